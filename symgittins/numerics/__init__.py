@@ -1,0 +1,1 @@
+"""Arbitrary-precision numerics on mpmath, in which every result carries its error."""

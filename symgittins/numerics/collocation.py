@@ -1,0 +1,179 @@
+"""The Riccati equation of a diffusion and the mean reward under its index measure, by spectral collocation.
+
+With p = 2 drift/σ² and k = 2q/σ², the decay A = -φ'/φ of the decreasing solution and the mean G of the reward R obey
+
+    A' = A² - p A - k,        A G' = k (G - R).
+
+Both forget their starting values on the way down, so they are solved from a reflecting barrier, real or far away.
+Collocation is implicit, so stiffness costs nothing. The code works on arrays of floats and of Decimals alike, and
+imports nothing but NumPy: exported modules carry a copy.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+
+def _solve_linear(matrix: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """np.linalg.solve, for arrays of Python numbers too."""
+    rows = np.column_stack([matrix, right])
+    rows = rows / np.abs(matrix).max(axis=1)[:, None]
+    n = len(rows)
+    if rows.dtype != object:
+        return np.linalg.solve(rows[:, :n], rows[:, n])
+    for k in range(n):
+        pivot = k + np.abs(rows[k:, k]).argmax()
+        rows[[k, pivot]] = rows[[pivot, k]]
+        rows[k, k:] = rows[k, k:] / rows[k, k]
+        rows[k + 1 :, k + 1 :] -= np.outer(rows[k + 1 :, k], rows[k, k + 1 :])
+    for k in range(n - 1, 0, -1):
+        rows[:k, n] -= rows[:k, k] * rows[k, n]
+    return rows[:, n]
+
+
+class _Collocation:
+    """Panels from the top downwards. Columns: A, G, log φ and log(φ/s'), the last two from the top of the panel.
+
+    `coefficients(x)` gives p, k and R. `barrier` is the upper barrier or None. `nodes` are Chebyshev points from
+    1 to -1 and set the number type. Failure is an ArithmeticError.
+    """
+
+    def __init__(self, coefficients: Callable[..., Any], barrier: Any, kinks: Any, nodes: Any, tolerance: Any) -> None:
+        self.coefficients, self.barrier, self.kinks = coefficients, barrier, sorted(kinks)
+        self.nodes, self.tolerance, self.one = nodes, tolerance, nodes[0]
+        n = len(nodes) - 1
+        halves = np.array([self.one / 2] + [self.one] * (n - 1) + [self.one / 2])
+        self.weights = halves * np.array([(-1) ** j for j in range(n + 1)])
+        slopes = np.outer(1 / self.weights, self.weights) / (nodes[:, None] - nodes + np.eye(n + 1, dtype=int))
+        self.slopes = (slopes - np.diag(slopes.sum(axis=1)))[1:, 1:]
+        chebyshev = [nodes * 0 + 1, nodes]
+        for _ in range(n - 1):
+            chebyshev.append(2 * nodes * chebyshev[-1] - chebyshev[-2])
+        self.tail = np.array(chebyshev[-3:]) * halves * 2 / n
+        self.panels: list[Any] = []
+
+    def _at(self, points: np.ndarray) -> list[np.ndarray]:
+        return [value + 0 * points for value in self.coefficients(points)]
+
+    def _frozen(self, x: Any) -> tuple[Any, Any, Any, Any]:
+        """If the coefficients stayed as at x: A, the rates at which A and G forget, and R."""
+        p, k, reward = (value[0] for value in self._at(np.array([x])))
+        root = np.sqrt(p * p + 4 * k)
+        decay = (p + root) / 2 if p > 0 else 2 * k / (root - p)
+        return decay, root, k / decay, reward
+
+    def _panel(self, top: Any, low: Any, decay: Any, mean: Any) -> tuple[Any, Any]:
+        """The four columns at the nodes, and the relative error; None if Newton's method fails."""
+        half = (top - low) / 2
+        points = (top + (self.nodes - 1) * half)[1:]
+        points[-1] = low + (abs(low) + half) * self.tolerance / 8 if low in self.kinks else low
+        p, k, reward = self._at(points)
+        slopes, rise, last = self.slopes / half, 0 * points, None
+        for _ in range(14):
+            a = decay + rise
+            step = _solve_linear(slopes - np.diag(2 * a - p), a * (a - p) - k - slopes @ rise)
+            rise = rise + step
+            size = np.abs(step).max() / np.abs(decay + rise).max()
+            if size * size < self.tolerance / 1000 or (last is not None and not size < 2 * last):
+                break
+            last = size
+        a = decay + rise
+        if not (size * size < self.tolerance / 1000 and a.min() > 0):
+            return None, None
+        gain = _solve_linear(a[:, None] * slopes - np.diag(k), k * (mean - reward))
+        rows = np.array([[0 * mean, *rise], [0 * mean, *gain], [0 * mean, *a], [0 * mean, *(a - p)]])
+        sizes = np.abs(rows[:2] + np.array([[decay], [mean]])).max(axis=1) + self.tolerance**20
+        return rows, (np.abs(rows[:2] @ self.tail.T).max(axis=1) / sizes).max()
+
+    def _descend(self, panels: list[Any], state: Any, goal: Any, rough_above: Any = None) -> Any:
+        """Add panels down to `goal`. A state is (x, A, G, the next width)."""
+        x, decay, mean, width = state
+        for _ in range(20_000):
+            if x <= goal:
+                return x, decay, mean, width
+            low = max([x - width] + [kink for kink in self.kinks if kink < x] + [goal - (1 + abs(goal)) / 16])
+            low = goal if rough_above is not None and low < goal else low
+            rows, error = self._panel(x, low, decay, mean)
+            allowed = self.one / 10**4 if rough_above is not None and low > rough_above else self.tolerance
+            narrow = x - low < 16 * self.tolerance * (abs(x) + self.tolerance)
+            if rows is not None and (error <= allowed or (narrow and error <= 10)):
+                panels.append([x, low, decay, mean, rows, None])
+                width = max(
+                    width, (x - low) * (20 if error * 10**4 < allowed else 15 if error * 8 < allowed else 11) / 10
+                )
+                x, decay, mean = low, decay + rows[0, -1], mean + rows[1, -1]
+            elif narrow:
+                break
+            else:
+                width = (x - low) / 2
+        raise ArithmeticError("the differential equation of the diffusion could not be solved")
+
+    def _from_afar(self, x: Any) -> Any:
+        """The state at x, once moving an artificial barrier further out no longer changes it."""
+        far, forgotten, needed = x, 0.0, -float(np.log(float(self.tolerance ** (self.one / 64)))) * 64
+        while forgotten < needed and far - x < 50 * (1 + abs(x)):
+            rate = min(self._frozen(far)[1:3])
+            step = min(4 / rate, (1 + abs(far)) / 4)
+            far, forgotten = far + step, forgotten + float(rate * step)
+        distance, last = max(far - x, abs(x) / 10**6) * 4 / 3, None
+        for attempt in range(40):
+            decay, stiffness, _, reward = self._frozen(x + distance)
+            start = decay if stiffness * (distance + abs(x)) > 10**5 else 0 * decay
+            panels: list[Any] = []
+            state = self._descend(panels, (x + distance, start, reward, distance / 8), x, x + distance * 3 / 4)
+            scale = abs(panels[-1][3]) + abs(state[2])
+            if last and abs(state[1] - last[1]) / state[1] < 20 * self.tolerance >= abs(state[2] - last[2]) / (
+                scale or 1
+            ):
+                return state
+            distance, last = distance * 3 / 2 * 2 ** max(attempt - 4, 0), state
+        raise ArithmeticError("the far end of the state space does not cease to matter")
+
+    def cover(self, low: Any, high: Any) -> list[Any]:
+        """Panels that cover [low, high], each a list: top, bottom, A and G at the top, columns, their integrals."""
+        panels = list(self.panels)
+        if panels and (high <= panels[0][0] or self.barrier is not None):
+            top, bottom, decay, mean, rows, _ = panels[-1]
+            state = (bottom, decay + rows[0, -1], mean + rows[1, -1], top - bottom)
+        elif self.barrier is None:
+            panels, state = [], self._from_afar(max([high + (1 + abs(high)) / 16, *self.kinks]))
+        else:
+            inside = self.barrier - (1 + abs(self.barrier)) * self.tolerance / 8
+            state = (self.barrier, 0 * self.one, self._frozen(inside)[3], self.one)
+        self._descend(panels, state, min(low, state[0] - (0 if panels else (1 + abs(state[0])) * self.tolerance * 64)))
+        self.panels = panels
+        return panels
+
+    def _locate(self, panels: list[Any], x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The panel of each x, and the weights that interpolate there."""
+        tops, bottoms = (np.array([panel[j] for panel in panels]) for j in (0, 1))
+        which = np.minimum(np.searchsorted(-bottoms, -x), len(panels) - 1)
+        gaps = (1 + 2 * (x - tops[which]) / (tops - bottoms)[which])[:, None] - self.nodes
+        shares = self.weights / np.where(gaps == 0, self.tolerance**3, gaps)
+        return which, shares / shares.sum(axis=1)[:, None]
+
+    def value(self, column: int, x: np.ndarray) -> np.ndarray:
+        """A (column 0) or G (column 1)."""
+        panels = self.cover(x.min(), x.max())
+        which, shares = self._locate(panels, x)
+        used, back = np.unique(which, return_inverse=True)
+        starts, rows = np.array([panels[j][2 + column] for j in used]), np.array([panels[j][4][column] for j in used])
+        return starts[back] + (shares * rows[back]).sum(axis=1)
+
+    def log_ratio(self, column: int, x: np.ndarray, origin: np.ndarray) -> np.ndarray:
+        """log of φ(x)/φ(origin) (column 2), or the same for φ/s' (column 3)."""
+        panels = self.cover(min(x.min(), origin.min()), max(x.max(), origin.max()))
+        for panel in (panel for panel in panels if panel[5] is None):
+            half = (panel[0] - panel[1]) / 2
+            panel[5] = [np.append(0 * half, -half * _solve_linear(self.slopes, row[1:])) for row in panel[4][2:]]
+        rows = np.array([panel[5][column - 2] for panel in panels])
+        offsets = np.cumsum(np.append(0 * self.one, rows[:-1, -1]))
+        lost = np.cumsum(np.append(0 * self.one, rows[:-1, -1] - np.diff(offsets)))  # what rounding took from them
+        (i, here), (j, there) = self._locate(panels, x), self._locate(panels, origin)
+        return (
+            (offsets[i] - offsets[j])
+            + (lost[i] - lost[j])
+            + (here * rows[i]).sum(axis=1)
+            - (there * rows[j]).sum(axis=1)
+        )

@@ -1,0 +1,110 @@
+"""Parabolic cylinder functions D_{-ν}(z) for ν > 0 and real z, at any order and quickly at many points.
+
+mpmath's pcfd serves for moderate orders. For large ones it is slow or fails, and the defining integral is summed
+instead. Where a quadrature asks for many points close together, they come from one Taylor series.
+"""
+
+import math
+from functools import lru_cache
+from typing import Any
+
+from symgittins.numerics.ball import Ball, Inexact, mag
+from symgittins.numerics.context import mp
+from symgittins.numerics.elementary import apply
+
+_LARGE_ORDER = 60
+_GROWTH = 24
+"""Over one Taylor cell the solutions of Weber's equation grow by about exp of this."""
+
+
+def _by_integral(nu: Any, z: Any) -> Any:
+    """exp(-z²/4)/Γ(ν) ∫ t**ν exp(-z t - t²/2) du, t = exp(u), by the trapezoid rule about the peak."""
+    bits = mp.prec
+    with mp.extraprec(30 + 2 * max(mag(z), 0) + mag(nu)):
+        root = mp.sqrt(z * z + 4 * nu)
+        peak = 2 * nu / (z + root) if z > 0 else (root - z) / 2
+
+        def height(u: Any) -> Any:
+            rise = peak * mp.expm1(u)
+            return mp.exp(nu * u - rise * (z + peak + rise / 2))
+
+        def side(first: Any, step: Any) -> Any:
+            terms = [height(first)]
+            while mag(terms[-1]) > -bits - 10:
+                terms.append(height(first + len(terms) * step))
+            return mp.fsum(terms)
+
+        step = 1 / mp.sqrt(peak * root)
+        area = (side(0, step) + side(-step, -step)) * step
+        for _ in range(12):
+            between = (side(step / 2, step) + side(-step / 2, -step)) * step
+            step, change, area = step / 2, area - between, (area + between) / 2
+            if mag(change) < mag(area) - bits:
+                return area * mp.exp(nu * mp.log(peak) - peak * (z + peak / 2) - z * z / 4 - mp.loggamma(nu))
+    raise Inexact("the integral of a parabolic cylinder function did not converge")
+
+
+def _direct(nu: Any, z: Any) -> Any:
+    if nu > _LARGE_ORDER:
+        return _by_integral(nu, z)
+    with mp.extraprec(10 + max(-mag(nu), 0) + 2 * max(mag(z), 0)):  # pcfd rounds ν + 1/2 and z²
+        return mp.pcfd(-nu, z, maxprec=20 * mp.prec + 4000)
+
+
+class _Cell:
+    """The Taylor series about one point, in fixed point. It is built when the third value is asked for."""
+
+    def __init__(self, nu: Any, centre: Any, radius: Any) -> None:
+        self.nu, self.centre, self.radius = nu, centre, radius
+        self.bits = mp.prec + 5 * _GROWTH + 20
+        self.visits = 0
+        self.terms: list[int] = []
+
+    def _expand(self) -> None:
+        nu, c, r = self.nu, self.centre, self.radius
+        with mp.workprec(self.bits):
+            self.value = _direct(nu, c)
+            slope = -c / 2 - nu * _direct(nu + 1, c) / self.value
+            # D'' = (z²/4 + ν - 1/2) D, in powers of (z - c)/r
+            parts = (r * r * (c * c / 4 + nu - 0.5), r**3 * c / 2, r**4 / 4, slope * r)
+            p0, p1, p2, first = (int(mp.ldexp(part, self.bits)) for part in parts)
+        terms = [0, 0, 1 << self.bits, first]
+        while len(terms) < 4 * _GROWTH or max(map(abs, terms[-4:])) > 4:
+            k = len(terms) - 2
+            terms.append((p0 * terms[-2] + p1 * terms[-3] + p2 * terms[-4] >> self.bits) // (k * (k - 1)))
+        self.terms = terms[:1:-1]
+
+    def __call__(self, z: Any) -> Any:
+        self.visits += 1
+        if self.visits < 3:
+            return _direct(self.nu, z)
+        if not self.terms:
+            self._expand()
+        bits, result = self.bits, 0
+        u = int(mp.ldexp(mp.fsub(z, self.centre, exact=True), bits + 1 - mag(self.radius)))
+        for term in self.terms:
+            result = (result * u >> bits) + term
+        return self.value * mp.ldexp(result, -bits)
+
+
+@lru_cache(maxsize=4096)
+def _cell(nu: Any, power: int, number: int, bits: int) -> _Cell:
+    return _Cell(nu, mp.ldexp(2 * number + 1, power), mp.ldexp(1, power))
+
+
+def parabolic_cylinder(order: Ball, z: Ball) -> Ball:
+    """Whittaker's D_order(z)."""
+    if not (order.is_real and z.is_real and order.mid < 0 and not order.may_be_zero):
+        return apply(mp.pcfd, (order, z))
+    nu = -order.mid
+    if max(z.size, order.size) > 60:
+        mid = _direct(nu, z.mid)
+    else:
+        power = math.floor(math.log2(_GROWTH / (abs(float(z.mid)) / 2 + math.sqrt(nu) + 6)))
+        mid = _cell(nu, power, int(mp.floor(mp.ldexp(z.mid, -power - 1))), mp.prec)(z.mid)
+    # The logarithmic derivatives: at most |z| + √ν + 1 in z, and 1/ν + log(2 + |z| + ν) + |z| in ν.
+    steepness = max(z.size, order.size // 2, 0) + 2
+    relative = max(z.err + steepness, order.err + max(2 - order.size, steepness))
+    if relative > -4:
+        raise Inexact("the argument of a parabolic cylinder function has too few correct digits")
+    return Ball.rounded(mid, mag(mid) + max(relative, 3 - mp.prec) + 1)

@@ -1,0 +1,32 @@
+"""Between mpmath and Decimal. Real linear algebra runs on arrays of Decimals, whose arithmetic is compiled."""
+
+import decimal
+from contextlib import AbstractContextManager
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from symgittins.numerics.context import mp
+
+
+def decimal_context() -> AbstractContextManager[decimal.Context]:
+    """Decimals as precise as the working precision."""
+    return decimal.localcontext(decimal.Context(mp.dps + 3, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX))
+
+
+def to_decimal(value: Any) -> Decimal:
+    sign, mantissa, exponent, _ = value._mpf_
+    if exponent < -(10**15):
+        return Decimal(0)
+    return Decimal(-int(mantissa) if sign else int(mantissa)) * Decimal(2) ** exponent
+
+
+def from_decimal(value: Decimal) -> Any:
+    exponent = value.adjusted() - decimal.getcontext().prec
+    return mp.mpf(int(value.scaleb(-exponent))) * mp.mpf(10) ** exponent
+
+
+def chebyshev_nodes(n: int) -> np.ndarray:
+    """The n + 1 extrema of T_n, from 1 to -1."""
+    return np.array([Decimal(1), *(to_decimal(mp.cospi(mp.mpf(k) / n)) for k in range(1, n)), Decimal(-1)])
