@@ -1,0 +1,77 @@
+"""Partial fractions over named roots: inverse Laplace transforms without SymPy's inverse_laplace_transform."""
+
+from collections.abc import Callable, Iterator, Sequence
+from math import factorial
+
+import sympy as sp
+
+from symgittins.algebra.expsum import Term
+from symgittins.algebra.named import Definition
+from symgittins.algebra.roots import INDEX, Roots
+
+Series = list[sp.Expr]
+"""The first Taylor coefficients about a root."""
+
+Factors = Sequence[tuple[Roots, int]]
+"""The rational function ∏ (r / (r + θ))**power, over the roots r of each group, with their multiplicities."""
+
+
+def quotient(top: Series, bottom: Series) -> Series:
+    result: Series = []
+    for k, coefficient in enumerate(top):
+        result.append((coefficient - sp.Add(*(result[j] * bottom[k - j] for j in range(k)))) / bottom[0])
+    return result
+
+
+def taylor(expr: sp.Expr, variable: sp.Symbol, point: sp.Expr, order: int) -> Series:
+    series = []
+    for k in range(order):
+        series.append(expr.xreplace({variable: point}) / factorial(k))
+        expr = expr.diff(variable) if k + 1 < order else expr
+    return series
+
+
+def residue(regular: Series, pole: Roots) -> Iterator[Term]:
+    """The residue of f(s) exp(s t) at a pole, where `regular` is the series of f(s) (s - pole)**order."""
+    order = len(regular)
+    for k in range(order):
+        yield Term(regular[order - 1 - k] / factorial(k), pole.value, k, pole.count)
+
+
+def product_of(factors: Factors, theta: sp.Expr) -> sp.Expr:
+    return sp.Mul(*(roots.product(_factor(theta, power * roots.multiplicity)) for roots, power in factors))
+
+
+def _factor(theta: sp.Expr, power: int) -> Callable[[sp.Expr], sp.Expr]:
+    return lambda r: (r / (r + theta)) ** power if power > 0 else (1 + theta / r) ** -power
+
+
+def value_at_infinity(factors: Factors) -> sp.Expr:
+    """The limit as θ → ∞, for a function that stays bounded."""
+    if sum(power * roots.multiplicity * roots.count for roots, power in factors):
+        return sp.S.Zero
+    return sp.Mul(*(roots.product(lambda r, n=power * roots.multiplicity: r**n) for roots, power in factors))
+
+
+def inverse_at(factors: Factors, which: int, name: str) -> Iterator[Term]:
+    """The part of the inverse Laplace transform that comes from the poles -r of the group factors[which].
+
+    For a simple pole it is w r exp(-r t), and the weight w gets `name`. For a repeated one, the series of the other
+    factors follows from the power sums of 1/(r' - r), which are the coefficients of its logarithmic derivative.
+    """
+    pole, order = factors[which][0], factors[which][1] * factors[which][0].multiplicity
+    others = [(roots, power * roots.multiplicity, k == which) for k, (roots, power) in enumerate(factors)]
+
+    def named(stem: str, body: sp.Expr) -> sp.Expr:
+        if body.is_Atom:
+            return body
+        return Definition(stem, (INDEX,), body, indexed=True)(INDEX) if pole.count > 1 else Definition(stem, (), body)()
+
+    series = [named(name, sp.Mul(*(roots.product(_factor(-pole.value, n), own) for roots, n, own in others)))]
+    sums = [
+        named(f"h{m}", sp.Add(*(n * roots.sum(lambda r, m=m: (pole.value - r) ** -m, own) for roots, n, own in others)))
+        for m in range(1, order)
+    ]
+    for k in range(1, order):
+        series.append(named(f"e{k}", sp.Add(*(sums[m] * series[k - 1 - m] for m in range(k))) / k))
+    return residue([pole.value**order * coefficient for coefficient in series], -pole)

@@ -1,0 +1,95 @@
+"""Rational functions of one variable, as two polynomials whose coefficients may hold symbols."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any
+
+import sympy as sp
+
+from symgittins import limits
+from symgittins.errors import InputError, brief
+
+Coefficients = tuple[sp.Expr, ...]
+"""A polynomial, constant term first."""
+
+_MOST_TERMS = 20_000
+
+
+def _leaves(expr: sp.Expr) -> Iterator[sp.Expr]:
+    if expr.is_Add or expr.is_Mul:
+        for part in expr.args:
+            yield from _leaves(part)
+    elif expr.is_Pow and expr.exp.is_Integer:
+        yield from _leaves(expr.base)
+    elif not expr.is_Rational:
+        yield expr
+
+
+def _coefficients(poly: Any) -> Coefficients:
+    return tuple(poly.coeff_wrt(0, k).as_expr() for k in range(max(poly.degree(0), 0) + 1))
+
+
+@dataclass(frozen=True)
+class RationalFunction:
+    """top/bottom in lowest terms."""
+
+    top: Any
+    bottom: Any
+
+    @property
+    def numerator(self) -> Coefficients:
+        return _coefficients(self.top)
+
+    @property
+    def denominator(self) -> Coefficients:
+        return _coefficients(self.bottom)
+
+
+def irreducible_factors(poly: Any) -> list[tuple[Coefficients, int]]:
+    """The factors of `top` or `bottom` that hold the variable, with their multiplicities."""
+    return [(_coefficients(factor), power) for factor, power in poly.factor_list()[1] if factor.degree(0) > 0]
+
+
+def rational_function(expr: sp.Expr, variable: sp.Symbol) -> RationalFunction | None:
+    """`expr` as a rational function of `variable`, or None if it is not one.
+
+    >>> t = sp.Symbol("t")
+    >>> rational_function(t - 2 * t / (t + 3), t).numerator
+    (0, 1, 1)
+    """
+    others = sorted(set(_leaves(expr)) - {variable}, key=sp.default_sort_key)
+    if any(leaf.has(variable) for leaf in others):
+        return None
+    field = sp.field([variable, *others], sp.ZZ)[0]
+    generators = dict(zip([variable, *others], field.gens, strict=True))
+
+    def within_limits(value: Any, power: int = 1) -> Any:
+        degree = max(value.numer.degree(0), value.denom.degree(0)) * power
+        terms = max(len(value.numer), len(value.denom))
+        if degree > limits.DEGREE or (others and math.comb(power + terms - 1, power) > _MOST_TERMS):
+            raise InputError(
+                f"{brief(expr)} is too large: the degree in {variable} may be {limits.DEGREE}, and written out it "
+                f"may have {_MOST_TERMS} terms. Use fewer phases, or numbers for the symbols"
+            )
+        return value
+
+    def convert(part: sp.Expr) -> Any:
+        if part.is_Rational:
+            return field(part.p) / part.q
+        if part in generators:
+            return generators[part]
+        if part.is_Pow:
+            return within_limits(convert(part.base), abs(int(part.exp))) ** int(part.exp)
+        return reduce(lambda a, b: within_limits(a + b if part.is_Add else a * b), map(convert, part.args))
+
+    try:
+        value = convert(expr)
+    except ZeroDivisionError as error:
+        raise InputError(f"{brief(expr)} divides by zero. Check its denominators") from error
+    return RationalFunction(value.numer, value.denom)
+
+
+def polynomial(coefficients: Coefficients, variable: sp.Expr) -> sp.Expr:
+    return sp.Add(*(coefficient * variable**k for k, coefficient in enumerate(coefficients)))
