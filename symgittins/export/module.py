@@ -1,0 +1,184 @@
+"""Assemble an exported module: its docstring, its constants, the formula, and the kernels that it needs."""
+
+import re
+import textwrap
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+
+from symgittins.algebra.evaluate import Evaluator
+from symgittins.algebra.named import Use
+from symgittins.algebra.signs import rough
+from symgittins.algebra.special import Special
+from symgittins.algebra.symbols import python_name
+from symgittins.errors import InputError, PrecisionError
+from symgittins.export.arrays import Function, Verbatim
+from symgittins.export.comparison import Reference, probes, worst_error
+from symgittins.export.constants import Constants, literal
+from symgittins.export.fitting import Fit
+from symgittins.export.library import kernels_for
+from symgittins.export.printer import Names, NoKernel
+from symgittins.version import __version__
+
+_ACCEPTED_ERROR = 5e-13
+_DEFAULT_REACH = 40.0
+_ACCURACY = (
+    "Accuracy: the relative error is within 1e-12 wherever a double can hold the value. Next to a zero of the function "
+    "it is that of moving the argument by a few ulps. Where that cannot be reached, ArithmeticError is raised."
+)
+
+
+@dataclass(frozen=True)
+class Blueprint:
+    """`conditions` are on the parameters and `domain` is on the variables. `about` starts the docstring."""
+
+    name: str
+    about: Sequence[str]
+    tree: sp.Expr
+    variables: Sequence[sp.Symbol]
+    conditions: Sequence[Any]
+    domain: Sequence[Any]
+    landmarks: Sequence[sp.Expr]
+
+    @property
+    def parameters(self) -> list[str]:
+        """A symbol that only a condition holds is not asked for."""
+        return sorted({symbol.name for symbol in self.tree.free_symbols - set(self.variables)})
+
+
+def load(source: str, name: str) -> Callable[..., Any]:
+    """Run generated source, which holds nothing of the user's text but checked names, and return its function."""
+    namespace: dict[str, Any] = {"__name__": name}
+    exec(compile(source, f"<symgittins {name}>", "exec"), namespace)
+    function: Callable[..., Any] = namespace[name]
+    return function
+
+
+def _statements(plan: Blueprint, tree: sp.Expr, preamble: Sequence[str]) -> tuple[list[str], list[str]]:
+    """The names of the parameters inside the code, and the statements that define `formula` and `check`."""
+    names, shared = Names(), {}  # type: Names, dict[Any, str]
+    names.new(plan.name)
+    variables = {variable: names.new(variable.name) for variable in plan.variables}
+    parameters = {name: names.new(name) for name in plan.parameters}
+    constants = Constants(names, parameters)
+    simple = []
+    for condition in plan.conditions:
+        if {symbol.name for symbol in condition.free_symbols} <= set(parameters) and constants.holds(
+            gap := condition.lhs - condition.rhs
+        ):
+            if condition.lhs.is_Symbol and condition.rhs == 0:
+                simple.append(f"_require({parameters[condition.lhs.name]} {condition.rel_op} 0, {str(condition)!r})")
+                continue
+            # Parameters are moved by a hair (see _widen), so what should be zero is tiny.
+            value = f"_plain({constants.code(gap)[0]}).real"
+            test = {
+                ">": f"{value} > 1e-35",
+                ">=": f"{value} > -1e-35",
+                "<": f"{value} < -1e-35",
+                "<=": f"{value} < 1e-35",
+            }
+            constants.lines.append(
+                f"_require({test.get(condition.rel_op, f'abs({value}) < 1e-35')}, {str(condition)!r})"
+            )
+    formula, check = (Function(variables, constants, names, shared) for _ in range(2))
+    arguments = ", ".join(variables.values())
+    rules = [f"_require({check.code(c)[0]}, {str(c)!r}, {arguments})" for c in plan.domain]
+    result = formula.code(tree)[0]
+    defined = [
+        formula.define("formula", [f"return {result}"]),
+        check.define("check", rules) if rules else "check = None",
+    ]
+    listed = ", ".join(parameters.values())
+    return list(parameters.values()), [
+        *preamble,
+        *simple,
+        *[f"[{listed}] = _widen({listed})"][: len(parameters)],
+        *constants.lines,
+        *defined,
+    ]
+
+
+def _joined(statements: Sequence[str], gap: str) -> str:
+    text = "\n".join(f"\0{s}\0" if s.startswith("def ") else s for s in statements).strip("\0")
+    return re.sub("\0?\n\0|\0\n", f"\n{gap}", text)
+
+
+def _code(plan: Blueprint, tree: sp.Expr, preamble: Sequence[str] = ()) -> str:
+    inner, statements = _statements(plan, tree, preamble)
+    points, keywords = [v.name for v in plan.variables], [python_name(name) for name in plan.parameters]
+    slow = len(points) == 1 and re.search(r"\b_[a-z]|np\.(?!where)|\*\*|solution", statements[-2].partition("\n")[2])
+    options = ", tabulate=True" if slow else ""
+    solvers: list[str] = []
+    if not inner:
+        checked = ", check=check" if plan.domain else ""
+        solvers = [s for s in statements if " = _riccati(" in s]  # they need the kernels, which come later
+        body = _joined([s for s in statements if s not in solvers and s != "check = None"], "\n\n")
+        call = f"_evaluate({', '.join(['formula', *points])}{checked}{options})"
+    else:
+        names = ", ".join(inner)
+        steps = _joined([*statements, "return formula, check"], "\n")
+        body = f"def _build({names}):\n{textwrap.indent(steps, '    ')}"
+        call = f"_evaluate_family(_build, [{', '.join(points)}], [{', '.join(keywords)}]{options})"
+    signature = ", ".join([*points, *(["*", *keywords] if keywords else [])])
+    public = f"def {plan.name}({signature}):\n    return {call}"
+    kernels = kernels_for("\n".join([body, public, *solvers]))
+    sections = ["import numpy as np", body, public, "# What follows is general numerical code.", *kernels, *solvers]
+    return "\n\n\n".join(sections) + "\n"
+
+
+def _fitted_code(plan: Blueprint, reference: Reference, interval: tuple[float, float] | None) -> tuple[str, str]:
+    marks = [float(rough(mark)) for mark in plan.landmarks]
+    fit = Fit(reference)
+    fit.cover(*(interval or (min([0, *marks]) - _DEFAULT_REACH, max([0, *marks]) + _DEFAULT_REACH)), marks)
+    if not any(low < high for low, high, *_ in fit.panels):
+        raise PrecisionError(
+            "no approximation could be fitted to 1e-12 for export. Try another interval, or use evaluate"
+        )
+    fitted = Verbatim(f"_fitted(_PANELS, {plan.variables[0]})")
+    branches = plan.tree.args if isinstance(plan.tree, sp.Piecewise) else [(plan.tree, True)]
+    kept = [(fitted if e.has(*plan.variables) and e.has(Use, Special, sp.Integral) else e, c) for e, c in branches]
+    tree = sp.Piecewise(*kept, evaluate=False) if kept[1:] else fitted
+    accuracy = (
+        f"Accuracy: this is a piecewise Chebyshev approximation, fitted on {fit.covered()}. Its largest relative "
+        f"error against mpmath, at {fit.checked} other points, was {fit.error:.1e} (next to a zero of the function, "
+        "relative to the values around it). Where it is needed outside that range, ArithmeticError is raised: "
+        "export it again with a wider interval."
+    )
+    return _code(plan, tree, [f"_PANELS = {literal(fit.panels)}"]), accuracy
+
+
+def _checked_code(plan: Blueprint, reference: Reference, interval: tuple[float, float] | None) -> tuple[str, str]:
+    """The closed form if NumPy can compute it and it agrees with mpmath; else a fit."""
+    try:
+        code = _code(plan, plan.tree)
+        if plan.parameters:
+            return code, f"{_ACCURACY} Roots and constants are found for each set of parameters, in 448-bit arithmetic."
+        marks = [float(rough(mark)) for mark in plan.landmarks]
+        points = probes(marks, len(plan.variables), Evaluator(plan.tree, plan.variables).costly)
+        error, used = worst_error(load(code, plan.name), reference, points)
+        if used and error <= _ACCEPTED_ERROR:
+            return (
+                code,
+                f"{_ACCURACY} Against mpmath at {used} points, the largest relative error was {max(error, 1e-16):.0e}.",
+            )
+        reason = f"in doubles its relative error is {error:.0e}"
+    except NoKernel as missing:
+        reason = str(missing)
+    if plan.parameters:
+        raise InputError(
+            f"this formula cannot be exported with symbols: {reason}. Give numbers for {', '.join(plan.parameters)}"
+        )
+    if len(plan.variables) != 1:
+        raise PrecisionError(f"this formula cannot be exported to 1e-12: {reason}. Use evaluate instead")
+    return _fitted_code(plan, reference, interval)
+
+
+def build_module(plan: Blueprint, reference: Reference, interval: tuple[float, float] | None = None) -> str:
+    """The source. `interval` is where to fit an approximation, should one be needed."""
+    code, accuracy = _checked_code(plan, reference, interval)
+    needs = [f"It needs {', '.join(map(str, rules))}." for rules in [[*plan.conditions, *plan.domain]] if rules]
+    paragraphs = [*plan.about, *needs, textwrap.fill(accuracy, 116), f"Generated by symgittins {__version__}."]
+    text = "\n\n".join(paragraphs).replace("\\", "\\\\").replace('"""', '\\"\\"\\"')
+    return f'"""{text}\n"""\n\n{code}\n\n{plan.name}.__doc__ = __doc__\n'
