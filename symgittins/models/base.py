@@ -1,0 +1,144 @@
+"""The base class of all models: fields that declare their domain, and construction from text."""
+
+import difflib
+import inspect
+from collections.abc import Iterator, Mapping
+from dataclasses import MISSING, dataclass, fields, replace
+from functools import cached_property
+from typing import Any, ClassVar, TypeVar
+
+import sympy as sp
+
+from symgittins.algebra.syntax import Syntax, comma_hint, parse
+from symgittins.errors import InputError, brief
+from symgittins.numerics.context import exclusive
+
+M = TypeVar("M", bound="Model")
+
+FAMILIES: dict[str, type["Model"]] = {}
+"""Every model that can be typed, by its name."""
+
+
+def _parts(value: Any) -> Iterator[Any]:
+    if isinstance(value, tuple):
+        for item in value:
+            yield from _parts(item)
+    else:
+        yield value
+
+
+def symbols_in(value: Any) -> frozenset[sp.Symbol]:
+    """The symbols of a model, an expression, a formula or a tuple of them."""
+    return frozenset().union(*(getattr(part, "free_symbols", ()) for part in _parts(value)))
+
+
+def substituted(value: Any, values: Mapping[str, sp.Expr]) -> Any:
+    """The same with values for the symbols of these names."""
+    if isinstance(value, tuple):
+        return tuple(substituted(item, values) for item in value)
+    changes = {s: values[s.name] for s in symbols_in(value) if s.name in values}
+    if not changes:
+        return value
+    return (
+        value.xreplace(changes) if isinstance(value, sp.Basic) else value.subs({s.name: v for s, v in changes.items()})
+    )
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(_text, value))}]"
+    return f'"{value}"' if isinstance(value, str) else str(value)
+
+
+@dataclass(frozen=True, repr=False)
+class Model:
+    """A frozen dataclass whose fields are `Annotated[Any, reader]`; the reader checks and converts the value."""
+
+    noun: ClassVar[str]
+    variable: ClassVar[sp.Symbol | None] = None
+    """The symbol in which the model's functions are written. It is no parameter."""
+
+    def __init_subclass__(cls, abstract: bool = False) -> None:
+        if not abstract:
+            FAMILIES[cls.__name__] = cls
+
+    def __post_init__(self) -> None:
+        with exclusive():
+            for name, reader in self._readers():
+                value = getattr(self, name)
+                if value is not None or self.__dataclass_fields__[name].default is not None:
+                    object.__setattr__(self, name, reader(value, f"{type(self).__name__}: {name}"))
+            self.check()
+
+    def _readers(self) -> Iterator[tuple[str, Any]]:
+        return ((field.name, field.type.__metadata__[0]) for field in fields(self))  # type: ignore[union-attr]
+
+    def check(self) -> None:
+        """Raise InputError if the fields do not fit together."""
+
+    def own_conditions(self) -> list[Any]:
+        """What the model assumes of its symbols, beyond the domain of each field."""
+        return []
+
+    @property
+    def conditions(self) -> list[Any]:
+        """All that is assumed of the symbols."""
+        found = []
+        for name, reader in self._readers():
+            for part in _parts(getattr(self, name)):
+                if isinstance(part, Model):
+                    found += part.conditions
+                elif isinstance(part, sp.Expr) and hasattr(reader, "condition"):
+                    found.append(reader.condition(part))
+        return found + self.own_conditions()
+
+    @cached_property
+    def free_symbols(self) -> frozenset[sp.Symbol]:
+        return symbols_in(tuple(getattr(self, field.name) for field in fields(self))) - {self.variable}
+
+    def subs(self: M, values: Mapping[str, Any]) -> M:
+        """The model with values for the symbols of these names, validated anew."""
+        values = {name: value for name, value in values.items() if name != getattr(self.variable, "name", None)}
+        return replace(self, **{f.name: substituted(getattr(self, f.name), values) for f in fields(self)})
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    def __repr__(self) -> str:
+        values = [(field, getattr(self, field.name)) for field in fields(self)]
+        shown = [_text(v) if f.default is MISSING else f"{f.name}={_text(v)}" for f, v in values if v != f.default]
+        return f"{type(self).__name__}({', '.join(shown)})"
+
+    @classmethod
+    def read(cls: type[M], value: Any, what: str = "") -> M:
+        """`value` as a model of this kind. It may be one already, or text such as "SNLP(1, 1, 6, 2)"."""
+        if isinstance(value, cls):
+            return value
+        node = parse(value) if isinstance(value, str) else value
+        known = {name.lower(): family for name, family in FAMILIES.items() if issubclass(family, cls)}
+        word = node.word if isinstance(node, Syntax) and node.kind in ("call", "name", "string") else ""
+        if isinstance(node, Syntax) and node.kind == "string":
+            return cls.read(word, what)
+        if word.lower() not in known:
+            close = difflib.get_close_matches(word.lower(), known, 1) or sorted(known)
+            forms = ", ".join(known[name].form() for name in close)
+            raise InputError(f"{what or cls.noun} = {brief(value)}, but it must be a {cls.noun}, such as {forms}")
+        return known[word.lower()]._call(node)
+
+    @classmethod
+    def form(cls) -> str:
+        names = [field.name if field.default is MISSING else f"{field.name}=..." for field in fields(cls)]
+        return f"{cls.__name__}({', '.join(names)})" if names else cls.__name__.lower()
+
+    @classmethod
+    def _call(cls: type[M], node: Syntax) -> M:
+        names = {"lambda": "rate", "l": "ell"} | {field.name.lower(): field.name for field in fields(cls)}
+        given = [part for part in node.parts if part.kind != "keyword"]
+        keywords = {names.get(p.word.lower(), p.word): p.parts[0] for p in node.parts if p.kind == "keyword"}
+        try:
+            if len(given) + len(keywords) < len(node.parts):
+                raise TypeError("an argument is given twice")
+            inspect.signature(cls).bind(*given, **keywords)
+        except TypeError as error:
+            raise InputError(f"{brief(node)} does not fit {cls.form()}: {error}{comma_hint(node.source)}") from None
+        return cls(*given, **keywords)

@@ -1,0 +1,123 @@
+"""The domains that the fields of a model declare. A value outside its domain is an error, never a nan."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import numpy as np
+import sympy as sp
+
+from symgittins import limits
+from symgittins.algebra.exact import exact
+from symgittins.algebra.signs import sign
+from symgittins.algebra.symbols import X
+from symgittins.algebra.syntax import Syntax, parse
+from symgittins.errors import InputError, InputWarning, brief
+
+_ROUNDING = sp.Rational(2, 1000)
+"""How far from 1 published weights may sum."""
+
+
+@dataclass(frozen=True)
+class Domain:
+    """The real numbers that stand in `relation` to zero, or all of them."""
+
+    rule: str = "real"
+    relation: Any = None
+
+    def condition(self, value: sp.Expr) -> Any:
+        return self.relation(value, 0) if self.relation and value.free_symbols else sp.true
+
+    def __call__(self, value: Any, what: str) -> sp.Expr:
+        expr = exact(value, what)
+        if any(symbol.name == X.name for symbol in expr.free_symbols):
+            raise InputError(f"{what} = {brief(expr)}, but x is the state and cannot be a parameter. Use another name")
+        found = sign(expr) if self.relation or not expr.free_symbols else None
+        if self.relation and found is not None and not self.relation(found, 0):
+            raise InputError(
+                f"{what} = {brief(value)}, but it must be {self.rule}. Give a {self.rule} number or a symbol"
+            )
+        return expr
+
+
+real = Domain()
+positive = Domain("positive", sp.Gt)
+non_negative = Domain("non-negative", sp.Ge)
+
+
+def count(value: Any, what: str) -> sp.Integer:
+    expr = exact(value, what)
+    if not expr.is_Integer or not 1 <= expr <= limits.DEGREE:
+        raise InputError(f"{what} = {brief(value)}, but it must be a whole number from 1 to {limits.DEGREE}")
+    return expr
+
+
+def items(value: Any, what: str) -> list[Any]:
+    """The entries of a list, a tuple, an array, a matrix or the text of a list."""
+    value = parse(value) if isinstance(value, str) else value
+    if isinstance(value, sp.MatrixBase):
+        value = list(value) if 1 in value.shape else value.tolist()
+    if isinstance(value, Syntax) and value.kind == "list":
+        value = value.parts
+    if (
+        not isinstance(value, list | tuple | np.ndarray)
+        or not np.ndim(value[:0])
+        or not 0 < len(value) <= limits.DEGREE
+    ):
+        raise InputError(
+            f"{what} = {brief(value)}, but it must be a list of 1 to {limits.DEGREE} entries, as in [1, 2]"
+        )
+    return list(value)
+
+
+@dataclass(frozen=True)
+class ListOf:
+    entry: Callable[[Any, str], Any]
+
+    def condition(self, value: sp.Expr) -> Any:
+        return getattr(self.entry, "condition", lambda _: sp.true)(value)
+
+    def __call__(self, value: Any, what: str) -> tuple[Any, ...]:
+        return tuple(self.entry(item, f"{what}[{k}]") for k, item in enumerate(items(value, what)))
+
+
+class _Weights(ListOf):
+    def __call__(self, value: Any, what: str) -> tuple[Any, ...]:
+        weights = super().__call__(value, what)
+        total = sp.Add(*weights)
+        if total.free_symbols or sign(total - 1) == 0:
+            return weights
+        if sign(abs(total - 1) - _ROUNDING) == 1:
+            raise InputError(f"{what} sums to {float(total):.6g}, but weights must sum to 1. Divide them by their sum")
+        if abs(total - 1) > 1e-14:  # anything less is the rounding of floats
+            warnings.warn(f"{what} sums to {float(total):.15g}, and was divided by that", InputWarning, stacklevel=4)
+        return tuple(weight / total for weight in weights)
+
+
+def flag(value: Any, what: str) -> bool:
+    word = str(value.word if isinstance(value, Syntax) else value).lower()
+    if word not in ("true", "false"):
+        raise InputError(f"{what} = {brief(value)}, but it must be True or False")
+    return word == "true"
+
+
+def choice(*options: str) -> Callable[[Any, str], str]:
+    """One of these words, in any letter case."""
+
+    def read(value: Any, what: str) -> str:
+        word = str(value.word if isinstance(value, Syntax) else value).strip()
+        for option in options:
+            if word.lower() == option.lower():
+                return option
+        raise InputError(f"{what} = {brief(value)}, but it must be one of {', '.join(options)}")
+
+    return read
+
+
+Real = Annotated[Any, real]
+Positive = Annotated[Any, positive]
+NonNegative = Annotated[Any, non_negative]
+Count = Annotated[Any, count]
+Flag = Annotated[Any, flag]
+Weights = Annotated[Any, _Weights(non_negative)]

@@ -1,0 +1,83 @@
+"""Phase-type laws."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Annotated, Any
+
+import numpy as np
+import sympy as sp
+from sympy.polys.matrices import DomainMatrix
+
+from symgittins.algebra.rational import Coefficients, polynomial, rational_function
+from symgittins.algebra.signs import sign
+from symgittins.algebra.symbols import bound
+from symgittins.errors import InputError
+from symgittins.models.domains import ListOf, Weights, real
+from symgittins.models.law import Law
+
+
+@dataclass(frozen=True, repr=False)
+class PhaseType(Law):
+    """The lifetime of a Markov chain that starts by `alpha` and has the sub-generator `T`."""
+
+    alpha: Weights
+    T: Annotated[Any, ListOf(ListOf(real))]
+
+    @property
+    def _exits(self) -> list[sp.Expr]:
+        """The rate of ending from each phase. What only the rounding of floats leaves of a zero rate is zero."""
+        rates = [(-sp.Add(*row), -row[i]) for i, row in enumerate(self.T)]
+        return [sp.S.Zero if (rate / total).is_number and -1e-14 < rate / total < 0 else rate for rate, total in rates]
+
+    def _rates(self) -> dict[str, sp.Expr]:
+        moves = {f"T[{i}][{j}]": rate for i, row in enumerate(self.T) for j, rate in enumerate(row) if i != j}
+        return moves | {f"minus the sum of row {i} of T": rate for i, rate in enumerate(self._exits)}
+
+    def check(self) -> None:
+        n = len(self.alpha)
+        if len(self.T) != n or any(len(row) != n for row in self.T):
+            raise InputError(f"PhaseType: alpha has {n} entries, so T must be a list of {n} rows of {n} entries")
+        for i, row in enumerate(self.T):
+            if sign(row[i]) in (0, 1):
+                raise InputError(
+                    f"PhaseType: T[{i}][{i}] = {row[i]}, but the diagonal must be negative. Check its sign"
+                )
+        for name, rate in self._rates().items():
+            if sign(rate) == -1:
+                raise InputError(f"PhaseType: {name} is {rate}, but it is a rate and cannot be negative. Check T")
+        ending = {i for i, rate in enumerate(self._exits) if rate != 0}
+        for _ in range(n):
+            ending |= {i for i, row in enumerate(self.T) if i not in ending and any(row[j] != 0 for j in ending)}
+        if len(ending) < n:
+            raise InputError(f"PhaseType: from phase {min(set(range(n)) - ending)} the chain never ends. Check T")
+
+    def own_conditions(self) -> list[Any]:
+        return [rate >= 0 for rate in self._rates().values() if rate.free_symbols]
+
+    @cached_property
+    def _polynomials(self) -> tuple[Coefficients, Coefficients]:
+        """By the matrix determinant lemma, 1 - transform is det(s - T - exits alpha) / det(s - T)."""
+        exits, moves = sp.Matrix(self._exits), sp.Matrix(self.T)
+        moves -= sp.diag(*(moves * sp.ones(moves.rows, 1) + exits))
+        restart = exits * sp.Matrix([self.alpha]) / sp.Add(*self.alpha)
+        matrices = [DomainMatrix.from_Matrix(matrix) for matrix in (moves + restart, moves)]
+        top, bottom = (polynomial(tuple(map(m.domain.to_sympy, m.charpoly()[::-1])), bound("s")) for m in matrices)
+        ratio = rational_function((bottom - top) / bottom, bound("s"))
+        assert ratio is not None
+        return ratio.numerator, ratio.denominator
+
+    def transform(self, s: sp.Expr) -> sp.Expr:
+        top, bottom = self._polynomials
+        return polynomial(top, s) / polynomial(bottom, s)
+
+    def sample(self, rng: np.random.Generator, size: int) -> np.ndarray:
+        moves = np.array(self.T, dtype=float)
+        leaving = -moves.diagonal()
+        thresholds = np.cumsum(moves + np.diag(leaving), axis=1) / leaving[:, None]
+        phase = rng.choice(len(leaving), size, p=np.array(self.alpha, dtype=float))
+        times, alive = np.zeros(size), np.arange(size)
+        while alive.size:
+            times[alive] += rng.standard_exponential(alive.size) / leaving[phase]
+            phase = (rng.random(alive.size)[:, None] >= thresholds[phase]).sum(axis=1)
+            alive, phase = alive[phase < len(leaving)], phase[phase < len(leaving)]
+        return times

@@ -1,0 +1,109 @@
+"""The two kinds of free process, Lévy and diffusion, and what every process tells the derivations."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import sympy as sp
+
+from symgittins.algebra.symbols import THETA
+from symgittins.errors import InputError
+from symgittins.models.base import Model
+from symgittins.models.exponent import Exponent, RationalExponent
+
+
+class Refraction(NamedTuple):
+    level: sp.Expr
+    delta: sp.Expr
+
+
+class Dynamics(NamedTuple):
+    """The normal form of a process: a free one, reflecting barriers, and a change of drift above a level."""
+
+    free: Any
+    lower: sp.Expr | None = None
+    upper: sp.Expr | None = None
+    refraction: Refraction | None = None
+
+    @property
+    def is_free(self) -> bool:
+        return self.lower is None and self.upper is None and self.refraction is None
+
+    @property
+    def interval(self) -> tuple[sp.Expr, sp.Expr]:
+        """The ends of the state space."""
+        low, high = self.free.natural_interval
+        return low if self.lower is None else self.lower, high if self.upper is None else self.upper
+
+
+@dataclass(frozen=True, repr=False)
+class Process(Model, abstract=True):
+    """A Markov process on an interval."""
+
+    noun = "process"
+
+    @property
+    def dynamics(self) -> Dynamics:
+        return Dynamics(self)
+
+    @property
+    def natural_interval(self) -> tuple[sp.Expr, sp.Expr]:
+        """The open interval on which the process lives if no barrier holds it."""
+        return -sp.oo, sp.oo
+
+    def as_diffusion(self) -> DiffusionProcess | None:
+        """The free process as a diffusion, if it is one."""
+        return None
+
+
+@dataclass(frozen=True, repr=False)
+class LevyProcess(Process, abstract=True):
+    """A new family states `psi`; if that is not rational, also `directions`."""
+
+    def laplace_exponent(self, theta: sp.Expr) -> sp.Expr:
+        """log E exp(θ Y(1))."""
+        raise NotImplementedError
+
+    @property
+    def directions(self) -> tuple[bool, bool]:
+        """Whether it jumps up, and whether it jumps down."""
+        return True, True
+
+    @cached_property
+    def exponent(self) -> Exponent:
+        if any(symbol.name == THETA.name for symbol in self.free_symbols):
+            raise InputError(f"{self} has a parameter called theta, which is the argument of psi. Use another name")
+        psi = self.laplace_exponent(THETA)
+        return RationalExponent.of(psi) or Exponent(psi, *self.directions)
+
+    def check(self) -> None:
+        self.exponent.conditions  # noqa: B018  # a faulty exponent is refused now, not at its first use
+
+    def own_conditions(self) -> list[Any]:
+        return self.exponent.conditions
+
+    def as_diffusion(self) -> DiffusionProcess | None:
+        from symgittins.models.processes.diffusion import Diffusion  # it needs this module
+
+        e = self.exponent
+        if not isinstance(e, RationalExponent) or e.jumps_up or e.jumps_down or e.variance == 0:
+            return None
+        return Diffusion(e.drift, sp.powdenest(sp.sqrt(e.variance), force=True))
+
+
+@dataclass(frozen=True, repr=False)
+class DiffusionProcess(Process, abstract=True):
+    """dY = drift(Y) dt + σ(Y) dB. A new family states `coefficients`, and `fundamental` if it has a closed form."""
+
+    def coefficients(self, x: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+        """The drift and the variance σ² at x."""
+        raise NotImplementedError
+
+    def fundamental(self, rate: sp.Expr, x: sp.Expr) -> tuple[sp.Expr, sp.Expr] | None:
+        """The increasing and the decreasing positive solution of σ² u''/2 + drift u' = rate u."""
+        return None
+
+    def as_diffusion(self) -> DiffusionProcess | None:
+        return self
