@@ -1,0 +1,26 @@
+"""The public names. Every family of processes and laws is public too, under the name of its class."""
+
+from symgittins.algebra.functions import ParabolicCylinderD
+from symgittins.derive.characteristics import diffusion_functions
+from symgittins.derive.index import gittins_index, index_measure
+from symgittins.derive.scale import laplace_exponent, negative_roots, right_inverse, scale_function
+from symgittins.errors import InputError, InputWarning, PrecisionError, SymgittinsError
+from symgittins.formula import Formula
+from symgittins.models.arm import Arm
+
+__all__ = [
+    "Arm",
+    "Formula",
+    "InputError",
+    "InputWarning",
+    "ParabolicCylinderD",
+    "PrecisionError",
+    "SymgittinsError",
+    "diffusion_functions",
+    "gittins_index",
+    "index_measure",
+    "laplace_exponent",
+    "negative_roots",
+    "right_inverse",
+    "scale_function",
+]
