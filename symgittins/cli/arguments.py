@@ -1,0 +1,118 @@
+"""The commands and their arguments. This file imports no SymPy, so that --help answers at once."""
+
+import argparse
+import re
+from typing import Any, NoReturn
+
+from symgittins.errors import InputError
+from symgittins.version import __version__
+
+_MODELS = """\
+models (names in any letter case; any number may be a symbol or a fraction):
+  PROCESS  BM(sigma)  RBM(b, sigma)  OU(gamma)  SNLP(mu, sigma, ell, r)  RSNLP(b, mu, sigma, ell, r)
+           Levy(psi), with psi = log E exp(theta Y(1)) written in theta
+           JumpDiffusion(mu, sigma, down=(rate, LAW), up=(rate, LAW))
+           Reflected(PROCESS, lower=a, upper=b)
+  LAW      Exp(rate)  Erlang(n, rate)  HyperExp([weights], [rates])  PhaseType([alpha], [[T]])  continuous
+  R        identity  sigmoid  softplus  or a non-decreasing expression in x
+
+exit codes: 0 done, 1 refuted, 2 bad input, 3 undecided or the digits asked for could not be reached"""
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(formatter_class=argparse.RawDescriptionHelpFormatter, allow_abbrev=False, **options)
+
+    def _parse_optional(self, text: str) -> Any:
+        """-1/2 and -exp(-x) are values: every option but -h starts with two dashes."""
+        return None if re.match(r"-(?!-|h$)", text) else super()._parse_optional(text)
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See '{self.prog} --help'")
+
+
+def _command(commands: Any, name: str, summary: str, *examples: str) -> argparse.ArgumentParser:
+    shown = "\n".join(f"  symgittins {name} {example}".rstrip() for example in examples)
+    command: argparse.ArgumentParser = commands.add_parser(
+        name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.", epilog=f"examples:\n{shown}\n\n{_MODELS}"
+    )
+    command.add_argument("--json", action="store_true", help="print one JSON object")
+    return command
+
+
+def _digits(command: argparse.ArgumentParser, default: int = 15) -> None:
+    command.add_argument(
+        "--digits", type=int, default=default, metavar="N", help=f"significant digits (default {default})"
+    )
+
+
+def _formula_options(command: argparse.ArgumentParser) -> None:
+    command.add_argument("process", metavar="PROCESS")
+    command.add_argument("--q", default="q", help="the discount rate (default: the symbol q)")
+    command.add_argument("--x", nargs="+", action="extend", default=[], help="states at which to evaluate")
+    _digits(command)
+    command.add_argument("--latex", action="store_true", help="print LaTeX, for math mode with amsmath")
+    command.add_argument("--export", metavar="FILE.py", help="write a module that needs only NumPy")
+    command.add_argument("--plot", metavar="FILE", help="draw it, as .png, .pdf or .svg (needs the extra 'plot')")
+    command.add_argument("--interval", nargs=2, metavar=("A", "B"), help="the range of a plot, or of a fitted export")
+
+
+def _holding(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "--holding", metavar="LAW", default="Exp(lambda)", help="law of the holding times (default Exp(lambda))"
+    )
+
+
+def _formula_commands(commands: Any) -> None:
+    index = _command(
+        commands,
+        "index",
+        "the Gittins index of an arm",
+        '"SNLP(mu, sigma, ell, r)"',
+        '"RSNLP(-10, 1/2, 1, 6, 2)" --q 0.5 --holding "Exp(0.1)" --reward sigmoid --x 0 --export index.py',
+    )
+    _formula_options(index)
+    _holding(index)
+    index.add_argument("--reward", metavar="R", default="identity", help="the reward (default identity)")
+
+    measure = _command(
+        commands,
+        "measure",
+        "the measure against which the reward is integrated: atom, density and transform",
+        '"BM(sigma)" --latex',
+        '"OU(1)" --q 0.5 --holding "Exp(2)" --x 0 --y 0.5 1 --theta 1',
+    )
+    _formula_options(measure)
+    _holding(measure)
+    measure.add_argument(
+        "--y", nargs="+", action="extend", default=[], help="points for the density and the distribution"
+    )
+    measure.add_argument("--theta", nargs="+", action="extend", default=[], help="points for the transform")
+    measure.add_argument(
+        "--part", default="density", help="what to export: atom, density (default), distribution or transform"
+    )
+
+    scale = _command(
+        commands,
+        "scale",
+        "a scale function of a spectrally negative Lévy process",
+        '"SNLP(1, 1, 6, 2)"',
+        '"Levy(2*theta + theta^2/2 + (3/(3 + theta))^3 - 1)" --q 0.1 --kind Z --x 1 2.5 --digits 30',
+    )
+    _formula_options(scale)
+    scale.add_argument("--kind", default="W", help="W (default), dW, Wbar, Z or Zscript")
+    scale.add_argument("--theta", help="with --kind Z: the second argument of Z(x, theta)")
+    scale.add_argument("--rate", help="with --kind Zscript: lambda")
+    scale.add_argument("--a", help="with --kind Zscript: its second argument, at most 0")
+
+
+def parser() -> argparse.ArgumentParser:
+    main = _Parser(
+        prog="symgittins",
+        description="Derive, verify and export the formulas of Lévy fluctuation theory and of Gittins indices.",
+        epilog='example:\n  symgittins index "BM(1)" --q 0.5 --holding "Exp(0.1)" --x 0 --digits 30\n\n' + _MODELS,
+    )
+    main.add_argument("--version", action="version", version=f"symgittins {__version__}")
+    commands = main.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    _formula_commands(commands)
+    return main

@@ -1,0 +1,156 @@
+"""The commands index, measure and scale."""
+
+import argparse
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from symgittins.algebra.exact import exact
+from symgittins.algebra.symbols import X
+from symgittins.cli.plots import Curve, draw, figure_class
+from symgittins.cli.report import Report
+from symgittins.derive.index import gittins_index, index_measure
+from symgittins.derive.scale import scale_function
+from symgittins.errors import InputError, PrecisionError, brief
+from symgittins.export.files import write_atomically
+from symgittins.formula import Formula
+from symgittins.models.arm import Arm
+from symgittins.models.domains import choice
+from symgittins.numerics.digits import check_digits
+
+
+def describe(formula: Formula) -> dict[str, Any]:
+    assumptions = [str(condition) for condition in formula.assumptions]
+    return {
+        "title": formula.title,
+        "formula": str(formula),
+        "latex": formula.latex(),
+        "route": formula.route,
+        "assumptions": assumptions,
+    }
+
+
+def render(formulas: Sequence[Formula], values: Sequence[tuple[str, str]], latex: bool) -> str:
+    """The title, the formulas, and lines 'name = value'. With `latex`, all but the formulas are comments."""
+    first = formulas[0]
+    notes = [f"Assuming {', '.join(map(str, first.assumptions))}."] if first.assumptions else []
+    notes += [f"Route: {first.route}.", *([""] if values else []), *(f"{name} = {value}" for name, value in values)]
+    if latex:
+        return "\n".join(["\n\\\\\n".join(f.latex() for f in formulas), *(f"% {line}" for line in notes if line)])
+    return "\n\n".join([first.title, *map(str, formulas), "\n".join(notes)])
+
+
+def _value(formula: Formula, options: argparse.Namespace, **point: str) -> str:
+    value = formula.evaluate(digits=options.digits, **point)
+    if not hasattr(value, "digits"):
+        raise InputError(
+            f"the value at {point} is complex. The command line prints real values: use Python for this one"
+        )
+    return str(value)
+
+
+def _grid(formula: Formula, options: argparse.Namespace, low: float, high: float) -> np.ndarray:
+    """The points of a plot: --interval, or a range that shows the states asked for and the features of the formula."""
+    if formula._missing:
+        raise InputError(f"--plot needs numbers, but {', '.join(formula._missing)} has none. Give each symbol a value")
+    if options.interval:
+        formula.source(options.interval)  # it checks the two ends
+        return np.linspace(float(exact(options.interval[0])), float(exact(options.interval[1])), 400)
+    if formula.variables[0] == X:
+        marks = [float(exact(x)) for x in options.x] + [float(mark) for mark in formula._landmarks if mark.is_number]
+        low, high = min([low, *(mark - 1 for mark in marks)]), max([high, *(mark + 1 for mark in marks)])
+    points = np.linspace(low, high, 400)
+    for condition in (c for c in formula._domain if c.free_symbols == {formula.variables[0]}):
+        points = points[[bool(condition.subs(formula.variables[0], point)) for point in points]]
+    return points
+
+
+def _curve(label: str, formula: Formula, options: argparse.Namespace, *points: Any) -> Curve:
+    try:
+        return Curve(label, points[0], formula.lambdify(options.interval)(*points))
+    except (ValueError, ArithmeticError) as error:
+        kind = InputError if isinstance(error, ValueError) else PrecisionError
+        raise kind(f"cannot draw the plot: {error}. Choose its range with --interval A B") from error
+
+
+def _prepare(options: argparse.Namespace) -> None:
+    check_digits(options.digits)
+    if options.plot:
+        figure_class(options.plot)
+
+
+def _write(formula: Formula, options: argparse.Namespace, picture: bytes | None) -> None:
+    """Nothing is written until everything has been computed."""
+    files = {options.export: formula.source(options.interval).encode()} if options.export is not None else {}
+    for path, content in (files | ({options.plot: picture} if picture else {})).items():
+        write_atomically(path, content)
+
+
+def _function_of_x(formula: Formula, options: argparse.Namespace, name: str, picture: bytes | None) -> Report:
+    values = [{"x": x, "value": _value(formula, options, x=x)} for x in options.x]
+    _write(formula, options, picture)
+    lines = [(f"{name}({' '.join(row['x'].split())})", row["value"]) for row in values]
+    return Report(
+        render([formula], lines, options.latex), describe(formula) | {"digits": options.digits, "values": values}
+    )
+
+
+def index(options: argparse.Namespace) -> Report:
+    _prepare(options)
+    arm = Arm(options.process, options.reward, options.holding)
+    formula, picture = gittins_index(arm, options.q), None
+    if options.plot:
+        x = _grid(formula, options, -5, 5)
+        low, high = (float(end) for end in arm.process.dynamics.interval)
+        states = x[(low <= x) & (x <= high)][::2]
+        reward = np.array([sp.N(arm.payoff(exact(state))) for state in states], dtype=float)
+        curves = [
+            _curve("index Γ(x)", formula, options, x),
+            Curve(f"reward {brief(arm.reward, 40)}", states, reward, {"ls": "--"}),
+        ]
+        picture = draw(options.plot, curves, brief(formula.title, 160), "state x")
+    return _function_of_x(formula, options, "Gamma", picture)
+
+
+def scale(options: argparse.Namespace) -> Report:
+    _prepare(options)
+    formula = scale_function(options.process, options.q, options.kind, options.theta, options.rate, options.a)
+    name, picture = formula.title.split()[2], None
+    if options.plot:
+        curve = _curve(name, formula, options, _grid(formula, options, -0.5, 3))
+        picture = draw(options.plot, [curve], brief(formula.title, 160), "x", f"{name}(x)")
+    return _function_of_x(formula, options, name, picture)
+
+
+def measure(options: argparse.Namespace) -> Report:
+    _prepare(options)
+    law = index_measure(Arm(options.process, holding=options.holding), options.q)
+    points = {"atom": [None], "density": options.y, "distribution": options.y, "transform": options.theta}
+    exported = getattr(law, choice(*points)(options.part, "--part"))
+    needs_state = X in law.density.variables
+    if needs_state and not options.x and (options.y or options.theta or options.plot):
+        raise InputError(f"the measure of {law.arm.process} depends on the state. Give one with --x")
+    states = [{"x": x} for x in options.x] or ([] if needs_state or law.atom._missing else [{}])
+    if (options.y or options.theta) and not states:
+        states = [{}]  # for the message that names the missing symbols
+    data: dict[str, Any] = {"route": law.atom.route, "digits": options.digits}
+    lines = []
+    for part, arguments in points.items():
+        formula = getattr(law, part)
+        places = [({} if a is None else {formula.variables[0].name: a}) | state for state in states for a in arguments]
+        data[part] = describe(formula) | {"values": [p | {"value": _value(formula, options, **p)} for p in places]}
+        for place, row in zip(places, data[part]["values"], strict=True):
+            lines.append(
+                (f"{part}({', '.join(f'{k} = {v}' for k, v in place.items())})" if place else part, row["value"])
+            )
+    picture = None
+    if options.plot:
+        where = [float(exact(x)) for x in options.x[:1] if needs_state]
+        y = _grid(law.density, options, 0, 5)
+        curves = [_curve(part, getattr(law, part), options, y, *where) for part in ("density", "distribution")]
+        picture = draw(options.plot, curves, brief(law.title, 160) + "".join(f", x = {x:g}" for x in where), "y")
+    _write(exported, options, picture)
+    text = render([law.atom, law.density, law.transform], lines, options.latex)
+    return Report(text.replace(law.atom.title, law.title, 1), data)

@@ -1,0 +1,79 @@
+import runpy
+import subprocess
+import sys
+
+import mpmath as mp
+import pytest
+from oracles import agree
+
+ARM = ("BM(1)", "--q", "0.5", "--holding", "Exp(1.5)")
+
+
+def test_values_are_listed_in_order(run):
+    values = run("index", *ARM, "--x", "-1/2", "2", "--x=-1/4", "--digits", 3, "--json").json["values"]
+    assert values == [{"x": "-1/2", "value": "0"}, {"x": "2", "value": "2.50"}, {"x": "-1/4", "value": "0.250"}]
+
+
+def test_what_is_left_out_stays_a_symbol(run):
+    assert "Phi(q + lambda)" in run("index", "BM(sigma)").out
+    assert r"\Phi\!\left(q + \lambda\right)" in run("index", "BM(sigma)", "--latex").out
+
+
+def test_a_reward_may_start_with_a_minus(run):
+    result = run("index", *ARM, "--reward", "-exp(-x)", "--x", 0, "--json")
+    assert agree(result.json["values"][0]["value"], -0.75, 14)
+
+
+def test_measure(run, tmp_path):
+    data = run("measure", *ARM, "--y", 1, "--theta", 1, "--json", "--export", tmp_path / "m.py").json
+    for part, want in {
+        "atom": 0.5,
+        "density": mp.exp(-1) / 2,
+        "distribution": 1 - mp.exp(-1) / 2,
+        "transform": 0.75,
+    }.items():
+        assert agree(data[part]["values"][0]["value"], want, 14)
+    assert agree(runpy.run_path(tmp_path / "m.py")["index_density"](1), mp.exp(-1) / 2, 12)
+
+
+@pytest.mark.parametrize(
+    "command", [("index", *ARM), ("measure", "RBM(0, 1)", *ARM[1:], "--x", 1), ("scale", *ARM[:3])]
+)
+def test_plots(run, tmp_path, command):
+    assert run(*command, "--plot", tmp_path / "plot.png").code == 0
+    assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ("index", "BM(-1)"),
+        ("index", "Levy(theta^3)"),
+        ("index", *ARM, "--reward", "-x"),
+        ("index", *ARM, "--reward", "exp(2*x)"),
+        ("index", "BM(1)", "--x", 0),
+        ("index", "BM(1)", "--q", 0),
+        ("index", "BM(1)", "--holding", "0.1"),
+        ("index", "BM(1)", "--plot", "plot.png"),
+        ("index", *ARM, "--plot", "plot.bmp"),
+        ("index", *ARM, "--export", "no/such/folder.py"),
+        ("index", *ARM, "--x", "y", "--export", "index.py"),
+        ("index", *ARM, "--digits", "many"),
+        ("measure", "OU(1)", *ARM[1:], "--y", 1),
+        ("scale", "BM(1)", "--kind", "V"),
+        ("frobnicate",),
+        (),
+    ],
+)
+def test_bad_input_gets_one_line_and_writes_nothing(run, arguments, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    result = run(*arguments)
+    assert (result.code, result.out, len(result.err.splitlines())) == (2, "", 1)
+    assert not list(tmp_path.iterdir())
+
+
+def test_help_has_examples_and_does_not_import_sympy():
+    command = [sys.executable, "-X", "importtime", "-m", "symgittins", "index", "--help"]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert "examples:" in done.stdout
+    assert "sympy" not in done.stderr

@@ -1,0 +1,129 @@
+"""Indices and their measures against the paper's formulas, worked by mpmath."""
+
+import mpmath as mp
+import pytest
+import sympy as sp
+from oracles import agree, inverse, one_sided_index, phi, sigmoid, snlp
+
+import symgittins as sg
+
+HALF, TENTH = mp.mpf(1) / 2, mp.mpf(1) / 8
+with mp.workdps(60):
+    LOG9, LOG4_3 = mp.log(9), mp.log(4) / 3
+REWARDS = {
+    "x^3 + 2*x - 1": (lambda x: x**3 + 2 * x - 1, []),
+    "x^3*exp(x/5) + 1000*x - exp(-2*x)": (lambda x: x**3 * mp.exp(x / 5) + 1000 * x - mp.exp(-2 * x), []),
+    "2^x": (lambda x: 2**x, []),
+    "3*sigmoid(2*x - 1)": (lambda x: 3 * sigmoid(2 * x - 1), []),
+    "-sigmoid(-x) - softplus(-x/2)": (lambda x: -sigmoid(-x) - mp.log1p(mp.exp(-x / 2)), []),
+    "exp(x)/(2 + exp(x)) + log(1 + e^x)": (lambda x: mp.exp(x) / (2 + mp.exp(x)) + mp.log1p(mp.exp(x)), []),
+    "Min(Max(x, -1), 2)": (lambda x: min(max(x, -1), 2), [-1, 2]),
+    "Max(exp(x/2) - 3, 0)": (lambda x: max(mp.exp(x / 2) - 3, 0), [LOG9]),
+    "Heaviside(x - 1/4) + x*Abs(x)": (lambda x: (mp.sign(x - 0.25) + 1) / 2 + x * abs(x), [0, 0.25]),
+    "Min(exp(3*x), 4)": (lambda x: min(mp.exp(3 * x), 4), [LOG4_3]),
+    "atan(x) + erf(x)": (lambda x: mp.atan(x) + mp.erf(x), []),
+    "sqrt(Max(x - 1, 0))": (lambda x: mp.sqrt(max(x - 1, 0)), [1]),
+    "Max(x, tanh(x) + 1)": (lambda x: max(x, mp.tanh(x) + 1), "crossing"),
+}
+CLOSED = list(REWARDS)[:9]
+
+
+@pytest.mark.parametrize("reward", REWARDS)
+def test_any_reward(reward):
+    function, kinks = REWARDS[reward]
+    kinks = [mp.findroot(lambda x: x - mp.tanh(x) - 1, 2)] if kinks == "crossing" else kinks
+    index = sg.gittins_index(sg.Arm("SNLP(1, 1, 6, 2)", reward, "Exp(1/8)"), 0.5)
+    assert index.expr.has(sp.Integral) == (reward not in CLOSED)
+    exported = index.lambdify()
+    assert "_PANELS" not in index.source()
+    for x in (-3, 0.25, 2.5):
+        want = one_sided_index(snlp(1, 1, 6, 2), HALF, TENTH, function, mp.mpf(x), kinks)
+        assert agree(index.evaluate(x=x, digits=30), want, 30)
+        assert agree(exported(x), want, 12)
+
+
+@pytest.mark.parametrize("q", ["1/2", "8", "8.000000000001"])  # at 8 a root is double
+def test_spectrally_positive_against_example_4_2(q):
+    def psi(t):
+        return t * t / 2 + 16 / (2 + t) ** 2 - 4
+
+    level = mp.mpmathify(q)
+    a, b = phi(psi, level), phi(psi, level + 2)
+
+    def transform(t):
+        return (t - a) / (psi(t) - level) * (2 + level - psi(t)) / (b - t) * level / a * b / (level + 2)
+
+    arm = sg.Arm("JumpDiffusion(0, 1, up=(4, Erlang(2, 2)))", holding="Exp(2)")
+    measure, atom = sg.index_measure(arm, q), level / a * b / (level + 2)
+    density = inverse(lambda s: transform(s) - atom, HALF, 0)
+    assert agree(measure.atom.evaluate(digits=40), atom, 40)
+    assert agree(measure.transform.evaluate(theta=0.75, digits=40), transform(mp.mpf(0.75)), 40)
+    assert agree(measure.transform.evaluate(theta=2j, digits=40), transform(mp.mpc(0, 2)), 40)
+    assert agree(measure.density.evaluate(y=0.5, digits=30), density, 30)
+    assert agree(measure.density.lambdify()(0.5), density, 12)
+    assert agree(measure.distribution.evaluate(y=0.5, digits=30), inverse(lambda s: transform(s) / s, HALF, 0), 30)
+    assert agree(sg.gittins_index(arm, q).evaluate(x=0, digits=30), -mp.diff(transform, 0), 30)
+
+
+def test_the_continuous_limit_keeps_an_atom_if_the_process_starts_downwards():
+    """The supremum of the Cramér-Lundberg claims surplus: an atom, and one exponential."""
+    measure = sg.index_measure(sg.Arm("JumpDiffusion(-2, 0, up=(1, Exp(1)))", holding="continuous"), 0.5)
+    root = mp.findroot(lambda t: -2 * t + t / (1 - t) - HALF, 0.6)
+    assert agree(measure.atom.evaluate(digits=40), root, 40)
+    assert agree(measure.density.evaluate(y=1, digits=40), (1 - root) * root * mp.exp(-root), 40)
+
+
+@pytest.mark.parametrize(("process", "mean"), [("SNLP(-1, 0, 1, 1)", 0), ("Levy(2*theta)", "0.8")])
+def test_monotone_processes(process, mean):
+    assert agree(sg.gittins_index(sg.Arm(process, "x", "Exp(1/8)"), 0.5).evaluate(x=1, digits=30), 1 + mp.mpf(mean), 30)
+
+
+def test_an_index_that_is_exactly_zero():
+    assert sg.gittins_index(sg.Arm("BM(1)", "x", "continuous"), 0.5).evaluate(x=-1) == 0
+    assert sg.gittins_index(sg.Arm("BM(1)", "x", "continuous"), 1).evaluate(x="-1/sqrt(2)") == 0
+
+
+@pytest.mark.parametrize(
+    ("reward", "function", "kinks"),
+    [
+        ("x^3", lambda x: x**3, []),
+        ("exp(2*x)", lambda x: mp.exp(2 * x), []),
+        ("Max(x - 1, 0)", lambda x: max(x - 1, 0), [1]),
+    ],
+)
+def test_ou_by_quadrature_over_pcfd(reward, function, kinks):
+    with mp.workdps(25):
+        k, x = mp.sqrt(2), mp.mpf(0.25)
+
+        def weight(y):
+            return mp.exp(-y * y / 2) * mp.pcfd(-HALF, k * y)
+
+        a = -mp.diff(lambda y: mp.log(weight(y)) + y * y, x)
+        b = mp.diff(lambda y: y * y / 2 + mp.log(mp.pcfd(-1.5, -k * y)), x)
+        c, cuts = a / (b / 2 + 1.5 * a), [x, *kinks, 4, 12]
+        want = (1 - c) * function(x) + c * mp.quad(lambda y: function(y) * weight(y), cuts) / mp.quad(weight, cuts)
+    index = sg.gittins_index(sg.Arm("OU(1)", reward, "Exp(1)"), 0.5)
+    assert agree(index.evaluate(x=0.25, digits=20), want, 20)
+    assert agree(index.lambdify()(0.25), want, 12)
+
+
+def test_the_measure_of_a_diffusion():
+    measure = sg.index_measure("Arm(OU(1), x, Exp(1))", 0.5)
+    density = measure.density.lambdify()
+    with mp.workdps(15):
+        atom, mass = measure.atom.evaluate(x=0.5), mp.quad(lambda y: density(float(y), 0.5), [0, 1])
+        transform = atom + mp.quad(lambda y: mp.exp(-2 * y) * density(float(y), 0.5), [0, 2, 9])
+    assert agree(measure.distribution.evaluate(y=1, x=0.5), atom + mass, 12)
+    assert agree(measure.transform.evaluate(theta=2, x=0.5), transform, 12)
+    assert agree(measure.distribution.evaluate(y=12, x=0.5), 1, 14)
+
+
+def test_diffusion_functions_against_appendix_c():
+    ou, rbm = sg.diffusion_functions("OU(2)", 1), sg.diffusion_functions("RBM(-1, 3)", 2)
+    green = mp.gamma(HALF) / (2 * mp.sqrt(2 * mp.pi)) * mp.exp(1.25) * mp.pcfd(-HALF, 2) * mp.pcfd(-HALF, -1)
+    assert agree(ou.green.evaluate(x=1, y=0.5, digits=30), green, 30)
+    assert agree(ou.green.lambdify()(0.5, 1), green, 12)
+    assert agree(ou.scale.evaluate(x=1, digits=30), mp.sqrt(mp.pi / 8) * mp.erfi(mp.sqrt(2)), 30)
+    assert agree(ou.wronskian.evaluate(digits=30), 2 * mp.sqrt(2 * mp.pi) / mp.gamma(HALF), 30)
+    assert agree(ou.decreasing.lambdify()(1), mp.e * mp.pcfd(-HALF, 2), 12)
+    assert agree(rbm.green.evaluate(x=1, y=0, digits=30), 0.75 * (mp.exp(-mp.mpf(2) / 3) + mp.exp(-2)), 30)

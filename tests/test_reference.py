@@ -1,0 +1,24 @@
+"""Values that were computed apart from the project; each case in data/ says how."""
+
+import json
+import runpy
+from decimal import Decimal
+from pathlib import Path
+
+import pytest
+from oracles import agree
+
+FILES = ("core", "hard")
+CASES = [case for name in FILES for case in json.loads((Path(__file__).parent / f"data/{name}.json").read_text())]
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: " ".join(case["args"]))
+def test_digits_and_export(case, run, tmp_path):
+    result = run(*case["args"], f"--digits={case['digits']}", "--json", "--export", tmp_path / "module.py")
+    assert result.code == 0, result.err
+    printed, want = Decimal(result.json["values"][0]["value"]), Decimal(case["value"])
+    assert not want or len(printed.as_tuple().digits) == case["digits"]
+    assert abs(printed - want) <= Decimal("0.52").scaleb(want.adjusted() + 1 - case["digits"]) * bool(want)
+    module = runpy.run_path(tmp_path / "module.py")
+    function = module["gittins_index" if case["args"][0] == "index" else "scale_function"]
+    assert agree(function(float(result.json["values"][0]["x"])), float(want), min(12, case["digits"]))
