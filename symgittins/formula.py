@@ -152,6 +152,9 @@ class Formula:
             raise InputError(f"{place()}, but a value needs numbers. For a formula in a symbol, use .expr")
         value, domain = self._evaluators
         inputs = [(lambda n=number: constant(n)) if number.is_Rational else Evaluator(number) for number in point]
+        there = dict(zip(self.variables, point, strict=True))
+        if not all(number.is_Rational for number in point) and self._tree.has(sp.Rel, sp.Heaviside, sp.sign):
+            value = Evaluator(substitute(self._tree, there), self.variables)  # only algebra can tell that √2 ≥ √2
 
         def compute() -> Any:
             balls = [number() for number in inputs]
@@ -165,7 +168,7 @@ class Formula:
         except Undefined as error:
             raise InputError(f"the formula has no value{' at ' * bool(point)}{place()}: {error}") from error
         except PrecisionError as error:
-            if not error.digits and vanishes(substitute(self._tree, dict(zip(self.variables, point, strict=True)))):
+            if not error.digits and vanishes(substitute(self._tree, there)):
                 return Digits(0, digits)
             raise
 

@@ -79,3 +79,33 @@ def test_overflow_is_late_and_quiet():
     w = sg.scale_function("BM(1)", 200).lambdify()
     assert agree(w(35.6), mp.sinh(20 * mp.mpf(35.6)) / 10, 12)
     assert w(1000) == np.inf
+
+
+@pytest.mark.parametrize(
+    "arm",
+    [
+        "Arm(BM(1), x^3 - a*x)",
+        "Arm(BM(1), x + a*sin(x))",
+        "Arm(RBM(b, 1), x^2)",
+        "Arm(Levy(a*theta + theta^2/2 - c*theta/(1 + theta)^2))",
+    ],
+)
+def test_no_export_under_an_assumption_that_it_cannot_test(arm):
+    index = sg.gittins_index(arm)
+    assert any("decrease" in str(rule) or "Laplace" in str(rule) for rule in index.assumptions)
+    with pytest.raises(sg.InputError, match="cannot test"):
+        index.source()
+
+
+@pytest.mark.parametrize(
+    ("reward", "function"),
+    [
+        ("a*x^3 + b*atan(x)", lambda x: 2 * x**3 + 3 * mp.atan(x)),
+        ("b*Max(x - a, 0)^2", lambda x: 3 * max(x - 2, 0) ** 2),
+    ],
+)
+def test_symbols_in_the_reward(reward, function):
+    exported = sg.gittins_index(sg.Arm("BM(1)", reward, "Exp(1)"), 0.5).lambdify()
+    assert agree(exported(1, a=2, b=3), one_sided_index(snlp(0, 1, 0, 1), 0.5, 1, function, 1, [2]), 12)
+    with pytest.raises(ValueError, match="b"):
+        exported(1, a=2, b=-3)

@@ -127,3 +127,45 @@ def test_diffusion_functions_against_appendix_c():
     assert agree(ou.wronskian.evaluate(digits=30), 2 * mp.sqrt(2 * mp.pi) / mp.gamma(HALF), 30)
     assert agree(ou.decreasing.lambdify()(1), mp.e * mp.pcfd(-HALF, 2), 12)
     assert agree(rbm.green.evaluate(x=1, y=0, digits=30), 0.75 * (mp.exp(-mp.mpf(2) / 3) + mp.exp(-2)), 30)
+
+
+@pytest.mark.parametrize(
+    ("reward", "function", "kink"),
+    [
+        ("Max(softplus(x) - 25, 0)", lambda x: mp.log1p(mp.exp(x)) - 25, 25),
+        ("Max(asinh(x) - 4, 0)", lambda x: mp.asinh(x) - 4, 27),
+        ("Max(x^3 + x - 1000, 0)", lambda x: x**3 + x - 1000, 10),
+    ],
+)
+def test_a_far_kink_that_takes_solving_for(reward, function, kink):
+    kink = mp.findroot(function, kink)
+    want = mp.exp(-kink) * mp.quad(lambda y: mp.exp(-y) * function(kink + y), [0, 1, 10, 100, mp.inf]) / 2
+    index = sg.gittins_index(sg.Arm("BM(1)", reward, "Exp(1.5)"), 0.5)
+    assert agree(index.evaluate(x=0, digits=30), want, 30)
+    assert agree(index.lambdify()(0), want, 12)
+
+
+def test_a_thin_layer_at_the_far_end_of_a_range():
+    steep = sg.gittins_index(sg.Arm("BM(1)", "sigmoid(100000*x)^2", "continuous"), 0.5)
+    t = mp.mpf(1) / 100000
+    assert agree(steep.evaluate(x=-3, digits=30), mp.exp(-3) * (1 - t) * mp.pi * t / mp.sinpi(t), 30)
+    # Far below, the index of OU(1) at q = 1/2 falls like |x|**(-1/2).
+    index = sg.gittins_index(sg.Arm("OU(1)", "sigmoid", "continuous"), 0.5)
+    assert agree(index.evaluate(x=-(10**8), digits=16) * 100, index.evaluate(x=-(10**4), digits=16), 7)
+
+
+def test_a_fast_part_of_the_density_under_a_reward_that_vanishes():
+    process = "JumpDiffusion(-1, 1e-3, up=(1, Exp(1)))"
+    index, density = (
+        sg.gittins_index(sg.Arm(process, "atan(x)", "continuous"), 1),
+        sg.index_measure(sg.Arm(process, holding="continuous"), 1).density,
+    )
+    with mp.workdps(25):
+        want = mp.quad(lambda y: mp.atan(y) * density.evaluate(y, digits=25), [0, 1e-6, 1e-5, 1e-4, 1e-2, 1, 10, 200])
+    assert agree(index.evaluate(x=0, digits=20), want, 20)
+    assert agree(index.lambdify()(0), want, 12)
+
+
+def test_at_an_irrational_barrier():
+    index = sg.gittins_index(sg.Arm("RBM(sqrt(2), 1)", "x", "Exp(1.5)"), 0.5)
+    assert agree(index.evaluate(x="sqrt(2)", digits=30), mp.sqrt(2) + 0.75, 30)

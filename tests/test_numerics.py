@@ -27,6 +27,8 @@ TINY = R(1, 10**200)
         ((1 + y) ** R(-101, 100), 0, sp.oo, "100"),
         (sp.Heaviside(y - 500) * sp.exp(500 - y), 0, sp.oo, "1"),
         (sp.exp(-abs(y)), sp.oo, -sp.oo, "-2"),
+        (sp.exp(-y) + 10**12 * y * sp.exp(-(10**12) * y), 0, sp.oo, "1.000000000001"),  # one that vanishes at the end
+        (sp.Heaviside(y**2 - 900) * sp.exp(30 - y), 0, sp.oo, "1"),
     ],
 )
 def test_quadrature_where_mpmath_fails_in_silence(integrand, low, high, want):

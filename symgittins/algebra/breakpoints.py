@@ -21,21 +21,23 @@ def own_switches(node: sp.Basic) -> list[sp.Expr]:
 
 
 @lru_cache(maxsize=1024)
-def _in_definition(definition: Definition) -> tuple[sp.Expr, ...]:
+def _in_definition(definition: Definition, steep: bool) -> tuple[sp.Expr, ...]:
     return tuple(
-        found for found in set(_landmarks(definition.body)) if found.has(*definition.parameters, *definition.captured)
+        found
+        for found in set(_landmarks(definition.body, steep))
+        if found.has(*definition.parameters, *definition.captured)
     )
 
 
-def _landmarks(expr: sp.Basic) -> Iterator[sp.Expr]:
+def _landmarks(expr: sp.Basic, steep: bool = True) -> Iterator[sp.Expr]:
     yield from own_switches(expr)
-    if isinstance(expr, _STEEP) or (expr.is_Pow and not expr.exp.is_Integer):
+    if steep and (isinstance(expr, _STEEP) or (expr.is_Pow and not expr.exp.is_Integer)):
         yield expr.args[0]
     if isinstance(expr, Use):
-        yield from (substitute(found, expr.values) for found in _in_definition(expr.definition))
+        yield from (substitute(found, expr.values) for found in _in_definition(expr.definition, steep))
     own = expr.variables if isinstance(expr, sp.Lambda | sp.Integral) else ()
     for part in expr.args:
-        yield from (found for found in _landmarks(part) if not found.has(*own))
+        yield from (found for found in _landmarks(part, steep) if not found.has(*own))
 
 
 def linear_zero(expr: sp.Expr, variable: sp.Symbol) -> sp.Expr | None:
@@ -47,7 +49,7 @@ def linear_zero(expr: sp.Expr, variable: sp.Symbol) -> sp.Expr | None:
 
 
 def breakpoints(expr: sp.Expr, variable: sp.Symbol) -> list[sp.Expr]:
-    """The values of `variable` at which to split a quadrature. Those that take solving for are left to bisection.
+    """The values of `variable` at which to split a quadrature.
 
     >>> x, y = sp.symbols("x y")
     >>> breakpoints(sp.Max(x + y - 1, 0), y)
@@ -55,3 +57,13 @@ def breakpoints(expr: sp.Expr, variable: sp.Symbol) -> list[sp.Expr]:
     """
     zeros = {linear_zero(found, variable) for found in set(_landmarks(expr))} - {None}
     return sorted(zeros, key=sp.default_sort_key)
+
+
+def switches(expr: sp.Basic) -> list[sp.Expr]:
+    """The expressions at whose zeros `expr` changes from one formula to another."""
+    return sorted(set(_landmarks(expr, steep=False)), key=sp.default_sort_key)
+
+
+def curved_switches(expr: sp.Expr, variable: sp.Symbol) -> list[sp.Expr]:
+    """The switches that are not linear in `variable`. Their zeros must be searched for."""
+    return [found for found in switches(expr) if found.has(variable) and linear_zero(found, variable) is None]

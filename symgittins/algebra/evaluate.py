@@ -7,11 +7,13 @@ that it depends on, or the precision, has changed: roots are found once, and not
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from itertools import count
+from operator import neg
 from typing import Any
 
 import sympy as sp
 
-from symgittins.algebra.breakpoints import breakpoints
+from symgittins.algebra.breakpoints import breakpoints, curved_switches
 from symgittins.algebra.indexed import Over
 from symgittins.algebra.named import Use
 from symgittins.algebra.operations import constant, definite_integral, operation
@@ -27,22 +29,30 @@ class _Node:
     __slots__ = ("bits", "compute", "inputs", "seen", "value")
 
     def __init__(self, compute: Callable[[], Any], inputs: Sequence[_Node]) -> None:
-        self.compute, self.inputs = compute, tuple(inputs)
+        self.compute = compute
+        self.inputs: tuple[Any, ...] = tuple(inputs)
         self.bits = 0
-        self.seen: list[Any] = []
+        self.seen: Any = None
         self.value: Any = None
 
     def __call__(self) -> Any:
-        now = [variable.value for variable in self.inputs]
+        inputs = self.inputs
+        now = inputs[0].value if len(inputs) == 1 else inputs and [variable.value for variable in inputs]
         if self.bits != mp._prec or now != self.seen:  # balls compare by identity
             self.value = self.compute()
             self.bits, self.seen = mp._prec, now
         return self.value
 
 
+_NUMBERS = count()
+
+
 class _Variable(_Node):
+    """A higher `number` means that it is bound further inside, and so changes more often."""
+
     def __init__(self) -> None:
         self.inputs, self.value = (self,), None
+        self.number = next(_NUMBERS)
 
     def __call__(self) -> Any:
         return self.value
@@ -61,8 +71,15 @@ class Closure:
         return self._body()
 
 
-def _inputs(parts: Sequence[_Node], without: Sequence[_Node] = ()) -> list[_Node]:
+def _inputs(parts: Sequence[_Node], without: Sequence[_Node] = ()) -> list[Any]:
     return [v for v in dict.fromkeys(v for part in parts for v in part.inputs) if v not in without]
+
+
+def _calling(function: Callable[..., Any], *parts: _Node) -> Callable[[], Any]:
+    if len(parts) == 2:
+        first, second = parts
+        return lambda: function(first(), second())
+    return lambda: function(*[part() for part in parts])
 
 
 Scope = dict[Any, _Node]
@@ -103,7 +120,12 @@ class Evaluator:
         return self._shared[key]
 
     def _apply(self, head: Any, function: Callable[..., Any], parts: Sequence[_Node]) -> _Node:
-        return self._share((head, *parts), lambda: _Node(lambda: function(*[part() for part in parts]), _inputs(parts)))
+        if head in (sp.Add, sp.Mul) and len(parts) > 2:  # what stays the same in the innermost loop is one node
+            innermost = max(_inputs(parts), key=lambda variable: variable.number, default=None)
+            steady = [part for part in parts if innermost not in part.inputs]
+            if 1 < len(steady) < len(parts):
+                parts = [self._apply(head, function, steady), *(part for part in parts if innermost in part.inputs)]
+        return self._share((head, *parts), lambda: _Node(_calling(function, *parts), _inputs(parts)))
 
     def _build(self, expr: Any, scope: Scope) -> _Node:
         if expr.is_Symbol:
@@ -124,6 +146,8 @@ class Evaluator:
             return self._integral(expr.function, expr.limits, scope)
         if isinstance(expr, sp.Piecewise):
             return self._cases([(self._compile(e, scope), self._compile(c, scope)) for e, c in expr.args])
+        if expr.is_Mul and expr.args[0] == -1:  # exact, where a product would add to the error
+            return self._apply(neg, neg, [self._compile(sp.Mul._from_args(expr.args[1:]), scope)])
         function = expr.enclose if isinstance(expr, Special) else operation(expr.func)
         if function is None:
             raise InputError(f"{brief(expr)} cannot be evaluated: {type(expr).__name__} is not a supported function")
@@ -165,7 +189,10 @@ class Evaluator:
         body = (lambda within: self._integral(integrand, ranges[:-1], within)) if inner else integrand
         breaks = sp.Tuple(*(point for point in breakpoints(integrand, variable) if not point.has(*inner)))
         parts = [self._closure([variable], body, scope), *(self._compile(e, scope) for e in (low, high, breaks))]
-        return self._apply(sp.Integral, definite_integral, parts)
+        curved = [
+            self._closure([variable], s, scope) for s in curved_switches(integrand, variable) if not s.has(*inner)
+        ]
+        return self._apply(sp.Integral, definite_integral, parts + curved)
 
     @staticmethod
     def _cases(cases: list[tuple[_Node, _Node]]) -> _Node:

@@ -10,7 +10,8 @@ import sympy as sp
 
 from symgittins.numerics import elementary, quadrature
 from symgittins.numerics.ball import NOTHING, Ball, Inexact, product, to_fraction, total
-from symgittins.numerics.context import mp
+from symgittins.numerics.context import mp, nested
+from symgittins.numerics.roots import sign_changes
 
 _IN_MPMATH = {
     name: name
@@ -100,8 +101,8 @@ def constant(atom: sp.Basic) -> Any:
     return bool(atom) if atom in (sp.true, sp.false) else atom
 
 
-def definite_integral(f: Callable[[Ball], Ball], low: Any, high: Any, breaks: Sequence[Ball]) -> Ball:
-    """∫ f from low to high, each a Ball or ±oo, split at those `breaks` that lie clearly between."""
+def definite_integral(f: Callable[[Ball], Ball], low: Any, high: Any, breaks: Sequence[Ball], *switches: Any) -> Ball:
+    """∫ f from low to high, each a Ball or ±oo, split at `breaks` and at the zeros of `switches`."""
 
     def order(a: Any, b: Any) -> int:
         if a is sp.oo or b is -sp.oo or a is -sp.oo or b is sp.oo:
@@ -115,11 +116,14 @@ def definite_integral(f: Callable[[Ball], Ball], low: Any, high: Any, breaks: Se
             return Ball.of(0)
         raise Inexact("the limits of an integral cannot be told apart")
     if direction < 0:
-        return -definite_integral(f, high, low, breaks)
-    points = [low]
+        return -definite_integral(f, high, low, breaks, *switches)
+    ends = [end.as_real().mid if isinstance(end, Ball) else mp.mpf(float(end)) for end in (low, high)]
+    points, breaks = [low], [*breaks, *(zero for switch in switches for zero in sign_changes(switch, *ends))]
     for point in sorted((b for b in breaks if b.is_real), key=cmp_to_key(order)):
         if order(points[-1], point) < 0 < order(high, point):
             points.append(point)
     if points[-1] is -sp.oo and high is sp.oo:
         points.append(Ball.of(0))
-    return quadrature.integrate(f, [point.as_real() if isinstance(point, Ball) else None for point in (*points, high)])
+    return quadrature.integrate(
+        nested(f), [point.as_real() if isinstance(point, Ball) else None for point in (*points, high)]
+    )

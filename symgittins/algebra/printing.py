@@ -165,6 +165,13 @@ class Statement:
         return "\\begin{aligned}\n& " + " \\\\\n& ".join([*rows, r"\text{where}", *where]) + "\n\\end{aligned}"
 
 
+def latex_of(expr: sp.Expr) -> str:
+    """One expression, without a 'where' list."""
+    printer = _Latex({"order": "none"})
+    printer.names = {}
+    return str(printer.doprint(_shown(expr)))
+
+
 def heading(name: str, *variables: sp.Expr, **style: Any) -> sp.Expr:
     """The left side of an equation, such as W^(q)(x). `style` is as for Definition."""
     return replace(Definition(name, (), sp.S.Zero), **style)(*variables)

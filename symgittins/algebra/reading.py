@@ -85,7 +85,8 @@ class Reader:
         except (TypeError, ValueError, ArithmeticError, NotImplementedError) as error:
             raise self.error(f"{node} has no real value. Check its arguments") from error
         if result.has(sp.nan, sp.zoo):
-            raise self.error(f"{node} has no value. Check it for a division by zero or the like")
+            problem = "it divides by zero" if node.kind == "inv" else f"{node} has no value"
+            raise self.error(f"{problem}. Give a finite number or formula")
         if node.kind in ("+", "*", "^", "call"):
             self._check_size(node, result)
         return result
@@ -152,7 +153,7 @@ class Reader:
         known = {**_FUNCTIONS, **self.extra}
         if name not in known:
             close = difflib.get_close_matches(name, known, 1)
-            remedy = f"Did you mean {close[0]}?" if close else f"For a product, write {node.word}*(...)"
+            remedy = f"Did you mean {close[0]}?" if close else "The reference lists them all. A product needs a *"
             raise self.error(f"{node.word} is not a known function. {remedy}")
         function, counts = known[name]
         if len(node.parts) not in (counts or range(1, 100)):
@@ -166,8 +167,10 @@ class Reader:
         ]
         if name in ("gamma", "loggamma", "beta") and any(a.is_Rational and abs(a) > limits.POWER for a in arguments):
             raise self.error(f"the argument of {node} is too large: the limit is {limits.POWER}")
-        if name in ("sqrt", "cbrt"):
-            return self._power(node, arguments[0], sp.Rational(1, 2 if name == "sqrt" else 3))
+        if name == "sqrt":
+            return self._power(node, arguments[0], sp.S.Half)
+        if name == "cbrt":  # the real one
+            return sp.sign(arguments[0]) * self._power(node, abs(arguments[0]), sp.Rational(1, 3))
         return self._exp(node, arguments[0]) if name == "exp" else function(*arguments)
 
     def condition(self, node: Syntax) -> Any:

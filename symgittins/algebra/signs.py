@@ -55,6 +55,15 @@ def sign(expr: sp.Expr) -> int | None:
     raise PrecisionError(f"{brief(expr)} cannot be told from zero. Write it in a simpler form")
 
 
+def clear_sign(expr: sp.Expr) -> int:
+    """The sign of a constant, or 0 if it cannot be told from zero with 100 digits."""
+    try:
+        with precision(350):
+            return int(Evaluator(expr)().sign())
+    except Inexact:
+        return 0
+
+
 def rough(expr: sp.Expr, digits: int = 17) -> Any:
     """The value of a constant expression, as an mpmath number."""
     evaluator = Evaluator(expr)

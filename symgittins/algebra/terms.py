@@ -60,6 +60,12 @@ def with_logistics(expr: sp.Expr, variable: sp.Symbol) -> sp.Expr:
             return sp.log(found[0]) + softplus(found[1])
         if node.is_Pow and node.exp == -1 and (found := exponent(node.base)):
             return sigmoid(-found[1]) / found[0]
+        if node.is_Add:  # 1 + tanh(u) cancels in its tail
+            constant, rest = node.as_independent(variable, as_Add=True)
+            factor, function = rest.as_independent(variable, as_Add=False)
+            if isinstance(function, sp.tanh | sp.erf) and constant in (factor, -factor):
+                u = function.args[0] * constant / factor
+                return constant * (2 * sigmoid(2 * u) if isinstance(function, sp.tanh) else sp.erfc(-u, evaluate=False))
         for factor, power in product(node.args if node.is_Mul else (), repeat=2):
             if isinstance(factor, sigmoid) and isinstance(power, sp.exp):
                 shift = sp.expand(factor.args[0] + power.args[0])
@@ -67,7 +73,7 @@ def with_logistics(expr: sp.Expr, variable: sp.Symbol) -> sp.Expr:
                     return node / factor / power * sp.exp(shift) * sigmoid(-factor.args[0])
         return node
 
-    return expr.replace(lambda node: isinstance(node, sp.log | sp.Pow | sp.Mul), rename)
+    return expr.replace(lambda node: isinstance(node, sp.log | sp.Pow | sp.Mul | sp.Add), rename)
 
 
 def summands(expr: sp.Expr, variable: sp.Symbol) -> list[tuple[sp.Expr, sp.Expr]]:

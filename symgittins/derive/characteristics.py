@@ -10,7 +10,7 @@ from symgittins.algebra.pieces import inside
 from symgittins.algebra.printing import heading
 from symgittins.algebra.symbols import X, bound, variable
 from symgittins.derive.diffusion import natural_domain
-from symgittins.derive.fundamental import Solution, coefficients, log_scale_density, x
+from symgittins.derive.fundamental import Solution, coefficients, log_scale_density, x, y
 from symgittins.derive.request import Request, cases
 from symgittins.errors import InputError
 from symgittins.formula import Formula
@@ -34,22 +34,17 @@ class DiffusionFunctions:
     green: Formula
 
 
-@exclusive()
-def diffusion_functions(process: Any, q: Any = "q") -> DiffusionFunctions:
-    """The functions of Section 4.4 of the paper for a diffusion, BM and RBM included.
-
-    >>> diffusion_functions("OU(gamma)").speed
-    m(x) = 2*exp(-gamma*x**2)
-    """
-    process, q = Process.read(process), positive(q, "q")
+def diffusion_trees(process: Process, q: sp.Expr, first: sp.Expr, second: sp.Expr) -> dict[str, sp.Expr]:
+    """The expression of each field of DiffusionFunctions, at the state `first`, and `second` for the Green function."""
     dynamics = process.dynamics
     if dynamics.free.as_diffusion() is None:
         raise InputError(f"{process} is not a diffusion. For a spectrally negative Lévy process, use scale_function")
-    low, high = dynamics.interval
-    origin = sp.S.Zero if dynamics.free.natural_interval == (-sp.oo, sp.oo) else inside(low, high)
-    origin = low + 1 if origin != 0 and high is sp.oo else origin
-    point = origin if dynamics.is_free else inside(low, high)
-    t, y = bound("t"), variable("y", process.free_symbols | q.free_symbols)
+    low, high = dynamics.free.natural_interval
+    origin = (
+        (sp.S.Zero if high is sp.oo else high - 1) if low is -sp.oo else low + 1 if high is sp.oo else (low + high) / 2
+    )
+    point = origin if dynamics.is_free else inside(*dynamics.interval)
+    t, u = bound("t"), bound("u")
     drift, variance = coefficients(dynamics, t)
     logarithm = log_scale_density(dynamics)
     density = Definition(
@@ -63,20 +58,44 @@ def diffusion_functions(process: Any, q: Any = "q") -> DiffusionFunctions:
         return Definition("", (x,), side.closed, stable=side.function.at(point) * side.ratio(x, point))(state)
 
     def green(a: sp.Expr, b: sp.Expr) -> sp.Expr:
-        """ψ(a) φ(b)/w, with the Wronskian taken at a."""
-        return falling.ratio(b, a) * density(a) / (falling.decay(a) + rising.decay(a))
+        """ψ(a) φ(b)/w. With the Wronskian taken at a, nothing in it overflows."""
+        scaled = falling.ratio(y, x) * density(x) / (falling.decay(x) + rising.decay(x))
+        if falling.closed is None:
+            return Definition("", (x, y), scaled)(a, b)
+        closed = rising.function(x) * falling.function(y) / Definition("w", (), wronskian, tag=q)()
+        return Definition("", (x, y), closed, stable=scaled)(a, b)
 
     slopes = falling.decay(point) + rising.decay(point)
-    trees = {
-        "speed": (heading("m", X), 2 / (density.at(X) * variance.xreplace({t: X}))),
-        "scale": (heading("s", X), integral(density(bound("u")), bound("u"), origin, X) if drift != 0 else X - origin),
-        "increasing": (heading("psi", X, tag=q), solution(rising, X)),
-        "decreasing": (heading("phi", X, tag=q), solution(falling, X)),
-        "wronskian": (
-            heading("w", tag=q),
-            slopes * solution(rising, point) * solution(falling, point) / density(point),
-        ),
-        "green": (heading("G", X, y, tag=q), cases((green(X, y), y >= X), (green(y, X), True))),
+    wronskian = slopes * solution(rising, point) * solution(falling, point) / density(point)
+    return {
+        "speed": 2 / (density.at(first) * variance.xreplace({t: first})),
+        "scale": integral(density(u), u, origin, first) if drift != 0 else first - origin,
+        "increasing": solution(rising, first),
+        "decreasing": solution(falling, first),
+        "wronskian": wronskian,
+        "green": cases((green(first, second), first <= second), (green(second, first), True)),
+    }
+
+
+@exclusive()
+def diffusion_functions(process: Any, q: Any = "q") -> DiffusionFunctions:
+    """The functions of Section 4.4 of the paper for a diffusion, BM and RBM included.
+
+    >>> diffusion_functions("OU(gamma)").speed
+    m(x) = 2*exp(-gamma*x**2)
+    """
+    process, q = Process.read(process), positive(q, "q")
+    second = variable("y", process.free_symbols | q.free_symbols)
+    dynamics, trees = process.dynamics, diffusion_trees(process, q, X, second)
+    low, high = dynamics.interval
+    closed = Solution(dynamics, q, 1).closed is not None
+    headings = {
+        "speed": heading("m", X),
+        "scale": heading("s", X),
+        "increasing": heading("psi", X, tag=q),
+        "decreasing": heading("phi", X, tag=q),
+        "wronskian": heading("w", tag=q),
+        "green": heading("G", X, second, tag=q),
     }
 
     def formula(part: str, head: sp.Expr, tree: sp.Expr) -> Formula:
@@ -88,11 +107,10 @@ def diffusion_functions(process: Any, q: Any = "q") -> DiffusionFunctions:
             tree,
             name=f"diffusion_{part}",
             title=f"The {part} function of {process} at q = {q}",
-            route="fundamental solutions "
-            + ("in closed form" if falling.closed is not None else "from the Riccati equation"),
+            route="fundamental solutions " + ("in closed form" if closed else "from the Riccati equation"),
             conditions=[*process.conditions, positive.condition(q)],
             domain=[c for s in head.arguments for c in natural_domain(dynamics, s)]
             + [c for c, end in barriers if end is not None],
         )
 
-    return DiffusionFunctions(**{part: formula(part, *pair) for part, pair in trees.items()})
+    return DiffusionFunctions(**{part: formula(part, headings[part], tree) for part, tree in trees.items()})

@@ -79,7 +79,7 @@ class Measure:
 
     def mean_of(self, reward: Reward) -> sp.Expr:
         if len(reward.pieces) > 1:
-            found, rest = self.piecewise_form(reward), reward.expr
+            found, rest = self.piecewise_form(reward), reward.explicit
             if found is not None:
                 return found
             closed = []

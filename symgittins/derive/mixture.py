@@ -9,7 +9,7 @@ import sympy as sp
 from symgittins.algebra.expsum import ExpSum, Term
 from symgittins.algebra.functions import SigmoidMean, sigmoid, softplus
 from symgittins.algebra.named import Definition, integral, substitute
-from symgittins.algebra.signs import rough, sign
+from symgittins.algebra.signs import clear_sign, rough, sign
 from symgittins.algebra.symbols import X, bound
 from symgittins.algebra.terms import as_expsum, line
 from symgittins.derive.measure import Measure, diverges, infinite_index
@@ -147,7 +147,7 @@ class Mixture(Measure):
         for k, (piece, found) in enumerate(zip(reward.pieces, sums, strict=True)):
             value = self._of_expsum(found) + sp.Add(*corrections[k:])
             jump = sp.S.Zero if k == 0 else sp.expand(reward(piece.low) - piece.expr.xreplace({X: piece.low}))
-            if jump != 0 and (jump.free_symbols or sign(jump)):  # the atom sees the value at the jump itself
+            if jump != 0 and (jump.free_symbols or clear_sign(jump)):  # the atom sees the value at the jump itself
                 branches.append((value + self.atom * jump, sp.Eq(x, piece.low)))
             branches.append((value, True if piece is reward.pieces[-1] else x < piece.high))
         return cases(*branches)

@@ -39,6 +39,13 @@ def spectrally_negative(process: Process) -> Exponent:
     return exponent
 
 
+def xi_values(process: Process, q: sp.Expr) -> list[sp.Expr]:
+    exponent, s = levy_exponent(process), sp.Dummy("s")
+    if not isinstance(exponent, RationalExponent):
+        raise InputError(f"the exponent of {process} is not rational, so it has no finite list of roots")
+    return [value.xreplace({s: q}) for group in Spectrum(exponent).left(s) for value in group.each()]
+
+
 def on_the_line(functions: PartialFractions, kind: str, x: sp.Expr, *extra: sp.Expr) -> sp.Expr:
     """The scale function at any real x. `extra` is θ for Z(x, θ), and λ and a for 𝒵."""
     if kind == "Zscript":
@@ -47,8 +54,9 @@ def on_the_line(functions: PartialFractions, kind: str, x: sp.Expr, *extra: sp.E
         return cases((functions.Z_script(x, rate, a), x > 0), (below, True))
     if extra:
         (theta,) = extra
-        known = isinstance(theta, Use) and theta == scale_functions(functions.exponent, theta.arguments[-1]).Phi
-        value = theta.arguments[-1] if known else functions.psi(theta)
+        level = theta.arguments[-1] if isinstance(theta, Use) and theta.definition.name == "Phi" else None
+        known = level is not None and theta == scale_functions(functions.exponent, level).Phi
+        value = level if known else functions.psi(theta)
         return cases((functions.Z_theta(x, theta, value), x > 0), (sp.exp(theta * x), True))
     closed = kind == "dW" or (kind == "W" and not functions.starts_at_zero)
     return cases((getattr(functions, kind)(x), x >= 0 if closed else x > 0), (sp.S(int(kind == "Z")), True))
@@ -131,11 +139,6 @@ def right_inverse(process: Any, q: Any = "q") -> Formula:
 def negative_roots(process: Any, q: Any = "q") -> list[Formula]:
     """The ξ_i(q), with ψ(-ξ_i) = q and by increasing real part, for a rational exponent. A repeated one is repeated."""
     process, q = Process.read(process), non_negative(q, "q")
-    exponent = levy_exponent(process)
-    if not isinstance(exponent, RationalExponent):
-        raise InputError(f"the exponent of {process} is not rational, so it has no finite list of roots")
-    s = sp.Dummy("s")
-    values = [value.xreplace({s: q}) for group in Spectrum(exponent).left(s) for value in group.each()]
     return [
         Request(negative_roots, (process, q), k).formula(
             heading("xi", k + 1, q, indexed=True),
@@ -145,5 +148,5 @@ def negative_roots(process: Any, q: Any = "q") -> list[Formula]:
             route="a root of psi(-theta) = q",
             conditions=[*process.conditions, non_negative.condition(q)],
         )
-        for k, value in enumerate(values)
+        for k, value in enumerate(xi_values(process, q))
     ]

@@ -15,7 +15,7 @@ from symgittins.export.kernels.fitted import _fitted
 from symgittins.numerics.context import mp, precision
 
 _DEGREE = 24
-_MOST_PANELS = 120
+_MOST_PANELS = 70
 _TOLERANCE = 3e-13
 
 

@@ -13,7 +13,8 @@ from symgittins.algebra.named import Use
 from symgittins.algebra.signs import rough
 from symgittins.algebra.special import Special
 from symgittins.algebra.symbols import python_name
-from symgittins.errors import InputError, PrecisionError
+from symgittins.algebra.unverified import Unverified
+from symgittins.errors import InputError, PrecisionError, brief
 from symgittins.export.arrays import Function, Verbatim
 from symgittins.export.comparison import Reference, probes, worst_error
 from symgittins.export.constants import Constants, literal
@@ -44,8 +45,8 @@ class Blueprint:
 
     @property
     def parameters(self) -> list[str]:
-        """A symbol that only a condition holds is not asked for."""
-        return sorted({symbol.name for symbol in self.tree.free_symbols - set(self.variables)})
+        symbols = self.tree.free_symbols.union(*(c.free_symbols for c in self.conditions if isinstance(c, Unverified)))
+        return sorted({symbol.name for symbol in symbols - set(self.variables)})
 
 
 def load(source: str, name: str) -> Callable[..., Any]:
@@ -65,6 +66,8 @@ def _statements(plan: Blueprint, tree: sp.Expr, preamble: Sequence[str]) -> tupl
     constants = Constants(names, parameters)
     simple = []
     for condition in plan.conditions:
+        if isinstance(condition, Unverified):
+            raise NoKernel(f"exported code cannot test that {condition}")
         if {symbol.name for symbol in condition.free_symbols} <= set(parameters) and constants.holds(
             gap := condition.lhs - condition.rhs
         ):
@@ -173,6 +176,14 @@ def _checked_code(plan: Blueprint, reference: Reference, interval: tuple[float, 
     if len(plan.variables) != 1:
         raise PrecisionError(f"this formula cannot be exported to 1e-12: {reason}. Use evaluate instead")
     return _fitted_code(plan, reference, interval)
+
+
+def array_function(expr: sp.Expr, variable: sp.Symbol) -> Callable[..., Any]:
+    """An elementary expression without parameters as a NumPy function, with no comparison and no docstring."""
+    try:
+        return load(_code(Blueprint("function", (), expr, [variable], (), (), ()), expr), "function")
+    except NoKernel as missing:
+        raise InputError(f"{brief(expr)} cannot be computed in floats: {missing}") from missing
 
 
 def build_module(plan: Blueprint, reference: Reference, interval: tuple[float, float] | None = None) -> str:

@@ -9,6 +9,7 @@ from symgittins.algebra.expsum import ExpSum
 from symgittins.algebra.scan import negative_point, sample
 from symgittins.algebra.signs import rough, sign
 from symgittins.algebra.symbols import THETA, bound
+from symgittins.algebra.unverified import Unverified
 from symgittins.errors import brief
 from symgittins.models.exponent import Exponent, RationalExponent, no_exponent
 from symgittins.numerics.ball import to_fraction
@@ -53,11 +54,14 @@ def check_rational(exponent: RationalExponent) -> None:
 
 def typed_conditions(exponent: Exponent) -> list[Any]:
     """What is assumed of the symbols in a typed exponent."""
-    symbols, weights = exponent.psi.free_symbols - {THETA}, []
+    symbols, conditions = exponent.psi.free_symbols - {THETA}, []
     if symbols and isinstance(exponent, RationalExponent):
         if exponent.variance != 0:
             symbols &= sp.cancel(exponent.psi - exponent.drift * THETA).free_symbols
-        densities = [side.up_density for side in (exponent, exponent.dual())]
-        weights = [sp.factor(m.coefficient) for d in densities if not d.complex for m in d.terms]
-        weights = [weight for weight in weights if weight.free_symbols and sign(weight) is None]
-    return [symbol > 0 for symbol in sorted(symbols, key=str)] + [weight >= 0 for weight in weights]
+        for density in (side.up_density for side in (exponent, exponent.dual())):
+            signs = {weight: sign(weight) for weight in (sp.factor(term.coefficient) for term in density.terms)}
+            if not density.complex and -1 not in signs.values():
+                conditions += [weight >= 0 for weight, found in signs.items() if found is None]
+            elif unknown := density(bound("y")).free_symbols - {bound("y")}:
+                conditions.append(Unverified.of("psi is a Laplace exponent", unknown))
+    return [symbol > 0 for symbol in sorted(symbols, key=str)] + conditions

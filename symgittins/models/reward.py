@@ -7,13 +7,16 @@ from typing import Any
 
 import sympy as sp
 
+from symgittins.algebra.breakpoints import curved_switches
 from symgittins.algebra.exact import function_of
 from symgittins.algebra.functions import sigmoid, softplus
 from symgittins.algebra.pieces import Piece, Splitter, inside
+from symgittins.algebra.roots import Crossing
 from symgittins.algebra.scan import grid, negative_point, sample
-from symgittins.algebra.signs import rough, sign
+from symgittins.algebra.signs import clear_sign, rough, sign
 from symgittins.algebra.symbols import X
 from symgittins.algebra.terms import line, summands, with_logistics
+from symgittins.algebra.unverified import Unverified
 from symgittins.errors import InputError, brief
 from symgittins.numerics.ball import Undefined, mag
 
@@ -32,15 +35,14 @@ def read_reward(value: Any, what: str) -> sp.Expr:
     return with_logistics(expr, X)
 
 
-def _slopes(expr: sp.Expr) -> list[sp.Expr] | None:
-    """For a sum of monotone functions of linear arguments: constants with the signs of their slopes."""
-    slopes = []
-    for factor, function in summands(expr, X):
-        found = line(function.args[0] if isinstance(function, _INCREASING) else function, X)
-        if found is None:
-            return None
-        slopes.append(factor * found[0])
-    return slopes
+def _slope(function: sp.Expr, piece: Piece) -> sp.Expr | None:
+    """A constant with the sign of the slope of one term of a reward, if the term is plainly monotone."""
+    odd = function.is_Pow and function.exp.is_Integer and function.exp > 0 and function.exp.is_odd
+    if found := line(function.args[0] if isinstance(function, _INCREASING) or odd else function, X):
+        return found[0]
+    if function.is_Pow and function.exp.is_positive and sp.expand(function.base - X + piece.low) == 0:
+        return sp.S.One  # a power of x - K, on the piece that starts at K
+    return None
 
 
 @dataclass(frozen=True)
@@ -55,53 +57,85 @@ class Reward:
         return self.expr.xreplace({X: state})
 
     @property
+    def explicit(self) -> sp.Expr:
+        """The reward with the places of its kinks written out, if they do not show in it."""
+        if not curved_switches(self.expr, X):
+            return self.expr
+        at_kinks = [(value, sp.Eq(X, k)) for k in self.kinks if not k.has(Crossing) and (value := self(k)).is_Number]
+        return sp.Piecewise(*at_kinks, *((p.expr, p.high > X) for p in self.pieces[:-1]), (self.pieces[-1].expr, True))
+
+    @property
     def kinks(self) -> list[sp.Expr]:
         return [piece.low for piece in self.pieces[1:]]
 
     @staticmethod
     def on(expr: sp.Expr, low: sp.Expr, high: sp.Expr) -> "Reward":
         """The reward between low and high, where it must be real and must not decrease."""
-        known_ends = not (low.free_symbols or high.free_symbols)
-        splitter = Splitter(X)
+        if not (low.free_symbols or high.free_symbols):
+            return _checked(expr, low, high)
+        widest = (-sp.oo if low.free_symbols else low, sp.oo if high.free_symbols else high)
         try:
-            pieces = splitter.pieces(expr, -sp.oo if low.free_symbols else low, sp.oo if high.free_symbols else high)
-            conditions = splitter.assumed + [c for piece in pieces for c in _check_piece(expr, piece, known_ends)]
-            for left, right in pairwise(pieces):
-                step = (right.expr - left.expr).xreplace({X: left.high})
-                if step.has(sp.nan, sp.zoo):
-                    raise Undefined(f"it has a pole at {left.high}")
-                if step.free_symbols:
-                    conditions.append(sp.expand(step) >= 0)
-                elif step != 0 and known_ends and sign(step + sp.Rational(1, 10**60)) == -1:
-                    raise _decreasing(expr, rough(left.high))
-        except Undefined as error:
-            raise InputError(
-                f"the reward {brief(expr)} is not defined on all of the state space ({low}, {high}): {error}. "
-                "Extend it, for instance with Max or Piecewise"
-            ) from error
-        return Reward(expr, tuple(pieces), tuple(conditions))
+            return _checked(expr, *widest)
+        except InputError:  # it may do on the part of the line that the barriers leave
+            splitter, symbols = Splitter(X), sp.Tuple(expr, low, high).free_symbols - {X}
+            return Reward(expr, tuple(splitter.pieces(expr, *widest)), (*splitter.assumed, _unverified(symbols)))
+
+
+def _unverified(symbols: Any) -> Unverified:
+    return Unverified.of("the reward does not decrease", symbols)
+
+
+def _checked(expr: sp.Expr, low: sp.Expr, high: sp.Expr) -> Reward:
+    splitter, hair = Splitter(X), sp.Rational(1, 10**40)
+    try:
+        pieces = splitter.pieces(expr, low, high)
+        conditions = splitter.assumed + [condition for piece in pieces for condition in _check_piece(expr, piece)]
+        for left, right in pairwise(pieces):
+            kink = left.high
+            if (step := (right.expr - left.expr).xreplace({X: kink})).free_symbols:
+                conditions.append(sp.expand(step) >= 0)
+            elif not kink.free_symbols and not (right.expr + left.expr).free_symbols - {X}:
+                step = right.expr.xreplace({X: kink + hair}) - left.expr.xreplace({X: kink - hair})
+            if not step.free_symbols and clear_sign(step) < 0:
+                raise _decreasing(expr, kink if kink.free_symbols else rough(kink, 6))
+    except Undefined as error:
+        raise InputError(
+            f"the reward {brief(expr)} is not defined on all of the state space ({low}, {high}): {error}. "
+            "Extend it, for instance with Max or Piecewise"
+        ) from error
+    return Reward(expr, tuple(pieces), tuple(conditions))
 
 
 def _decreasing(expr: sp.Expr, near: Any) -> InputError:
     return InputError(
-        f"the reward {brief(expr)} decreases at x = {float(near):.6g}, but the index formulas hold only for "
+        f"the reward {brief(expr)} decreases at x = {near}, but the index formulas hold only for "
         "non-decreasing rewards. Use one that does not decrease on the state space"
     )
 
 
-def _check_piece(whole: sp.Expr, piece: Piece, known_ends: bool) -> list[Any]:
+def _check_piece(whole: sp.Expr, piece: Piece) -> list[Any]:
     """Refuse a piece that decreases. With symbols, return the conditions under which it does not."""
     low, high, expr = piece
     if expr.has(sp.nan):
         raise Undefined("none of its cases applies")
-    slopes = _slopes(expr)
-    signs = [sign(slope) for slope in slopes or ()]
-    if slopes is not None and -1 not in signs:
+    terms = [(factor, function, _slope(function, piece)) for factor, function in summands(expr, X)]
+    slopes = [factor * slope for factor, _, slope in terms if slope is not None]
+    signs, rest = [sign(slope) for slope in slopes], [(factor, f) for factor, f, slope in terms if slope is None]
+    if not rest and -1 not in signs:
         return [slope >= 0 for slope in slopes if slope.free_symbols]
-    if slopes is not None and set(signs) <= {-1, 0} and not inside(low, high).free_symbols:
-        raise _decreasing(whole, rough(inside(low, high)))
-    if expr.free_symbols - {X} or low.free_symbols or high.free_symbols or not known_ends:
-        return [symbol > 0 for symbol in sorted(expr.free_symbols - {X}, key=str)]
+    if not rest and set(signs) <= {-1, 0}:
+        raise _decreasing(whole, inside(low, high))
+    symbols = sp.Tuple(*piece).free_symbols - {X}
+    if symbols:
+        try:  # term by term, a symbol may be just a factor
+            if -1 in signs or any(f.free_symbols - {X} or sign(factor) == -1 for factor, f in rest):
+                return [_unverified(symbols)]
+            ends = -sp.oo if low.free_symbols else low, sp.oo if high.free_symbols else high
+            for _, function in rest:
+                _check_piece(whole, Piece(*ends, function))
+        except (InputError, Undefined):
+            return [_unverified(symbols)]
+        return [slope >= 0 for slope in (*slopes, *(factor for factor, _ in rest)) if slope.free_symbols]
     points, slope = grid(expr, X, low, high), expr.diff(X)
     if slope.is_polynomial(X) and all(c.is_Rational for c in sp.Poly(slope, X).coeffs()):
         brackets = sp.Poly(slope, X).intervals(eps=sp.Rational(1, 10**30)) if sp.degree(slope, X) < 40 else []

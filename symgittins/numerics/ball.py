@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import reduce
 from typing import Any
 
-from mpmath.libmp import from_rational
+from mpmath.libmp import from_rational, mpf_add, mpf_mul
 
 from symgittins.numerics.context import mp
 
@@ -68,7 +70,7 @@ class Ball:
     def rounded(mid: Any, err: Any = NOTHING) -> Ball:
         """The result of one rounded operation whose inputs contributed an error of 2**err."""
         ball = Ball(mid, err)
-        ball.err = max(err, ball.size - mp.prec + 1) + 1
+        ball.err = max(err, ball.size - mp._prec + 1) + 1
         return ball
 
     @property
@@ -148,44 +150,49 @@ def _ball(value: Ball | int) -> Ball:
 
 def total(terms: Sequence[Ball]) -> Ball:
     """The sum. Rational terms are added exactly first, so that they may cancel in full."""
-    rational = [term for term in terms if term.exact is not None]
-    if len(rational) > 1 or len(rational) == len(terms):
-        exact = Ball.of(sum((term.exact for term in rational if term.exact), Fraction(0)))
-        if len(rational) == len(terms):
-            return exact
-        terms = [exact, *(term for term in terms if term.exact is None)]
-    mid, err, size = terms[0].mid, terms[0].err, terms[0].size
-    for term in terms[1:]:
-        mid += term.mid
+    rational, err, size, bits = 0, NOTHING, NOTHING, mp._prec
+    for term in terms:
+        rational += term.exact is not None
         if term.err > err:
             err = term.err
         if term.size > size:
             size = term.size
+    if rational > 1 or rational == len(terms):
+        exact = Ball.of(sum((term.exact for term in terms if term.exact), Fraction(0)))
+        return exact if rational == len(terms) else total([exact, *(term for term in terms if term.exact is None)])
     count = (len(terms) - 1).bit_length()
-    return Ball(mid, max(err, size + count - mp.prec) + count + 1)
+    return Ball(_fold(terms, mpf_add, operator.add, bits), max(err, size + count - bits) + count + 1)
 
 
 def product(factors: Sequence[Ball]) -> Ball:
     """The product."""
-    exact: Fraction | None = Fraction(1)
-    relative = -mp.prec
+    rational, bits = True, mp._prec
+    relative = -bits
     for factor in factors:
         if factor.exact is None:
-            exact = None
-        elif not factor.exact:
-            return factor
+            rational = False
         if factor.size == NOTHING:
+            if factor.err == NOTHING:
+                return Ball.of(0)
             relative = 0
         elif factor.err - factor.size > relative:
             relative = factor.err - factor.size
-    if exact is not None:
-        return Ball.of(math.prod((factor.exact for factor in factors if factor.exact), start=exact))
-    mid = factors[0].mid
-    for factor in factors[1:]:
-        mid *= factor.mid
-    count = len(factors).bit_length()
+    if rational:
+        return Ball.of(math.prod((factor.exact for factor in factors if factor.exact), start=Fraction(1)))
+    ball, count = Ball(_fold(factors, mpf_mul, operator.mul, bits), NOTHING), len(factors).bit_length()
     if relative + count > -4:  # too rough for relative errors to add up
-        return Ball(mid, sum(factor.bound for factor in factors) + 1)
-    ball = Ball(mid, NOTHING)
-    ball.err = ball.size + relative + count + 1
+        ball.err = sum(factor.bound for factor in factors) + 1
+    else:
+        ball.err = ball.size + relative + count + 1
     return ball
+
+
+def _fold(balls: Sequence[Ball], raw: Any, general: Any, bits: int) -> Any:
+    """Real numbers go through mpmath's low level, which is twice as fast."""
+    try:
+        value = balls[0].mid._mpf_
+        for ball in balls[1:]:
+            value = raw(value, ball.mid._mpf_, bits, "n")
+    except AttributeError:
+        return reduce(general, [ball.mid for ball in balls])
+    return mp.make_mpf(value)

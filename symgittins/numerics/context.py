@@ -2,16 +2,19 @@
 
 import os
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import mpmath
 
 mp = mpmath.MPContext()
 """Private, so that `mpmath.mp` is never touched."""
 
-_ROUNDING_BITS = 36
+ROUNDING_BITS = 72
+"""Error bounds are pessimistic by a few bits an operation. This much is set aside for them."""
 _lock = threading.RLock()
+_nesting = 0
 
 
 def _renew_lock() -> None:
@@ -39,4 +42,18 @@ def precision(bits: int) -> Iterator[None]:
 
 def tolerance() -> int:
     """The relative accuracy, in bits, that a numerical method should reach; the rest is room for rounding."""
-    return int(mp.prec) - _ROUNDING_BITS
+    return max(int(mp.prec) - ROUNDING_BITS + (0, 16, 26)[min(_nesting, 2)], 24)
+
+
+def nested(f: Callable[..., Any]) -> Callable[..., Any]:
+    """f for use inside a numerical method: any such method within f is then asked to be more accurate."""
+
+    def call(*arguments: Any) -> Any:
+        global _nesting
+        _nesting += 1
+        try:
+            return f(*arguments)
+        finally:
+            _nesting -= 1
+
+    return call

@@ -44,7 +44,21 @@ def _by_integral(nu: Any, z: Any) -> Any:
     raise Inexact("the integral of a parabolic cylinder function did not converge")
 
 
+def _asymptotic(nu: Any, z: Any) -> Any:
+    """For |z| so large that the terms fall below the last bit before they start to grow."""
+    with mp.extraprec(20 + 2 * mag(z)):
+        order, way = (nu, -1) if z > 0 else (1 - nu, 1)
+        terms, k = [mp.one], 0
+        while mag(terms[-1]) > -mp.prec:
+            terms.append(terms[-1] * way * (order + 2 * k) * (order + 2 * k + 1) / (2 * (k + 1) * z * z))
+            k += 1
+        value = mp.exp(way * z * z / 4) * abs(z) ** -order * mp.fsum(terms)
+        return value if z > 0 else value * mp.sqrt(2 * mp.pi) * mp.rgamma(nu)
+
+
 def _direct(nu: Any, z: Any) -> Any:
+    if z * z > 4 * (mp.prec + abs(mag(nu)) + nu * nu + 30):
+        return _asymptotic(nu, z)
     if nu > _LARGE_ORDER:
         return _by_integral(nu, z)
     with mp.extraprec(10 + max(-mag(nu), 0) + 2 * max(mag(z), 0)):  # pcfd rounds ν + 1/2 and z²

@@ -10,10 +10,10 @@ import mpmath
 from symgittins import limits
 from symgittins.errors import InputError, PrecisionError, brief
 from symgittins.numerics.ball import Ball, Inexact, mag
-from symgittins.numerics.context import mp, precision
+from symgittins.numerics.context import ROUNDING_BITS, mp, precision
 
 _BITS_PER_DIGIT = math.log2(10)
-_GUARD_BITS = 48
+_GUARD_BITS = ROUNDING_BITS + 10
 
 
 class Digits(mpmath.mpf):
@@ -38,6 +38,29 @@ class Digits(mpmath.mpf):
 
     def __format__(self, spec: str) -> str:
         return format(Context(self.digits, Emin=MIN_EMIN, Emax=MAX_EMAX).create_decimal(str(self)), spec)
+
+
+class ComplexDigits(mpmath.mpc):
+    """The same for a complex number. `digits` are those of the modulus, so the smaller part shows fewer."""
+
+    __slots__ = ("places",)
+    places: int
+
+    def __new__(cls, value: Any = 0, digits: int = 15) -> "ComplexDigits":
+        number = object.__new__(cls)
+        number._mpc_, number.places = value._mpc_, digits
+        return number
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return ComplexDigits, (mpmath.mp.make_mpc(self._mpc_), self.places)
+
+    def __str__(self) -> str:
+        parts, size = (self.real, self.imag), max(mag(self.real), mag(self.imag))
+        counts = [self.places - math.ceil((size - mag(part)) / _BITS_PER_DIGIT) if part else 0 for part in parts]
+        real, imag = (_decimal(part, count) if count > 0 else "0" for part, count in zip(parts, counts, strict=True))
+        return f"({real} + {imag}j)".replace("+ -", "- ")
+
+    __repr__ = __str__
 
 
 def _decimal(value: Any, digits: int) -> str:
@@ -82,7 +105,7 @@ def _rounds_one_way(ball: Ball, digits: int) -> bool:
 
 
 def _result(ball: Ball, digits: int) -> Any:
-    return Digits(ball.mid, digits) if ball.is_real else mpmath.mp.make_mpc(ball.mid._mpc_)
+    return Digits(ball.mid, digits) if ball.is_real else ComplexDigits(ball.mid, digits)
 
 
 def certain(compute: Callable[[], Ball], digits: int, *, costly: bool = False) -> Any:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any
 
-from mpmath.libmp import NoConvergence
+from mpmath.libmp import NoConvergence, mpf_exp
 
 from symgittins.numerics.ball import NOTHING, Ball, Inexact, Undefined, mag
 from symgittins.numerics.context import mp
@@ -18,7 +18,7 @@ class Overflow(Undefined):
 
 
 def exp(z: Ball) -> Ball:
-    if z.is_zero:
+    if z.size == NOTHING == z.err:
         return Ball.of(1)
     if z.err > -3 or z.size > _LARGEST_EXPONENT:
         real = z.real
@@ -27,8 +27,9 @@ def exp(z: Ball) -> Ball:
         if not real.may_be_zero and real.size > _LARGEST_EXPONENT:
             raise Overflow("an exponential is too large to hold")
         raise Inexact("an exponent has no correct digits after the point")
-    mid = mp.exp(z.mid)
-    return Ball.rounded(mid, mag(mid) + z.err + 1)
+    ball = Ball(mp.make_mpf(mpf_exp(z.mid._mpf_, mp._prec, "n")) if z.is_real else mp.exp(z.mid), NOTHING)
+    ball.err = ball.size + max(z.err, -mp._prec) + 2
+    return ball
 
 
 def _off_the_cut(z: Ball) -> None:

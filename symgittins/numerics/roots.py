@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from itertools import pairwise
 from typing import Any
 
 from symgittins.numerics.aberth import _aberth, _starting_points
@@ -110,3 +112,18 @@ def crossing(f: Callable[[Ball], Ball], low: Any, high: Any = None) -> Ball:
         if not below.may_be_zero and not above.may_be_zero and below.mid < 0 < above.mid:
             return Ball(point, err + 1)
     raise Inexact("a root cannot be located")
+
+
+def sign_changes(f: Callable[[Ball], Ball], low: Any, high: Any) -> list[Ball]:
+    """The zeros of f that a grid at all scales shows, between ends that may be infinite."""
+    steps = [
+        m * mp.ldexp(1, k) for k in (*range(-30, -4, 2), *range(-4, 12), *range(12, 80, 2)) for m in (1, 1.25, 1.5)
+    ]
+    centres = [centre for centre in (low, high, mp.zero) if mp.isfinite(centre)]
+    known = []
+    for point in sorted({c + way * step for c in centres for step in steps for way in (1, -1)}):
+        with suppress(Inexact, Undefined):
+            if low < point < high and not (value := f(Ball.rounded(point)).as_real()).may_be_zero:
+                known.append((point, value.mid > 0))
+    changes = [(a, b, rising) for (a, before), (b, rising) in pairwise(known) if before != rising]
+    return [crossing(f if rising else lambda t: -f(t), a, b) for a, b, rising in changes]

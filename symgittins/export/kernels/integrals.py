@@ -13,29 +13,37 @@ def _lobatto(n: int = 24) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     return (1 - np.cos(angles)) / 2, 1 / (1 - np.arange(0, n + 1, 2) ** 2.0) @ to_series[::2], to_series[-4:]
 
 
+def _survey(f: Callable[..., Any], low: np.ndarray, high: np.ndarray, beyond: np.ndarray, points: list[Any]) -> Any:
+    """A geometric grid, and |f| times the distance on it. It goes on until the tail past `beyond` is negligible."""
+    edges, heights = np.empty((low.size, 0)), np.empty((low.size, 0))
+    for powers in (np.arange(-30, 3), *np.arange(3, 243).reshape(-1, 3)):
+        more = np.minimum(low[:, None] + 4.0**powers, high[:, None])
+        values = np.abs(f(more, *(p[:, None] for p in points)) * (more - low[:, None]))
+        edges, heights = np.hstack([edges, more]), np.hstack([heights, np.where(np.isfinite(values), values, 0)])
+        faded = (heights[:, -2:].max(axis=1) <= 1e-19 * heights.max(axis=1)) & (edges[:, -3] - low > 2 * (beyond - low))
+        ended = (faded & (heights.any(axis=1) | (powers[0] > 20))) | ~(edges[:, -1] < high)
+        if ended.all():
+            break
+    return edges, heights, ended
+
+
 def _integrate_block(
     f: Callable[..., Any], low: np.ndarray, high: np.ndarray, breaks: list[Any], points: list[Any]
 ) -> Any:
-    """The integrand is first looked at on a geometric grid, which finds its scale and the end of its tail."""
+    """The first panels cover every scale at which the integrand matters, and end at the breaks."""
     count, (nodes, weights, tail) = low.size, _lobatto()
-    edges = np.column_stack(
-        [low[:, None] + 4.0 ** np.arange(-30, 120), *breaks, *(b + 1e-3 * (b - low) for b in breaks)]
+    beyond = np.max([low, *breaks], axis=0)
+    grid, heights, ended = _survey(f, low, high, beyond, points)
+    matters, column = heights > 1e-19 * heights.max(axis=1, keepdims=True), np.arange(grid.shape[1])
+    last = np.minimum(np.where(matters | (grid <= beyond[:, None]), column, 0).max(axis=1) + 1, column[-1])
+    spaced = (column >= heights.argmax(axis=1)[:, None] - 1) | (
+        (column % 2 == 0) & (heights > 1e-14 * heights.max(axis=1, keepdims=True))
     )
-    edges = np.sort(np.column_stack([low, np.clip(edges, low[:, None], high[:, None])]), axis=1)
-    heights = np.abs(f(edges, *(p[:, None] for p in points)) * (edges - low[:, None]))
-    heights = np.where(np.isfinite(heights), heights, 0)
-    matters = (heights > 1e-19 * heights.max(axis=1, keepdims=True)) | (
-        edges <= np.max([low, *breaks], axis=0)[:, None]
-    )
-    column, peak = np.arange(edges.shape[1]), heights.argmax(axis=1)
-    last = np.where(matters, column, 0).max(axis=1) + 1
-    kept = (column <= last[:, None]) & ((column >= peak[:, None] - 2) | (column == 0))
-    for b in breaks:
-        kept |= (edges == b[:, None]) & (column <= last[:, None])
-    owner, a = np.nonzero(kept)[0], edges[kept]
-    real = (owner[1:] == owner[:-1]) & (a[1:] > a[:-1])
-    owner, a, b = owner[1:][real], a[:-1][real], a[1:][real]
-    total, mass = np.where((last >= edges.shape[1]) & (edges[:, -1] < high), np.nan, 0.0), np.zeros(count)
+    edges = np.column_stack([low, np.where(spaced, grid, low[:, None]), *breaks])
+    edges = np.sort(np.minimum(edges, grid[np.arange(count), last][:, None]), axis=1)
+    owner, k = np.nonzero(np.diff(edges) > 0)
+    a, b = edges[owner, k], edges[owner, k + 1]
+    total, mass = np.where(ended, 0.0, np.nan), np.zeros(count)
     for _ in range(300):
         if not 0 < owner.size < 4000 * count:
             break
