@@ -7,6 +7,10 @@ from symgittins.derive.scale import laplace_exponent, negative_roots, right_inve
 from symgittins.errors import InputError, InputWarning, PrecisionError, SymgittinsError
 from symgittins.formula import Formula
 from symgittins.models.arm import Arm
+from symgittins.verify.check import check
+from symgittins.verify.opinion import second_opinion
+from symgittins.verify.paper import verify_paper
+from symgittins.verify.verdict import Verdict
 
 __all__ = [
     "Arm",
@@ -16,6 +20,8 @@ __all__ = [
     "ParabolicCylinderD",
     "PrecisionError",
     "SymgittinsError",
+    "Verdict",
+    "check",
     "diffusion_functions",
     "gittins_index",
     "index_measure",
@@ -23,4 +29,6 @@ __all__ = [
     "negative_roots",
     "right_inverse",
     "scale_function",
+    "second_opinion",
+    "verify_paper",
 ]

@@ -74,6 +74,9 @@ def _formula_commands(commands: Any) -> None:
     _formula_options(index)
     _holding(index)
     index.add_argument("--reward", metavar="R", default="identity", help="the reward (default identity)")
+    index.add_argument(
+        "--second-opinion", action="store_true", help="also compute each value by two routes that use no formula"
+    )
 
     measure = _command(
         commands,
@@ -106,6 +109,37 @@ def _formula_commands(commands: Any) -> None:
     scale.add_argument("--a", help="with --kind Zscript: its second argument, at most 0")
 
 
+def _verdict_commands(commands: Any) -> None:
+    verify = _command(
+        commands, "verify", "verdicts on the results of the paper", "", "lemma-B.1 prop-4.3 --json", '"prop-4.2*"'
+    )
+    verify.add_argument(
+        "names", nargs="*", metavar="NAME", help="entries of the catalogue (default: all); NAME* adds its steps"
+    )
+    verify.add_argument("--list", action="store_true", help="show the entries, and run none")
+
+    check = _command(
+        commands,
+        "check",
+        "a verdict on your formula in W(q, x), Z(q, x), Z(q, x, theta), Phi(q), psi(theta), diff and Integral",
+        '"Z(q, x)" "1 + q*Integral(W(q, y), (y, 0, x))" --process "SNLP(1, 1, 6, 2)"',
+        '"Integral(exp(-s*x)*W(q, x), (x, 0, oo))" "1/(psi(s) - q)" --where "s > Phi(q)"',
+    )
+    check.add_argument("lhs", metavar="LHS")
+    check.add_argument("rhs", metavar="RHS")
+    check.add_argument("--process", help="default: a range of spectrally negative processes")
+    check.add_argument(
+        "--where",
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="CONDITION",
+        help="such as 'a < 0' or 'x real'; symbols are otherwise positive",
+    )
+    check.add_argument("--seed", type=int, default=0, help="for the points (default 0)")
+    _digits(check, 30)
+
+
 def parser() -> argparse.ArgumentParser:
     main = _Parser(
         prog="symgittins",
@@ -115,4 +149,5 @@ def parser() -> argparse.ArgumentParser:
     main.add_argument("--version", action="version", version=f"symgittins {__version__}")
     commands = main.add_subparsers(dest="command", metavar="COMMAND", required=True)
     _formula_commands(commands)
+    _verdict_commands(commands)
     return main

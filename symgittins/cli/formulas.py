@@ -1,6 +1,7 @@
 """The commands index, measure and scale."""
 
 import argparse
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,7 +11,7 @@ import sympy as sp
 from symgittins.algebra.exact import exact
 from symgittins.algebra.symbols import X
 from symgittins.cli.plots import Curve, draw, figure_class
-from symgittins.cli.report import Report
+from symgittins.cli.report import Report, exit_code
 from symgittins.derive.index import gittins_index, index_measure
 from symgittins.derive.scale import scale_function
 from symgittins.errors import InputError, PrecisionError, brief
@@ -19,6 +20,7 @@ from symgittins.formula import Formula
 from symgittins.models.arm import Arm
 from symgittins.models.domains import choice
 from symgittins.numerics.digits import check_digits
+from symgittins.verify.opinion import second_opinion
 
 
 def describe(formula: Formula) -> dict[str, Any]:
@@ -111,7 +113,15 @@ def index(options: argparse.Namespace) -> Report:
             Curve(f"reward {brief(arm.reward, 40)}", states, reward, {"ls": "--"}),
         ]
         picture = draw(options.plot, curves, brief(formula.title, 160), "state x")
-    return _function_of_x(formula, options, "Gamma", picture)
+    if options.second_opinion and not options.x:
+        raise InputError("--second-opinion is about values. Give the states with --x")
+    opinions = [second_opinion(arm, options.q, x) for x in options.x if options.second_opinion]
+    text, data, _ = _function_of_x(formula, options, "Gamma", picture)
+    for row, opinion in zip(data["values"], opinions, strict=False):
+        estimates = {"generator": opinion.generator._asdict(), "search": opinion.search._asdict()}
+        row["second_opinion"] = {"status": opinion.status, "threshold": opinion.threshold, **estimates}
+        text += textwrap.indent(f"\n\nSecond opinion at x = {row['x']}: {opinion}", "% " * options.latex)
+    return Report(text, data, exit_code(opinion.status for opinion in opinions))
 
 
 def scale(options: argparse.Namespace) -> Report:

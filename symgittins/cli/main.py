@@ -12,7 +12,7 @@ from symgittins.cli.arguments import parser
 from symgittins.cli.report import Report
 from symgittins.errors import InputError, InputWarning, PrecisionError
 
-_MODULES = dict.fromkeys(("index", "measure", "scale"), "formulas")
+_MODULES = dict.fromkeys(("index", "measure", "scale"), "formulas") | dict.fromkeys(("verify", "check"), "verdicts")
 
 
 def _warn(message: Any, *_: Any, **__: Any) -> None:
@@ -33,6 +33,7 @@ def _failure(error: InputError | PrecisionError, as_json: bool) -> int:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if arguments is None else arguments)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small, and long runs use processes
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

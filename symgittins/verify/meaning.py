@@ -1,0 +1,113 @@
+"""What the functions of the language mean for a given process: the package's own derivations."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+import sympy as sp
+
+from symgittins.algebra.named import Definition, inline, integral, substitute, walk
+from symgittins.algebra.symbols import X
+from symgittins.derive.characteristics import diffusion_trees
+from symgittins.derive.request import cases
+from symgittins.derive.routes import derive_measure
+from symgittins.derive.scale import levy_exponent, on_the_line, spectrally_negative, xi_values
+from symgittins.derive.scale_functions import scale_functions
+from symgittins.derive.spectrum import psi
+from symgittins.errors import InputError
+from symgittins.models.arm import Arm
+from symgittins.models.laws.exponential import Continuous, Exp
+from symgittins.models.process import Process
+from symgittins.verify.language import Call, Slope
+
+Meaning = Callable[..., sp.Expr]
+"""From the process and the arguments to an expression."""
+
+
+def _functions(process: Process, q: sp.Expr) -> Any:
+    if q.is_negative:
+        raise InputError(f"a scale function is taken at q = {q}, but q must not be negative")
+    return scale_functions(spectrally_negative(process.dynamics.free), q)
+
+
+def _scale(kind: str, process: Process, q: sp.Expr, x: sp.Expr, *extra: sp.Expr) -> sp.Expr:
+    return on_the_line(_functions(process, q), kind, x, *extra)
+
+
+def _xi(process: Process, k: sp.Expr, q: sp.Expr) -> sp.Expr:
+    values = xi_values(process.dynamics.free, q)
+    if not k.is_Integer or not 1 <= k <= len(values):
+        raise InputError(f"xi({k}, q) was asked for, but {process} has {len(values)} such roots, counted from 1")
+    return values[k - 1]
+
+
+def arm_of(process: Process, holding: Any, reward: sp.Expr = X) -> Arm:
+    """`holding` is a rate, ∞, or a Law."""
+    law = Continuous() if holding is sp.oo else Exp(holding) if isinstance(holding, sp.Expr) else holding
+    return Arm(process, reward, law)
+
+
+def of_measure(value: Callable[..., sp.Expr], arm: Arm, q: sp.Expr, x: sp.Expr) -> sp.Expr:
+    tree = cases(*((value(measure), where) for measure, where in derive_measure(arm, q).branches))
+    return Definition("", (X,), tree)(x)
+
+
+def _measure(part: str, process: Process, q: sp.Expr, rate: sp.Expr, x: sp.Expr, *argument: sp.Expr) -> sp.Expr:
+    t = sp.Dummy("t")
+
+    def value(measure: Any) -> sp.Expr:
+        if part == "density":
+            return cases((measure.density(t), t >= 0), (sp.S.Zero, True))
+        return measure.atom if part == "atom" else measure.transform(t)
+
+    tree = of_measure(value, arm_of(process, rate), q, x)
+    return substitute(tree, {t: argument[0]}) if argument else tree
+
+
+def index_of(process: Process, reward: sp.Lambda, q: sp.Expr, holding: Any, x: sp.Expr) -> sp.Expr:
+    arm = arm_of(process, holding, reward(X))
+    return of_measure(lambda measure: measure.mean_of(arm.payoff), arm, q, x)
+
+
+def _diffusion(part: str, process: Process, *arguments: sp.Expr) -> sp.Expr:
+    q, points = (sp.S.One, arguments) if part == "speed" else (arguments[0], arguments[1:])
+    states = (sp.Dummy("x"), sp.Dummy("y"))
+    return Definition("", states[: len(points)], diffusion_trees(process, q, *states)[part])(*points)
+
+
+MEANINGS: dict[str, Meaning] = {
+    **{kind: partial(_scale, kind) for kind in ("W", "dW", "Wbar", "Z")},
+    "Zscript": lambda process, q, rate, x, a: _scale("Zscript", process, q, x, rate, a),
+    "Phi": lambda process, q: _functions(process, q).Phi,
+    "xi": _xi,
+    "psi": lambda process, theta: psi(levy_exponent(process.dynamics.free))(theta),
+    **{part: partial(_measure, part) for part in ("atom", "density", "transform")},
+    "Index": index_of,
+    **{name: partial(_diffusion, name.lower()) for name in ("speed", "increasing", "decreasing", "Green")},
+}
+
+
+def implied_conditions(expr: sp.Basic) -> list[Any]:
+    """What the calls need of their arguments: the levels q are not negative, and 𝒵 has a ≤ 0."""
+    found = []
+    for call in expr.atoms(Call):
+        if call.name in ("W", "dW", "Wbar", "Z", "Zscript", "Phi"):
+            found += [call.args[1] >= 0, *([call.args[4] <= 0] if call.name == "Zscript" else [])]
+    return sorted((c for c in found if c.free_symbols and c.free_symbols <= expr.free_symbols), key=str)
+
+
+def realize(expr: Any, process: Process | None, extra: Mapping[str, Meaning]) -> Any:
+    """The expression with the process's own formulas for the calls."""
+    if not expr.has(Call, Slope):
+        return expr
+    if isinstance(expr, sp.Integral):
+        return integral(realize(expr.function, process, extra), *realize(expr.limits[0], process, extra))
+    parts = [realize(part, process, extra) for part in expr.args]
+    if isinstance(expr, Call):
+        return {**MEANINGS, **extra}[expr.name](process, *parts[1:])
+    if isinstance(expr, Slope) and not any(
+        isinstance(p, sp.Integral) or getattr(p, "costly", 0) for p in walk(parts[0])
+    ):
+        (t,), body = parts[0].variables, inline(parts[0].expr)
+        return substitute(body.diff(t, parts[2]), {t: parts[1]})
+    return expr.func(*parts)

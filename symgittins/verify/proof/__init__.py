@@ -1,0 +1,1 @@
+"""Exact reduction to zero, from the equations that the roots satisfy."""

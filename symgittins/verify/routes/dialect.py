@@ -1,0 +1,96 @@
+"""The second routes as functions of the catalogue's language."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from symgittins.algebra.evaluate import Evaluator
+from symgittins.algebra.opaque import Opaque
+from symgittins.algebra.symbols import THETA, X
+from symgittins.derive.scale import levy_exponent
+from symgittins.export.module import array_function
+from symgittins.models.process import Process
+from symgittins.numerics.ball import Ball, Undefined, to_fraction
+from symgittins.numerics.context import mp
+from symgittins.verify.judge import Dialect
+from symgittins.verify.language import Call, bind, with_function
+from symgittins.verify.meaning import arm_of
+from symgittins.verify.opinion import numerical_problem
+from symgittins.verify.routes.generator import Estimate, index_by_generator, solve
+from symgittins.verify.routes.local import Generator
+from symgittins.verify.routes.search import index_by_search
+from symgittins.verify.routes.series import fourier_inversion, spitzer_series
+
+
+def _ball(estimate: Estimate) -> Ball:
+    return Ball(mp.mpf(estimate.value), math.ceil(math.log2(estimate.error + 1e-300)))
+
+
+def _problem(process: Process, reward: sp.Lambda, *balls: Ball) -> tuple[Any, ...]:
+    q, rate, x = (sp.S(ball.exact or to_fraction(ball.mid)) for ball in balls)
+    return numerical_problem(arm_of(process, rate, reward(X)), q, x)
+
+
+def _by_generator(*arguments: Any) -> Ball:
+    return _ball(index_by_generator(*_problem(*arguments)))
+
+
+def _by_search(*arguments: Any) -> Ball:
+    estimate, threshold = index_by_search(*_problem(*arguments))
+    if not threshold:
+        raise Undefined("the best rule on the grid is not the threshold")
+    return _ball(estimate)
+
+
+def _occupation(process: Process, function: sp.Lambda, *balls: Ball) -> Ball:
+    """E_x ∫ exp(-qt) f(Y(t)) dt over Y(t) > above, up to the first Poisson time at which Y ≤ level."""
+    q, rate, x, level, above = (float(ball.mid) for ball in balls)
+    f = array_function(function(X), X)
+    sources = [lambda y: np.where(y > above, f(y), 0)]
+    marks = [level, *([above] if above > -1e9 else [])]
+    return _ball(solve(Generator.of(process), lambda y: q + rate * (y <= level), sources, x, marks, float))
+
+
+def _ladder(way: int, process: Process, *balls: Ball) -> Ball:
+    """E exp(-q T_N - θ S_N) for the first Poisson time at which Y > 0 (way 1) or Y ≤ 0 (way -1)."""
+    q, rate, theta = (float(ball.mid) for ball in balls)
+    sources = [lambda y: np.where(way * y > 0, rate * np.exp(-theta * y), 0)]
+    return _ball(solve(Generator.of(process), lambda y: q + rate * (way * y > 0), sources, 0.0, [], float))
+
+
+def _spitzer(process: Process, *balls: Ball) -> Ball:
+    psi = Evaluator(levy_exponent(process).psi, [THETA])
+    return spitzer_series(lambda z: psi(Ball.rounded(mp.convert(z))).mid, *(ball.mid for ball in balls))
+
+
+def _numerical(route: Callable[..., Ball], fixed: int = 0) -> Callable[..., sp.Expr]:
+    """A route that takes the process and `fixed` more arguments as they are, and balls for the rest."""
+    return lambda process, *arguments: Opaque.of(partial(route, process, *arguments[:fixed]), *arguments[fixed:])
+
+
+def _function_call(name: str, function: sp.Expr, *arguments: sp.Expr) -> sp.Expr:
+    return Call.of(name, sp.Lambda(*bind(function, X)), *arguments)
+
+
+SECOND_ROUTES = Dialect(
+    {
+        "by_generator": (partial(with_function, "by_generator"), (4,)),
+        "by_search": (partial(with_function, "by_search"), (4,)),
+        "occupation": (partial(_function_call, "occupation"), (6,)),
+        "fourier": (lambda f, y: Call.of("fourier", sp.Lambda(*bind(f, THETA)), y), (2,)),
+        **{name: (partial(Call.of, name), (3,)) for name in ("ladder_up", "ladder_down", "spitzer")},
+    },
+    {
+        "by_generator": _numerical(_by_generator, 1),
+        "by_search": _numerical(_by_search, 1),
+        "occupation": _numerical(_occupation, 1),
+        "fourier": _numerical(lambda _, transform, y: fourier_inversion(transform, y.mid)),
+        "ladder_up": _numerical(partial(_ladder, 1)),
+        "ladder_down": _numerical(partial(_ladder, -1)),
+        "spitzer": _numerical(_spitzer),
+    },
+)

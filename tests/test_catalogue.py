@@ -1,0 +1,89 @@
+"""Every entry of the catalogue holds, and is refuted once its statement is changed a little."""
+
+from dataclasses import replace
+
+import pytest
+
+import symgittins as sg
+from symgittins.verify.judge import Trial, judge
+from symgittins.verify.paper import CATALOGUE
+from symgittins.verify.routes.dialect import SECOND_ROUTES
+
+
+def changed(identity, rhs):
+    return replace(identity, rhs=rhs, check_on=identity.check_on[:1], prove_on=())
+
+
+@pytest.mark.parametrize("name", CATALOGUE)
+def test_it_holds(name):
+    assert sg.verify_paper(name)[0].status == ("proved" if CATALOGUE[name].prove_on else "checked")
+
+
+@pytest.mark.parametrize("name", CATALOGUE)
+def test_a_factor_close_to_one_is_refuted(name):
+    identity = CATALOGUE[name]
+    # Double integrals are slow: fewer digits show that their entries can fail.
+    identity = replace(identity, digits=min(identity.digits, 8)) if identity.near and "lemma-B" in name else identity
+    wrong = changed(identity, f"({identity.rhs})*(1 + 1e-{min(20, identity.digits - 2)})")
+    assert judge(wrong, SECOND_ROUTES).status == "refuted"
+
+
+@pytest.mark.parametrize("name", [name for name, identity in CATALOGUE.items() if identity.prove_on])
+def test_the_prover_alone_does_not_prove_a_changed_statement(name):
+    identity = CATALOGUE[name]
+    assert not Trial(changed(identity, f"({identity.rhs})*(1 + 1e-60)"), identity.prove_on[0], SECOND_ROUTES).proves()
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new"),
+    [
+        ("lemma-B.1-closed-form", "exp(-Phi(q + lambda)*a)", "exp(Phi(q + lambda)*a)"),
+        ("lemma-B.1-closed-form", "(q + lambda)/", "q/"),
+        ("prop-4.2", "Z(q + lambda, x + 1)", "Z(q, x + 1)"),
+        ("example-4.1", "Phi(q + lambda) + theta", "Phi(q + lambda) - theta"),
+        ("prop-3.1", "lambda, 0)", "2*lambda, 0)"),
+        ("prop-4.3", "Phi(q) + theta", "Phi(2*q) + theta"),
+    ],
+)
+def test_a_slip_is_refuted(name, old, new):
+    identity = CATALOGUE[name]
+    assert old in identity.rhs
+    assert judge(changed(identity, identity.rhs.replace(old, new)), SECOND_ROUTES).status == "refuted"
+
+
+def test_a_wrong_rate_of_convergence_is_refuted():
+    identity = CATALOGUE["prop-4.3"]
+    wrong = replace(identity, limit=replace(identity.limit, orders=dict.fromkeys(identity.check_on, 1)))
+    assert judge(wrong, SECOND_ROUTES).status == "refuted"
+
+
+def test_the_command(run):
+    result = run("verify", "Prop 4.3", "green-*", "--json")
+    assert result.code == 0
+    assert result.json["results"][0]["name"] == "prop-4.3"
+    assert "order 0.5000" in result.json["results"][0]["method"]
+    assert "[5/5]" in result.err
+    assert run("verify", "lemma-B.2").code == 2
+
+
+class TestWhereThePaperNeedsCare:
+    RATIO = "exp((x^2 - y^2)/2)*pcfd(-RATE, x*sqrt(2))/pcfd(-RATE, y*sqrt(2))"
+
+    @pytest.mark.parametrize(("rate", "status"), [("alpha", "refuted"), ("q", "checked")])
+    def test_the_ou_ratio_has_q_for_alpha(self, rate, status):
+        assert sg.check("decreasing(q, x)/decreasing(q, y)", self.RATIO.replace("RATE", rate), "OU(1)").status == status
+
+    @pytest.mark.parametrize("name", ["green-BM", "green-RBM", "green-OU"])
+    def test_the_green_functions_need_x_above_y(self, name):
+        identity = replace(CATALOGUE[name], where=("a < 0", "x < y"))
+        assert judge(identity, SECOND_ROUTES).status == "refuted"
+
+    def test_phi_of_zero_is_the_largest_root(self):
+        assert sg.check("Phi(0)", "0", "SNLP(1, 1, 6, 2)").status == "refuted"
+        assert sg.check("Integral(exp(-2*x)*W(0, x), (x, 0, oo))", "1/psi(2)", "SNLP(1, 1, 6, 2)")
+        assert not sg.check("Integral(exp(-x)*W(0, x), (x, 0, oo))", "1/psi(1)", "SNLP(1, 1, 6, 2)")  # 0 < 1 < Phi(0)
+
+    def test_prop_b1_needs_the_speed_measure_in_its_first_integral(self):
+        first = "Integral(Green(q, x, z){}, (z, -oo, oo))"  # with h = 1 and no decisions, it must be 1/q
+        assert sg.check(first.format("*speed(z)"), "1/q", "BM(1)")
+        assert sg.check(first.format(""), "1/q", "BM(1)").status == "refuted"
