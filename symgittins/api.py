@@ -1,8 +1,10 @@
 """The public names. Every family of processes and laws is public too, under the name of its class."""
 
 from symgittins.algebra.functions import ParabolicCylinderD
+from symgittins.bandit.bandit import Bandit
 from symgittins.derive.characteristics import diffusion_functions
 from symgittins.derive.index import gittins_index, index_measure
+from symgittins.derive.passage import passage_time
 from symgittins.derive.scale import laplace_exponent, negative_roots, right_inverse, scale_function
 from symgittins.errors import InputError, InputWarning, PrecisionError, SymgittinsError
 from symgittins.formula import Formula
@@ -14,6 +16,7 @@ from symgittins.verify.verdict import Verdict
 
 __all__ = [
     "Arm",
+    "Bandit",
     "Formula",
     "InputError",
     "InputWarning",
@@ -27,6 +30,7 @@ __all__ = [
     "index_measure",
     "laplace_exponent",
     "negative_roots",
+    "passage_time",
     "right_inverse",
     "scale_function",
     "second_opinion",

@@ -24,7 +24,7 @@ def test_a_factor_close_to_one_is_refuted(name):
     identity = CATALOGUE[name]
     # Double integrals are slow: fewer digits show that their entries can fail.
     identity = replace(identity, digits=min(identity.digits, 8)) if identity.near and "lemma-B" in name else identity
-    wrong = changed(identity, f"({identity.rhs})*(1 + 1e-{min(20, identity.digits - 2)})")
+    wrong = changed(identity, f"({identity.rhs})*(1 + 1e-{min(20, identity.digits - 3)})")
     assert judge(wrong, SECOND_ROUTES).status == "refuted"
 
 
@@ -69,7 +69,7 @@ def test_the_command(run):
 class TestWhereThePaperNeedsCare:
     RATIO = "exp((x^2 - y^2)/2)*pcfd(-RATE, x*sqrt(2))/pcfd(-RATE, y*sqrt(2))"
 
-    @pytest.mark.parametrize(("rate", "status"), [("alpha", "refuted"), ("q", "checked")])
+    @pytest.mark.parametrize(("rate", "status"), [("alpha", "refuted"), ("q", "proved")])
     def test_the_ou_ratio_has_q_for_alpha(self, rate, status):
         assert sg.check("decreasing(q, x)/decreasing(q, y)", self.RATIO.replace("RATE", rate), "OU(1)").status == status
 

@@ -78,8 +78,8 @@ def test_sigmoid_mean(a, x):
     assert agree(rough(SigmoidMean(a, x), 50), want, 50)
 
 
-@pytest.mark.parametrize("nu", [R(1, 10**20), R(1, 2), 61, 1500])
-@pytest.mark.parametrize("z", [-40, R(1, 3), 17])
+@pytest.mark.parametrize("nu", [R(1, 10**20), R(1, 2), 19, 21, 1100])
+@pytest.mark.parametrize("z", [-40, -9, R(1, 3), 17, 400])
 def test_parabolic_cylinder(nu, z):
     want = mp.pcfd(-sp.S(nu)._to_mpmath(300), sp.S(z)._to_mpmath(300), maxprec=30000)
     for _ in range(3):  # the third comes from the Taylor series

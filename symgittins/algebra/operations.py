@@ -10,8 +10,9 @@ import sympy as sp
 
 from symgittins.numerics import elementary, quadrature
 from symgittins.numerics.ball import NOTHING, Ball, Inexact, product, to_fraction, total
-from symgittins.numerics.context import mp, nested
+from symgittins.numerics.context import mp, nested, tolerance
 from symgittins.numerics.roots import sign_changes
+from symgittins.numerics.tails import Tails
 
 _IN_MPMATH = {
     name: name
@@ -117,6 +118,13 @@ def definite_integral(f: Callable[[Ball], Ball], low: Any, high: Any, breaks: Se
         raise Inexact("the limits of an integral cannot be told apart")
     if direction < 0:
         return -definite_integral(f, high, low, breaks, *switches)
+    memo = getattr(f, "memo", {})
+    if len(memo) > 32:
+        memo.clear()
+    moving, fixed, way = (low, high, 1) if isinstance(low, Ball) else (high, low, -1)
+    tails = memo.setdefault((fixed, tolerance()), Tails())
+    if isinstance(moving, Ball) and not switches and (found := tails.continued(nested(f), moving.as_real(), breaks)):
+        return found if way > 0 else -found
     ends = [end.as_real().mid if isinstance(end, Ball) else mp.mpf(float(end)) for end in (low, high)]
     points, breaks = [low], [*breaks, *(zero for switch in switches for zero in sign_changes(switch, *ends))]
     for point in sorted((b for b in breaks if b.is_real), key=cmp_to_key(order)):
@@ -124,6 +132,7 @@ def definite_integral(f: Callable[[Ball], Ball], low: Any, high: Any, breaks: Se
             points.append(point)
     if points[-1] is -sp.oo and high is sp.oo:
         points.append(Ball.of(0))
-    return quadrature.integrate(
-        nested(f), [point.as_real() if isinstance(point, Ball) else None for point in (*points, high)]
-    )
+    result = quadrature.integrate(nested(f), [p.as_real() if isinstance(p, Ball) else None for p in (*points, high)])
+    if isinstance(moving, Ball):
+        tails.add(moving.as_real(), result if way > 0 else -result)
+    return result

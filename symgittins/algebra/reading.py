@@ -93,7 +93,12 @@ class Reader:
 
     def _check_size(self, node: Syntax, result: sp.Expr) -> None:
         size = _bits(result)
-        if not result.is_Atom and not result.free_symbols and not result.has(sp.oo, -sp.oo, sp.Integral):
+        if (
+            not result.is_Atom
+            and not result.free_symbols
+            and not result.has(sp.oo, -sp.oo, sp.Integral)
+            and result.is_number
+        ):
             try:
                 with precision(64):
                     ball = Evaluator(result)()

@@ -14,6 +14,7 @@ models (names in any letter case; any number may be a symbol or a fraction):
            JumpDiffusion(mu, sigma, down=(rate, LAW), up=(rate, LAW))
            Reflected(PROCESS, lower=a, upper=b)
   LAW      Exp(rate)  Erlang(n, rate)  HyperExp([weights], [rates])  PhaseType([alpha], [[T]])  continuous
+  ARM      Arm(PROCESS, R, LAW, start=0, running=False)
   R        identity  sigmoid  softplus  or a non-decreasing expression in x
 
 exit codes: 0 done, 1 refuted, 2 bad input, 3 undecided or the digits asked for could not be reached"""
@@ -74,6 +75,7 @@ def _formula_commands(commands: Any) -> None:
     _formula_options(index)
     _holding(index)
     index.add_argument("--reward", metavar="R", default="identity", help="the reward (default identity)")
+    index.add_argument("--running", action="store_true", help="the reward follows the state while the arm runs")
     index.add_argument(
         "--second-opinion", action="store_true", help="also compute each value by two routes that use no formula"
     )
@@ -140,6 +142,38 @@ def _verdict_commands(commands: Any) -> None:
     _digits(check, 30)
 
 
+def _bandit_options(command: argparse.ArgumentParser) -> None:
+    command.add_argument("arms", nargs="+", metavar="ARM")
+    command.add_argument("--q", default="q", help="the discount rate")
+    command.add_argument("--policy", default="gittins", help="gittins (default), myopic or continuous")
+
+
+def _sampling_options(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--paths", default="10000", metavar="N", help="number of paths (default 10000)")
+    command.add_argument("--seed", default="0", metavar="S", help="default 0")
+
+
+def _bandit_commands(commands: Any) -> None:
+    arms = '"Arm(BM(1), sigmoid, Exp(0.1))" "Arm(OU(2), x, Exp(1), start=0.5)" --q 0.5'
+    value = _command(commands, "value", "the exact value of a policy", f"{arms} --policy myopic --digits 10")
+    _bandit_options(value)
+    _digits(value)
+    value.add_argument("--latex", action="store_true", help="print LaTeX, for math mode with amsmath")
+    value.add_argument("--export", metavar="FILE.py", help="write a module that needs only NumPy")
+
+    simulate = _command(commands, "simulate", "estimate the value of a policy from exact paths", f"{arms} --paths 1e5")
+    _bandit_options(simulate)
+    _sampling_options(simulate)
+    simulate.add_argument("--horizon", metavar="T", help="when paths are cut off (default 25/q)")
+
+    reproduce = _command(
+        commands, "reproduce", "the tables and the figure of the paper, with exact values", "--out results"
+    )
+    reproduce.add_argument("--out", default="results", metavar="DIR", help="where the files go (default results)")
+    _sampling_options(reproduce)
+    _digits(reproduce, 9)
+
+
 def parser() -> argparse.ArgumentParser:
     main = _Parser(
         prog="symgittins",
@@ -150,4 +184,5 @@ def parser() -> argparse.ArgumentParser:
     commands = main.add_subparsers(dest="command", metavar="COMMAND", required=True)
     _formula_commands(commands)
     _verdict_commands(commands)
+    _bandit_commands(commands)
     return main

@@ -101,7 +101,7 @@ def _function_of_x(formula: Formula, options: argparse.Namespace, name: str, pic
 
 def index(options: argparse.Namespace) -> Report:
     _prepare(options)
-    arm = Arm(options.process, options.reward, options.holding)
+    arm = Arm(options.process, options.reward, options.holding, running=options.running)
     formula, picture = gittins_index(arm, options.q), None
     if options.plot:
         x = _grid(formula, options, -5, 5)

@@ -12,7 +12,12 @@ from symgittins.cli.arguments import parser
 from symgittins.cli.report import Report
 from symgittins.errors import InputError, InputWarning, PrecisionError
 
-_MODULES = dict.fromkeys(("index", "measure", "scale"), "formulas") | dict.fromkeys(("verify", "check"), "verdicts")
+_MODULES = {
+    **dict.fromkeys(("index", "measure", "scale"), "formulas"),
+    **dict.fromkeys(("verify", "check"), "verdicts"),
+    **dict.fromkeys(("value", "simulate"), "bandits"),
+    "reproduce": "reproduction",
+}
 
 
 def _warn(message: Any, *_: Any, **__: Any) -> None:

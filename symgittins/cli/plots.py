@@ -40,7 +40,7 @@ def draw(path: str | Path, curves: Sequence[Curve], title: str, x_label: str, y_
     axes.set_title(title, fontsize=10, wrap=True, parse_math=False)
     axes.grid(alpha=0.3)
     if curves[1:]:
-        axes.legend(fontsize=9)
+        axes.legend(fontsize=9, **({"loc": "center left", "bbox_to_anchor": (1, 0.5)} if curves[4:] else {}))
     content = io.BytesIO()
     figure.savefig(content, format=Path(path).suffix.lower()[1:], dpi=130)
     return content.getvalue()

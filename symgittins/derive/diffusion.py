@@ -11,7 +11,7 @@ import sympy as sp
 from symgittins.algebra.named import Definition, integral, substitute
 from symgittins.algebra.symbols import X
 from symgittins.derive.fundamental import Solution, coefficients, x, y
-from symgittins.derive.measure import Derived, Measure, diverges, infinite_index
+from symgittins.derive.measure import Derived, Measure, Passage, clamped, diverges, infinite_index
 from symgittins.derive.mixture import Mixture
 from symgittins.derive.request import cases
 from symgittins.models.arm import Arm
@@ -70,11 +70,12 @@ class SpeedWeighted(Measure):
         return self.atom * self._here(reward) + sp.Add(*means)
 
     def finiteness(self, reward: Reward) -> list[Any]:
-        solution, last = self.parts[0][1], reward.pieces[-1].expr.xreplace({X: y})
-        if solution.end is not sp.oo or solution.closed is None or solution.speed is None:
-            return []
-        if diverges(last * solution.function(y) * solution.speed(y), y):
-            raise infinite_index(reward.expr, "it outgrows the tail of the index measure")
+        for _, solution in self.parts:
+            outer = reward.pieces[-1 if solution.side > 0 else 0].expr.xreplace({X: solution.side * y})
+            if abs(solution.end) is not sp.oo or solution.closed is None or solution.speed is None:
+                continue
+            if diverges(outer * solution.function(solution.side * y) * solution.speed(solution.side * y), y):
+                raise infinite_index(reward.expr, "it outgrows the tail of the index measure")
         return []
 
 
@@ -87,29 +88,59 @@ def natural_domain(dynamics: Dynamics, state: sp.Symbol) -> tuple[Any, ...]:
     )
 
 
-def index_route(arm: Arm, q: sp.Expr) -> Derived | None:
-    dynamics, rate = arm.process.dynamics, arm.holding.exponential_rate
-    if rate is None or dynamics.free.as_diffusion() is None:
-        return None
-    above = Solution(dynamics, q, 1)
-    inside = (sp.S.Zero, sp.S.One)
-    if rate is not sp.oo:
-        a, b = above.decay(x), Solution(dynamics, q + rate, -1).decay(x)
-        c = Definition("c", (x,), rate * a / (q * b + (q + rate) * a))
-        inside = (Definition("", (x,), 1 - c(x), stable=q * (a + b) / (q * b + (q + rate) * a))(X), c(X))
-    branches: list[tuple[Measure, Any]] = []
-    if dynamics.upper is not None:
-        branches.append((Mixture(sp.S.One, [], dynamics.upper), dynamics.upper <= X))
-    if dynamics.lower is not None:
-        atom = sp.S.Zero if rate is sp.oo else q / (q + rate)
-        branches.append((SpeedWeighted(dynamics.lower, atom, [(1 - atom, above)]), dynamics.lower >= X))
-    branches.append((SpeedWeighted(X, inside[0], [(inside[1], above)]), True))
-    how = (
+def _applies(arm: Arm) -> bool:
+    return arm.holding.exponential_rate is not None and arm.process.dynamics.free.as_diffusion() is not None
+
+
+def _route(solution: Solution) -> str:
+    return (
         "fundamental solutions in closed form"
-        if above.closed is not None
+        if solution.closed is not None
         else "the Riccati equation, solved numerically"
     )
-    landmarks = [end for end in dynamics.interval if abs(end) is not sp.oo] + list((dynamics.refraction or ())[:1])
-    return Derived(
-        f"Theorem 4.2 as a single integral, with {how}", tuple(branches), tuple(landmarks), natural_domain(dynamics, X)
+
+
+def _measure(arm: Arm, q: sp.Expr, state: sp.Expr) -> Measure:
+    """At a lower barrier B = 0, and at an upper one A = 0."""
+    dynamics, rate = arm.process.dynamics, arm.holding.exponential_rate
+    above, below = Solution(dynamics, q, 1), Solution(dynamics, q + rate, -1)
+    if state is dynamics.upper:
+        return (
+            SpeedWeighted(state, sp.S.Zero, [(sp.S.One, below)])
+            if arm.running and rate is not sp.oo
+            else Mixture(sp.S.One, [], state)
+        )
+    if rate is sp.oo or state is dynamics.lower:
+        atom = sp.S.Zero if rate is sp.oo or arm.running else q / (q + rate)
+        return SpeedWeighted(state, atom, [(1 - atom, above)])
+    a, b = above.decay(x), below.decay(x)
+    whole = q * b + (q + rate) * a
+    c = Definition("c", (x,), (q + rate if arm.running else rate) * a / whole)
+    rest = Definition("", (x,), 1 - c(x), stable=q * (b if arm.running else a + b) / whole)(X)
+    return (
+        SpeedWeighted(X, sp.S.Zero, [(c(X), above), (rest, below)])
+        if arm.running
+        else SpeedWeighted(X, rest, [(c(X), above)])
     )
+
+
+def index_route(arm: Arm, q: sp.Expr) -> Derived | None:
+    if not _applies(arm):
+        return None
+    dynamics = arm.process.dynamics
+    branches = tuple((_measure(arm, q, state), where) for state, where in clamped(dynamics))
+    route = f"Theorem 4.2 as a single integral, with {_route(Solution(dynamics, q, 1))}"
+    return Derived(route, branches, dynamics.landmarks, natural_domain(dynamics, X))
+
+
+def passage_route(arm: Arm, q: sp.Expr, z: sp.Symbol) -> Passage | None:
+    """The arm first reaches z, and from there its chance to be stopped is λ/(q + λ) B/(A + B)."""
+    if not _applies(arm):
+        return None
+    dynamics, rate = arm.process.dynamics, arm.holding.exponential_rate
+    above = Solution(dynamics, q, 1)
+    tree = above.ratio(X, z)
+    if rate is not sp.oo:
+        b = Solution(dynamics, q + rate, -1).decay(z)
+        tree *= rate / (q + rate) * b / (above.decay(z) + b)
+    return Passage(_route(above), tree)

@@ -13,6 +13,7 @@ from symgittins.algebra.symbols import X, variable
 from symgittins.derive.measure import Derived
 from symgittins.derive.request import Request, cases
 from symgittins.derive.routes import derive_measure
+from symgittins.errors import InputError
 from symgittins.formula import Formula
 from symgittins.models.arm import Arm
 from symgittins.models.domains import positive
@@ -114,4 +115,6 @@ def index_measure(arm: Any, q: Any = "q") -> IndexMeasure:
     0.50000
     """
     arm, q = Arm.read(arm), positive(q, "q")
+    if arm.running:
+        raise InputError(f"{arm} has a running reward, whose index is no integral over [0, oo). Leave running out")
     return IndexMeasure(Arm(arm.process, holding=arm.holding), q, derive_measure(arm, q))

@@ -4,15 +4,17 @@ Every index is Γ(x) = ∫ R(x + y) μ_x(dy). A route supplies the measure; `Mea
 """
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy as sp
 
 from symgittins.algebra.evaluate import Evaluator
 from symgittins.algebra.named import integral
+from symgittins.algebra.signs import rough, sign
 from symgittins.algebra.symbols import X, bound
-from symgittins.algebra.terms import summands
+from symgittins.algebra.terms import as_expsum, summands
 from symgittins.errors import InputError, brief
+from symgittins.models.process import Dynamics
 from symgittins.models.reward import Reward
 from symgittins.numerics.ball import Ball, Inexact
 from symgittins.numerics.context import precision
@@ -39,6 +41,22 @@ def diverges(integrand: sp.Expr, y: sp.Symbol) -> bool:
         return True
     except Inexact:
         return False
+
+
+def exponential_tail(reward: Reward, outer: sp.Expr, decay: sp.Expr) -> list[Any]:
+    """`finiteness` for a tail like exp(-decay y), over which the reward is `outer`."""
+    if decay is sp.oo:
+        return []
+    found, y = as_expsum(outer, X), bound("y")
+    rates = [
+        m.rate for m in (found.terms if found else ()) if m.rate != 0 and (m.rate.free_symbols or sign(m.rate) == 1)
+    ]
+    too_fast = any(not (decay - rate).free_symbols and sign(decay - rate) != 1 for rate in rates)
+    if too_fast or (found is None and diverges(outer.xreplace({X: y}) * sp.exp(-decay * y), y)):
+        raise infinite_index(
+            reward.expr, f"it outgrows the index measure, whose tail falls like exp(-{rough(decay, 12)}*y)"
+        )
+    return [sp.Lt(rate, decay, evaluate=False) for rate in rates]
 
 
 class Measure:
@@ -92,6 +110,19 @@ class Measure:
             rest = sp.Add(*(factor * function for factor, function, mean in terms if mean is None))
         shifted = rest.xreplace({X: self.state + bound("y")})
         return sp.Add(*closed, self.numerical(shifted, reward.kinks) if rest != 0 else 0)
+
+
+def clamped(dynamics: Dynamics) -> list[tuple[sp.Expr, Any]]:
+    """The state that counts, with its condition: one beyond a barrier is put on it at once."""
+    found = [] if dynamics.upper is None else [(dynamics.upper, dynamics.upper <= X)]
+    return found + ([] if dynamics.lower is None else [(dynamics.lower, dynamics.lower >= X)]) + [(X, True)]
+
+
+class Passage(NamedTuple):
+    """What a route returns for E_x exp(-qσ): an expression in X and the level z, for z < x in the state space."""
+
+    route: str
+    tree: sp.Expr
 
 
 @dataclass(frozen=True)

@@ -1,24 +1,25 @@
 """Measures made of atoms and of densities that are sums of exponentials, and their closed-form means."""
 
 from dataclasses import dataclass, field
+from functools import partial
 from math import comb, factorial
 from typing import Any, NamedTuple
 
 import sympy as sp
 
 from symgittins.algebra.expsum import ExpSum, Term
-from symgittins.algebra.functions import SigmoidMean, sigmoid, softplus
+from symgittins.algebra.functions import RealPart, SigmoidMean, sigmoid, softplus
 from symgittins.algebra.named import Definition, integral, substitute
-from symgittins.algebra.signs import clear_sign, rough, sign
+from symgittins.algebra.signs import clear_sign, sign
 from symgittins.algebra.symbols import X, bound
 from symgittins.algebra.terms import as_expsum, line
-from symgittins.derive.measure import Measure, diverges, infinite_index
+from symgittins.derive.measure import Measure, exponential_tail
 from symgittins.derive.request import cases
 from symgittins.models.reward import Reward
 
 
 class Stretch(NamedTuple):
-    """The density `shape(t)` at y = start + direction * t, for t from 0 to `length`."""
+    """The density `shape(t)` at y = start + direction * t, for t from 0 to `length`. Its terms decay."""
 
     shape: ExpSum
     direction: int = 1
@@ -51,14 +52,13 @@ class Mixture(Measure):
         return not self.other_atoms and all(s.length is sp.oo and s.start == 0 for s in self.stretches)
 
     def density(self, y: sp.Expr) -> sp.Expr:
+        if self._is_simple:
+            return sp.Add(*(stretch.shape.at(y) for stretch in self.stretches))
         found = []
         for shape, direction, start, length in self.stretches:
-            t = direction * (y - start)
-            found.append(
-                shape.at(t)
-                if self._is_simple and direction > 0
-                else cases((shape.at(t), (t >= 0) & (t < length)), (0, True))
-            )
+            low, high = (start, start + length) if direction > 0 else (start - length, start)
+            within = y >= low if length is sp.oo else (y >= low) & (y < high)
+            found.append(cases((shape.at(direction * (y - start)), within), (sp.S.Zero, True)))
         return sp.Add(*found)
 
     def distribution(self, y: sp.Expr) -> sp.Expr:
@@ -76,7 +76,7 @@ class Mixture(Measure):
             return substitute(self.known_transform, {bound("s"): theta})
         if self._is_simple:
             return self.atom + sp.Add(*(s.shape.laplace(s.direction * theta) for s in self.stretches))
-        return super().transform(theta)
+        return self.numerical(sp.exp(-theta * bound("y")), [])
 
     def numerical(self, function: sp.Expr, kinks: list[sp.Expr]) -> sp.Expr:
         y = bound("y")
@@ -104,25 +104,35 @@ class Mixture(Measure):
         )
 
     def _of_logistic(self, function: sp.Expr, slope: sp.Expr, way: int) -> sp.Expr:
-        """For a falling argument u, sigmoid(u) = 1 - sigmoid(-u) and softplus(u) = u + softplus(-u)."""
-        u = function.args[0].xreplace({X: self.state})
-        parts = [self.atom * sigmoid(u) if isinstance(function, sigmoid) else softplus(u)]
-        for shape, direction, _, _ in self.stretches:
+        """Each term of the density gives its mean over a half-line, less that beyond the end of its stretch.
 
-            def mean(term: Term, rising: int = direction * way) -> sp.Expr:
-                a = -term.rate / (way * slope)
-                value = SigmoidMean(a, u) if rising > 0 else _falling_mean(a, u)
-                return term.coefficient / -term.rate * (value if isinstance(function, sigmoid) else rising * value / a)
+        For the softplus, the means are taken less the value at the state, which the total mass 1 then restores.
+        """
+        here, is_sigmoid = function.xreplace({X: self.state}), isinstance(function, sigmoid)
+        base = sp.S.Zero if is_sigmoid else here
 
-            parts.append(shape.total(mean))
-        return sp.Add(*parts)
+        def mean(a: sp.Expr, place: sp.Expr, rising: int) -> sp.Expr:
+            there = function.xreplace({X: self.state + place})
+            value = SigmoidMean(a, there.args[0]) if rising > 0 else _falling_mean(a, there.args[0])
+            return value if is_sigmoid else there - base + rising * value / a
+
+        def share(stretch: Stretch, term: Term) -> sp.Expr:
+            _, direction, start, length = stretch
+            a, rising = -term.rate / (way * slope), direction * way
+            beyond = 0 if length is sp.oo else sp.exp(term.rate * length) * mean(a, start + direction * length, rising)
+            return term.coefficient / -term.rate * (mean(a, start, rising) - beyond)
+
+        atoms = [(sp.S.Zero, self.atom), *self.other_atoms]
+        parts = [mass * (function.xreplace({X: self.state + place}) - base) for place, mass in atoms]
+        return base + sp.Add(*parts, *(s.shape.total(partial(share, s)) for s in self.stretches))
 
     def closed_form(self, function: sp.Expr) -> sp.Expr | None:
         if (found := as_expsum(function, X)) is not None:
-            finite = any(stretch.length is not sp.oo for stretch in self.stretches)
-            resonant = finite and any(term.rate != 0 for term in found.terms)  # a rate may cancel one of the density's
-            return None if resonant else self._of_expsum(found)
-        if isinstance(function, sigmoid | softplus) and self._is_simple:
+            # On a finite stretch, a rate of the reward may cancel one of the density.
+            bounded = [(s.direction, m.rate) for s in self.stretches if s.length is not sp.oo for m in s.shape.terms]
+            gaps = [rate + way * m.rate for way, rate in bounded for m in found.terms if m.rate != 0]
+            return self._of_expsum(found) if all(not g.free_symbols and clear_sign(abs(g)) for g in gaps) else None
+        if isinstance(function, sigmoid | softplus):
             slope = (line(function.args[0], X) or [sp.S.Zero])[0]
             way = sign(slope)
             if way and not any(term.power for stretch in self.stretches for term in stretch.shape.terms):
@@ -153,18 +163,11 @@ class Mixture(Measure):
         return cases(*branches)
 
     def finiteness(self, reward: Reward) -> list[Any]:
-        last, y = reward.pieces[-1].expr, bound("y")
-        if self.decay is sp.oo:
-            return []
-        found = as_expsum(last, X)
-        rates = [term.rate for term in found.terms] if found else []
-        open_ = [rate for rate in rates if rate != 0 and (rate.free_symbols or sign(rate) == 1)]
-        if any(not (self.decay - rate).free_symbols and sign(self.decay - rate) != 1 for rate in open_) or (
-            found is None and diverges(last.xreplace({X: y}) * sp.exp(-self.decay * y), y)
-        ):
-            reason = f"it outgrows the index measure, whose tail falls like exp(-{rough(self.decay, 12)}*y)"
-            raise infinite_index(reward.expr, reason)
-        return [sp.Lt(rate, self.decay, evaluate=False) for rate in open_]
+        tails = [(reward.pieces[-1].expr, self.decay)]
+        for stretch in (s for s in self.stretches if s.direction < 0 and s.length is sp.oo):  # of a running reward
+            rates = [RealPart(-m.rate) if stretch.shape.complex else -m.rate for m in stretch.shape.unrolled().terms]
+            tails += [(reward.pieces[0].expr.xreplace({X: -X}), rate) for rate in rates]
+        return [condition for outer, decay in tails for condition in exponential_tail(reward, outer, decay)]
 
 
 def _beyond(density: ExpSum, function: ExpSum) -> ExpSum:

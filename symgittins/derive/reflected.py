@@ -1,15 +1,18 @@
 """The index measure of a spectrally negative Lévy process reflected from below: the paper's Proposition 4.2."""
 
+from dataclasses import replace
+
 import sympy as sp
 
 from symgittins.algebra.expsum import ExpSum, Term
 from symgittins.algebra.named import Definition
 from symgittins.algebra.symbols import X, bound
-from symgittins.derive.measure import Derived
+from symgittins.derive.measure import Derived, Passage
 from symgittins.derive.mixture import Mixture, Stretch
-from symgittins.derive.scale_functions import scale_functions
+from symgittins.derive.scale_functions import PartialFractions, scale_functions
+from symgittins.derive.spectrum import Spectrum
 from symgittins.models.arm import Arm
-from symgittins.models.exponent import Exponent
+from symgittins.models.exponent import Exponent, RationalExponent
 from symgittins.models.process import LevyProcess
 
 
@@ -35,7 +38,7 @@ def _weights(exponent: Exponent, q: sp.Expr, rate: sp.Expr, barrier: sp.Expr) ->
 
 def index_route(arm: Arm, q: sp.Expr) -> Derived | None:
     exponent = reflected_exponent(arm)
-    if exponent is None:
+    if exponent is None or (arm.running and arm.holding.exponential_rate is not sp.oo):
         return None
     barrier, rate, phi = arm.process.dynamics.lower, arm.holding.exponential_rate, scale_functions(exponent, q).Phi
 
@@ -45,4 +48,31 @@ def index_route(arm: Arm, q: sp.Expr) -> Derived | None:
     no_waiting = (sp.S.One, sp.S.Zero)
     above = measure(X, *(no_waiting if rate is sp.oo else _weights(exponent, q, rate, barrier)))
     at_barrier = measure(barrier, *(no_waiting if rate is sp.oo else (rate / (q + rate), q / (q + rate))))
-    return Derived("scale functions (Proposition 4.2)", ((above, barrier < X), (at_barrier, True)), (barrier,))
+    return Derived(
+        f"scale functions (Proposition 4.2), by {scale_functions(exponent, q).route}",
+        ((above, barrier < X), (at_barrier, True)),
+        (barrier,),
+    )
+
+
+def passage_route(arm: Arm, q: sp.Expr, z: sp.Symbol) -> Passage | None:
+    """Below z, 1 - h is q/(q + λ) plus a multiple of Z^(q+λ)(· - b). The multiple is the one for which its
+    continuation above z does not grow, and that continuation is a sum over the ξ_i(q).
+    """
+    exponent, rate = reflected_exponent(arm), arm.holding.exponential_rate
+    if not isinstance(exponent, RationalExponent) or rate is sp.oo:
+        return None
+    s, t, phi, upper = bound("u"), bound("t"), PartialFractions(exponent, q).Phi, PartialFractions(exponent, q + rate)
+    z_sum, depth = upper.Z_sum().unrolled(), z - arm.process.dynamics.lower
+
+    def transform(point: sp.Expr) -> ExpSum:
+        """point times the Laplace transform there of Z(t + ·), without its growth in t."""
+        terms = z_sum.map(lambda m: [replace(m, coefficient=m.coefficient * point / (point - m.rate))])
+        return replace(terms.tilted(-upper.Phi), complex=False)
+
+    if any(term.power for term in z_sum.terms) or z_sum.complex:
+        return None  # the linear system of `barriers` serves
+    top = Definition("N", (s, t), (transform(phi) + transform(s) * sp.S(-1)).at(t))
+    tail = Spectrum(exponent).resolvent(q, lambda root: top(root, depth) / root, left_only=True)
+    tree = rate * q / (q + rate) * tail(X - z) / Definition("D", (t,), transform(phi).at(t))(depth)
+    return Passage("scale functions, in closed form", tree)

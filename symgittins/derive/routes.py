@@ -2,19 +2,31 @@
 
 import sympy as sp
 
-from symgittins.derive import diffusion, reflected, wiener_hopf
-from symgittins.derive.measure import Derived
+from symgittins.derive import barriers, diffusion, reflected, wiener_hopf
+from symgittins.derive.measure import Derived, Passage
 from symgittins.errors import InputError
 from symgittins.models.arm import Arm
 
-_ROUTES = (wiener_hopf, reflected, diffusion)
+_ROUTES = (wiener_hopf, reflected, diffusion, barriers)
+
+
+def _unsupported(what: str, arm: Arm) -> InputError:
+    return InputError(
+        f"{what} of {arm.process} with holding times {arm.holding}{' and a running reward' * arm.running} is not "
+        "supported. Diffusions, barriers and refraction need Exp or continuous holding times, and most barriers a "
+        "rational exponent: see the table in docs/models.md"
+    )
 
 
 def derive_measure(arm: Arm, q: sp.Expr) -> Derived:
     for route in _ROUTES:
         if (found := route.index_route(arm, q)) is not None:
             return found
-    raise InputError(
-        f"the index of {arm.process} with holding times {arm.holding} is not supported. "
-        "See the table of supported models in the documentation"
-    )
+    raise _unsupported("the index", arm)
+
+
+def derive_passage(arm: Arm, q: sp.Expr, z: sp.Symbol) -> Passage:
+    for route in _ROUTES:
+        if (found := route.passage_route(arm, q, z)) is not None:
+            return found
+    raise _unsupported("the passage time", arm)

@@ -26,9 +26,10 @@ def psi(exponent: Exponent, order: int = 0, name: str = "psi") -> Definition:
 class Spectrum:
     """Each method takes the level s, which has a positive real part unless the method says otherwise."""
 
-    def __init__(self, exponent: RationalExponent) -> None:
-        self.exponent = exponent
-        self.psi = psi(exponent)
+    def __init__(self, exponent: RationalExponent, suffix: str = "") -> None:
+        """`suffix` is added to the names, where a formula has two exponents."""
+        self.exponent, self._suffix = exponent, suffix
+        self.psi = psi(exponent, name=f"psi{suffix}")
 
     @cached_property
     def _radicals(self) -> list[sp.Expr] | None:
@@ -38,12 +39,12 @@ class Spectrum:
         """The roots with side * Re θ > 0, times `side`."""
         e, t = self.exponent, bound("theta")
         count, first = (e.right_roots, 0) if side > 0 else (e.left_roots, e.right_roots)
-        name = "xi" if side < 0 else "rho" if e.jumps_up else "Phi"
+        name = ("xi" if side < 0 else "rho" if e.jumps_up else "Phi") + self._suffix
         if self._radicals is not None:
             values = [side * value for value in self._radicals[first : first + count]]
             names = [f"{name}_{k + 1}" if count > 1 else name for k in range(count)]
             if side < 0 and values == self._radicals[:1] and not e.jumps_up:  # without drift, ξ is Φ
-                names = ["Phi"]
+                names = [f"Phi{self._suffix}"]
             groups = [Roots(Definition(n, (S,), value)(s)) for n, value in zip(names, values, strict=True)]
         elif count < 2:
             note = ("{0} is the positive root of {1}", sp.Eq(self.psi(side * t), S, evaluate=False))
@@ -78,11 +79,11 @@ class Spectrum:
         note = ("{0} are the non-zero roots of {1}", sp.Eq(self.psi(bound("theta")), 0, evaluate=False))
         return [Roots(sp.S.Zero, 1, zeros), *named_roots("zeta", coefficients[zeros:], note)]
 
-    def resolvent(self, s: sp.Expr, numerator: Callable[[sp.Expr], sp.Expr]) -> ExpSum:
+    def resolvent(self, s: sp.Expr, numerator: Callable[[sp.Expr], sp.Expr], left_only: bool = False) -> ExpSum:
         """The sum of the residues of numerator(θ) exp(θ t) / (ψ(θ) - s) at the roots of ψ = s, for real s ≥ 0."""
         t = bound("u")
         terms: list[Term] = []
-        for root in self.all(s):
+        for root in [-group for group in self.left(s)] if left_only else self.all(s):
             order = root.multiplicity
             slopes = [psi(self.exponent, k) for k in range(order, 2 * order)]
             short = root.value.is_Rational or len(self.exponent.denominator) == 1

@@ -14,8 +14,8 @@ from symgittins.algebra.named import Definition, Use, substitute
 from symgittins.algebra.partial_fractions import Factors, inverse_at, product_of, value_at_infinity
 from symgittins.algebra.rational import irreducible_factors, polynomial
 from symgittins.algebra.roots import INDEX, Roots, named_roots
-from symgittins.algebra.symbols import bound
-from symgittins.derive.measure import Derived
+from symgittins.algebra.symbols import X, bound
+from symgittins.derive.measure import Derived, Passage
 from symgittins.derive.mixture import Mixture, Stretch
 from symgittins.derive.spectrum import Spectrum
 from symgittins.models.arm import Arm
@@ -23,6 +23,7 @@ from symgittins.models.exponent import Exponent, RationalExponent
 from symgittins.models.law import Law
 from symgittins.models.process import LevyProcess
 
+_ROUTE = "Wiener-Hopf factors and partial fractions, in closed form"
 Levels = list[tuple[Roots, int]]
 """The levels s at which a Wiener-Hopf factor is taken, each with the power of that factor."""
 
@@ -72,12 +73,12 @@ def has_complex_parts(exponent: RationalExponent, at: Levels) -> bool:
     return not exponent.has_real_roots or any(level.value.has(Use) for level, _ in at)
 
 
-def density_of(factors: Factors, poles: range, is_complex: bool) -> ExpSum:
+def density_of(factors: Factors, poles: range, is_complex: bool, name: str = "w") -> ExpSum:
     """The part of the inverse transform that comes from the poles among factors[k], for k in `poles`."""
     chosen = [k for k in poles if factors[k][1] > 0]
-    names = [f"w{n}" if chosen[1:] else "w" for n in range(1, len(chosen) + 1)]
+    names = [f"{name}{n}" if chosen[1:] else name for n in range(1, len(chosen) + 1)]
     return ExpSum(
-        tuple(t for k, name in zip(chosen, names, strict=True) for t in inverse_at(factors, k, name)), is_complex
+        tuple(t for k, own in zip(chosen, names, strict=True) for t in inverse_at(factors, k, own)), is_complex
     )
 
 
@@ -106,8 +107,31 @@ def free_exponent(arm: Arm) -> Exponent | None:
     return dynamics.free.exponent if dynamics.is_free and isinstance(dynamics.free, LevyProcess) else None
 
 
+def _running(exponent: RationalExponent, at: Levels) -> Mixture:
+    """For a running reward the state at a discounted time within the holding time is added. What is left of the
+    factors is the supremum at q, and the lower factors at all other levels, inverted.
+    """
+    upper = factors_of(exponent, at[:1])
+    factors = [*upper, *((-roots, p) for roots, p in factors_of(exponent, [(s, -p) for s, p in at[1:]], -1))]
+    is_complex, atom = has_complex_parts(exponent, at), value_at_infinity(factors)
+    above = density_of(factors, range(len(upper)), is_complex)
+    below = density_of(factors, range(len(upper), len(factors)), is_complex, "v").mirrored() * sp.S(-1)
+    stretches = [Stretch(shape, way) for shape, way in ((above, 1), (below, -1)) if shape.terms]
+    return Mixture(RealPart(atom) if is_complex else atom, stretches, decay=slowest_root(exponent, at[0][0].value))
+
+
 def index_route(arm: Arm, q: sp.Expr) -> Derived | None:
     exponent = free_exponent(arm)
     if not isinstance(exponent, RationalExponent) or arm.holding.rational is None:
         return None
-    return Derived("Wiener-Hopf factors and partial fractions", ((extremum(exponent, levels(arm.holding, q)), True),))
+    measure = (_running if arm.running else extremum)(exponent, levels(arm.holding, q))
+    return Derived(_ROUTE, ((measure, True),))
+
+
+def passage_route(arm: Arm, q: sp.Expr, z: sp.Symbol) -> Passage | None:
+    """The tail at x - z of the index measure of -Y."""
+    exponent = free_exponent(arm)
+    if not isinstance(exponent, RationalExponent) or arm.holding.rational is None:
+        return None
+    stretches = extremum(exponent, levels(arm.holding, q), -1).stretches
+    return Passage(_ROUTE, sp.Add(*((stretch.shape.antiderivative() * sp.S(-1)).at(X - z) for stretch in stretches)))

@@ -13,6 +13,7 @@ from symgittins.algebra.breakpoints import breakpoints
 from symgittins.algebra.expsum import Exponentials
 from symgittins.algebra.functions import RealPart, SigmoidMean, sigmoid, softplus
 from symgittins.algebra.indexed import Over, SumOver
+from symgittins.algebra.linear import LinearSolve
 from symgittins.algebra.named import Use
 from symgittins.algebra.riccati import Riccati
 from symgittins.export.constants import Constants
@@ -142,6 +143,12 @@ class Function(Arithmetic):
             return call(
                 f"{sign}_integrate", [(integrand, ATOM), *map(self.code, ends), breaks, *map(self.code, others)]
             )
+        if isinstance(expr, LinearSolve):
+            rank, rows = expr.args
+            if rows not in self._known:
+                lines = "".join(f"    {listing(map(self.code, row))[0]},\n" for row in rows)
+                self._known[rows] = self._name("solved", (f"_solve([\n{lines}])", ATOM))
+            return f"{self._known[rows][0]}[{rank - 1}]", ATOM
         if isinstance(expr, Riccati):
             equation, barrier, kinks, column, *points = expr.args
             if expr.args[:3] not in self._shared:

@@ -8,7 +8,7 @@ import sympy as sp
 
 from symgittins.algebra.symbols import X
 from symgittins.models.base import Model
-from symgittins.models.domains import Real
+from symgittins.models.domains import Flag, Real
 from symgittins.models.law import Law
 from symgittins.models.process import Process
 from symgittins.models.reward import Reward, read_reward
@@ -17,6 +17,8 @@ from symgittins.models.reward import Reward, read_reward
 @dataclass(frozen=True, repr=False)
 class Arm(Model):
     """A process, its reward, the law of the time for which it runs once chosen, and its starting state.
+
+    The reward is that of the state in which the arm was chosen, or with `running` that of its state at each instant.
 
     >>> Arm("RBM(-1, 5)", "sigmoid", "Exp(0.1)")
     Arm(RBM(-1, 5), sigmoid(x), Exp(1/10))
@@ -29,6 +31,7 @@ class Arm(Model):
     reward: Annotated[Any, read_reward] = "identity"
     holding: Annotated[Any, Law.read] = "Exp(lambda)"
     start: Real = 0
+    running: Flag = False
 
     @cached_property
     def payoff(self) -> Reward:
@@ -43,4 +46,4 @@ class Arm(Model):
 
     def __repr__(self) -> str:
         start = "" if self.start == sp.S.Zero else f", start={self.start}"
-        return f"Arm({self.process}, {self.reward}, {self.holding}{start})"
+        return f"Arm({self.process}, {self.reward}, {self.holding}{start}{', running=True' * self.running})"

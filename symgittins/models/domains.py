@@ -53,6 +53,14 @@ def count(value: Any, what: str) -> sp.Integer:
     return expr
 
 
+def whole(value: Any, what: str, least: int) -> int:
+    """A count such as a number of paths. 1e6 is one."""
+    expr = exact(value, what)
+    if not expr.is_Integer or expr < least:
+        raise InputError(f"{what} = {brief(value)}, but it must be a whole number, {least} or more")
+    return int(expr)
+
+
 def items(value: Any, what: str) -> list[Any]:
     """The entries of a list, a tuple, an array, a matrix or the text of a list."""
     value = parse(value) if isinstance(value, str) else value

@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
+import numpy as np
 import sympy as sp
 
 from symgittins.algebra.symbols import THETA
 from symgittins.errors import InputError
 from symgittins.models.base import Model
 from symgittins.models.exponent import Exponent, RationalExponent
+from symgittins.models.sampling import JumpProcess, density_sampler
+
+Transition = Callable[[np.random.Generator, np.ndarray, np.ndarray], np.ndarray]
+"""From states and times to the states after those times."""
 
 
 class Refraction(NamedTuple):
@@ -37,6 +43,11 @@ class Dynamics(NamedTuple):
         low, high = self.free.natural_interval
         return low if self.lower is None else self.lower, high if self.upper is None else self.upper
 
+    @property
+    def landmarks(self) -> tuple[sp.Expr, ...]:
+        """The finite ends, and the level of refraction."""
+        return (*(end for end in self.interval if abs(end) is not sp.oo), *(self.refraction or ())[:1])
+
 
 @dataclass(frozen=True, repr=False)
 class Process(Model, abstract=True):
@@ -56,6 +67,18 @@ class Process(Model, abstract=True):
     def as_diffusion(self) -> DiffusionProcess | None:
         """The free process as a diffusion, if it is one."""
         return None
+
+    def sampler(self, dynamics: Dynamics) -> Transition | None:
+        """For a free process: its exact transitions under `dynamics`, if they can be drawn without a time step."""
+        return None
+
+    def transition(self) -> Transition:
+        found: Transition | None = self.dynamics.free.sampler(self.dynamics)
+        if found is None:
+            raise InputError(
+                f"{self} cannot be simulated without a time step, which would bias it. Use the exact value"
+            )
+        return found
 
 
 @dataclass(frozen=True, repr=False)
@@ -83,6 +106,23 @@ class LevyProcess(Process, abstract=True):
 
     def own_conditions(self) -> list[Any]:
         return self.exponent.conditions
+
+    def jump_process(self) -> JumpProcess | None:
+        """The process in floats, if it has finitely many jumps and their sizes can be drawn."""
+        e = self.exponent
+        if not isinstance(e, RationalExponent):
+            return None
+        jumps = [density_sampler(side.up_density, way) for side, way in ((e, 1), (e.dual(), -1)) if side.jumps_up]
+        return JumpProcess(float(e.drift), float(e.variance) ** 0.5, jumps)
+
+    def sampler(self, dynamics: Dynamics) -> Transition | None:
+        process = self.jump_process()
+        if process is None or dynamics.refraction or None not in (dynamics.lower, dynamics.upper):
+            return None
+        if dynamics.is_free:
+            return process.free
+        way = 1 if dynamics.upper is None else -1
+        return partial(process.reflected, barrier=float(dynamics.interval[way < 0]), way=way)
 
     def as_diffusion(self) -> DiffusionProcess | None:
         from symgittins.models.processes.diffusion import Diffusion  # it needs this module

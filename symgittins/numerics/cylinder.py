@@ -1,7 +1,8 @@
 """Parabolic cylinder functions D_{-ν}(z) for ν > 0 and real z, at any order and quickly at many points.
 
-mpmath's pcfd serves for moderate orders. For large ones it is slow or fails, and the defining integral is summed
-instead. Where a quadrature asks for many points close together, they come from one Taylor series.
+mpmath's pcfd is slow, and fails at large orders. Here moderate orders come from the Taylor series at 0 or from the
+asymptotic series, and large ones from the defining integral. Where a quadrature asks for many points close
+together, they come from one Taylor series about their midst.
 """
 
 import math
@@ -12,8 +13,8 @@ from symgittins.numerics.ball import Ball, Inexact, mag
 from symgittins.numerics.context import mp
 from symgittins.numerics.elementary import apply
 
-_LARGE_ORDER = 60
-_GROWTH = 24
+_LARGE_ORDER = 20
+_GROWTH = 12
 """Over one Taylor cell the solutions of Weber's equation grow by about exp of this."""
 
 
@@ -56,13 +57,36 @@ def _asymptotic(nu: Any, z: Any) -> Any:
         return value if z > 0 else value * mp.sqrt(2 * mp.pi) * mp.rgamma(nu)
 
 
+def _taylor(nu: Any, centre: Any, radius: Any, slope: Any, bits: int) -> list[int]:
+    """The series of D/D(centre) in (z - centre)/radius, times 2**bits, from D'' = (z²/4 + ν - 1/2) D."""
+    c, r = centre, radius
+    parts = (r * r * (c * c / 4 + nu - 0.5), r**3 * c / 2, r**4 / 4, slope * r)
+    p0, p1, p2, first = (int(mp.ldexp(part, bits)) for part in parts)
+    terms, k = [0, 0, 1 << bits, first], 2
+    while k < 6 or abs(terms[-1]) + abs(terms[-2]) + abs(terms[-3]) + abs(terms[-4]) > 16:
+        terms.append((p0 * terms[-2] + p1 * terms[-3] + p2 * terms[-4] >> bits) // (k * (k - 1)))
+        k += 1
+    return terms[2:]
+
+
+@lru_cache(maxsize=256)
+def _at_zero(nu: Any, bits: int) -> tuple[Any, Any]:
+    """D(0) and D'(0)/D(0)."""
+    with mp.workprec(bits + 10):
+        even, odd = mp.rgamma((nu + 1) / 2), mp.rgamma(nu / 2)
+        return mp.sqrt(mp.pi / 2**nu) * even, -mp.sqrt(2) * odd / even
+
+
 def _direct(nu: Any, z: Any) -> Any:
     if z * z > 4 * (mp.prec + abs(mag(nu)) + nu * nu + 30):
         return _asymptotic(nu, z)
     if nu > _LARGE_ORDER:
         return _by_integral(nu, z)
-    with mp.extraprec(10 + max(-mag(nu), 0) + 2 * max(mag(z), 0)):  # pcfd rounds ν + 1/2 and z²
-        return mp.pcfd(-nu, z, maxprec=20 * mp.prec + 4000)
+    lost = 0.75 * z * z + 3 * abs(z) * mp.sqrt(nu + 1)  # the terms grow as much as the function falls
+    bits = (mp.prec + int(lost) + abs(mag(nu))) // 128 * 128 + 160
+    value, slope = _at_zero(nu, bits)
+    with mp.workprec(bits):
+        return value * mp.ldexp(sum(_taylor(nu, mp.zero, z, slope, bits)), -bits)
 
 
 class _Cell:
@@ -70,31 +94,20 @@ class _Cell:
 
     def __init__(self, nu: Any, centre: Any, radius: Any) -> None:
         self.nu, self.centre, self.radius = nu, centre, radius
-        self.bits = mp.prec + 5 * _GROWTH + 20
+        self.bits = mp.prec + 4 * _GROWTH + 16
         self.visits = 0
         self.terms: list[int] = []
-
-    def _expand(self) -> None:
-        nu, c, r = self.nu, self.centre, self.radius
-        with mp.workprec(self.bits):
-            self.value = _direct(nu, c)
-            slope = -c / 2 - nu * _direct(nu + 1, c) / self.value
-            # D'' = (z²/4 + ν - 1/2) D, in powers of (z - c)/r
-            parts = (r * r * (c * c / 4 + nu - 0.5), r**3 * c / 2, r**4 / 4, slope * r)
-            p0, p1, p2, first = (int(mp.ldexp(part, self.bits)) for part in parts)
-        terms = [0, 0, 1 << self.bits, first]
-        while len(terms) < 4 * _GROWTH or max(map(abs, terms[-4:])) > 4:
-            k = len(terms) - 2
-            terms.append((p0 * terms[-2] + p1 * terms[-3] + p2 * terms[-4] >> self.bits) // (k * (k - 1)))
-        self.terms = terms[:1:-1]
 
     def __call__(self, z: Any) -> Any:
         self.visits += 1
         if self.visits < 3:
             return _direct(self.nu, z)
+        nu, bits, result = self.nu, self.bits, 0
         if not self.terms:
-            self._expand()
-        bits, result = self.bits, 0
+            with mp.workprec(bits + max(-mag(nu), 0)):
+                self.value = _direct(nu, self.centre)
+                slope = -self.centre / 2 - nu * _direct(nu + 1, self.centre) / self.value
+                self.terms = _taylor(nu, self.centre, self.radius, slope, bits)[::-1]
         u = int(mp.ldexp(mp.fsub(z, self.centre, exact=True), bits + 1 - mag(self.radius)))
         for term in self.terms:
             result = (result * u >> bits) + term

@@ -215,17 +215,25 @@ def integrate(f: Integrand, points: Sequence[Ball | None]) -> Ball:
 
     If the tolerance is out of reach, the ball is wider: it is never narrower than the evidence allows.
     """
+    return _adaptive(list(_first_parts(f, points)))
+
+
+def integrate_smooth(f: Integrand, start: Ball, end: Ball) -> Ball:
+    """The integral between two points at and between which f has no feature, with a few bits to spare."""
+    return _adaptive([_Panel(_Segment(f, start, end, ()), mp.zero, mp.one)], 4)
+
+
+def _adaptive(fresh: list[Part], extra_bits: int = 0) -> Ball:
     order, budget = count(), 30_000 + 100 * mp.prec
     waiting: list[tuple[Any, int, Part]] = []
     settled: list[Part] = []
-    fresh = list(_first_parts(f, points))
     while True:
         for part in fresh:
             heapq.heappush(waiting, (-part.err, next(order), part))
             budget -= len(part.values) if isinstance(part, _Panel) else 3
         parts = settled + [entry[2] for entry in waiting]
         floor = max((part.err for part in settled), default=NOTHING)
-        goal = max(max(part.size for part in parts) - tolerance(), floor) - len(parts).bit_length()
+        goal = max(max(part.size for part in parts) - tolerance() - extra_bits, floor) - len(parts).bit_length()
         if waiting and waiting[0][2].err > goal and budget > 0:
             worst = heapq.heappop(waiting)[2]
             fresh = _instead(worst)

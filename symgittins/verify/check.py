@@ -5,8 +5,8 @@ from typing import Any
 
 import sympy as sp
 
-from symgittins.errors import InputError, brief
 from symgittins.formula import Formula
+from symgittins.models.domains import whole
 from symgittins.models.process import Process
 from symgittins.numerics.context import exclusive
 from symgittins.numerics.digits import check_digits
@@ -22,12 +22,6 @@ _LEVY_PROCESSES = (
     "JumpDiffusion(2, 1/2, down=(1, Erlang(3, 3)))",  # complex roots
 )
 _DIFFUSIONS = ("BM(3/2)", "OU(2)", "Diffusion(1/2, 2)")
-
-
-def check_seed(seed: Any) -> int:
-    if isinstance(seed, bool) or not hasattr(seed, "__index__") or seed < 0:
-        raise InputError(f"seed = {brief(seed)}, but it must be a whole number, 0 or more")
-    return int(seed)
 
 
 @exclusive()
@@ -60,4 +54,4 @@ def check(
     identity = Identity(
         "check", "", lhs, rhs, models, () if general else models, tuple(conditions), check_digits(digits), 0
     )
-    return judge(identity, Dialect(), check_seed(seed))
+    return judge(identity, Dialect(), whole(seed, "seed", 0))

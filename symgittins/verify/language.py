@@ -109,7 +109,7 @@ def with_function(name: str, function: sp.Expr, *arguments: sp.Expr) -> sp.Expr:
 
 _ARITIES = {
     "W": (2,), "dW": (2,), "Wbar": (2,), "Z": (2, 3), "Zscript": (4,), "Phi": (1,), "xi": (2,), "psi": (1,),
-    "atom": (3,), "density": (4,), "transform": (4,),
+    "atom": (3,), "density": (4,), "transform": (4,), "passage": (4,),
     "speed": (1,), "increasing": (2,), "decreasing": (2,), "Green": (3,),
 }  # fmt: skip
 VOCABULARY: dict[str, tuple[Callable[..., Any], tuple[int, ...]]] = {
@@ -120,6 +120,7 @@ VOCABULARY: dict[str, tuple[Callable[..., Any], tuple[int, ...]]] = {
         for order in (1, 2, 3)
     },
     "w'": (partial(Call.of, "dW"), (2,)),
+    "runningindex": (partial(with_function, "RunningIndex"), (4,)),
     "index": (partial(with_function, "Index"), (4,)),
     **dict.fromkeys(("integral", "integrate"), (_integral, ())),
     **dict.fromkeys(("derivative", "diff"), (_derivative, ())),

@@ -1,6 +1,7 @@
 """What the functions of the language mean for a given process: the package's own derivations."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -9,6 +10,7 @@ import sympy as sp
 from symgittins.algebra.named import Definition, inline, integral, substitute, walk
 from symgittins.algebra.symbols import X
 from symgittins.derive.characteristics import diffusion_trees
+from symgittins.derive.passage import passage_time
 from symgittins.derive.request import cases
 from symgittins.derive.routes import derive_measure
 from symgittins.derive.scale import levy_exponent, on_the_line, spectrally_negative, xi_values
@@ -64,9 +66,16 @@ def _measure(part: str, process: Process, q: sp.Expr, rate: sp.Expr, x: sp.Expr,
     return substitute(tree, {t: argument[0]}) if argument else tree
 
 
-def index_of(process: Process, reward: sp.Lambda, q: sp.Expr, holding: Any, x: sp.Expr) -> sp.Expr:
-    arm = arm_of(process, holding, reward(X))
+def index_of(
+    process: Process, reward: sp.Lambda, q: sp.Expr, holding: Any, x: sp.Expr, running: bool = False
+) -> sp.Expr:
+    arm = replace(arm_of(process, holding, reward(X)), running=running)
     return of_measure(lambda measure: measure.mean_of(arm.payoff), arm, q, x)
+
+
+def _passage(process: Process, q: sp.Expr, rate: sp.Expr, x: sp.Expr, z: sp.Expr) -> sp.Expr:
+    formula = passage_time(arm_of(process, rate), q)
+    return Definition("", formula.variables, formula._tree)(x, z)
 
 
 def _diffusion(part: str, process: Process, *arguments: sp.Expr) -> sp.Expr:
@@ -83,6 +92,8 @@ MEANINGS: dict[str, Meaning] = {
     "psi": lambda process, theta: psi(levy_exponent(process.dynamics.free))(theta),
     **{part: partial(_measure, part) for part in ("atom", "density", "transform")},
     "Index": index_of,
+    "RunningIndex": partial(index_of, running=True),
+    "passage": _passage,
     **{name: partial(_diffusion, name.lower()) for name in ("speed", "increasing", "decreasing", "Green")},
 }
 

@@ -2,10 +2,10 @@
 
 import difflib
 from collections.abc import Callable, Iterable
-from concurrent.futures import ProcessPoolExecutor, as_completed
 
 from symgittins.errors import InputError, brief
-from symgittins.verify.catalogue import diffusions, lemma_b1, reflected, scale_functions, stopping, wiener_hopf
+from symgittins.parallel import as_they_finish
+from symgittins.verify.catalogue import bandits, diffusions, lemma_b1, reflected, scale_functions, stopping, wiener_hopf
 from symgittins.verify.identity import Identity
 from symgittins.verify.judge import judge
 from symgittins.verify.routes.dialect import SECOND_ROUTES
@@ -13,7 +13,7 @@ from symgittins.verify.verdict import Verdict
 
 CATALOGUE: dict[str, Identity] = {
     identity.name: identity
-    for topic in (stopping, wiener_hopf, scale_functions, reflected, lemma_b1, diffusions)
+    for topic in (bandits, stopping, wiener_hopf, scale_functions, reflected, lemma_b1, diffusions)
     for identity in topic.IDENTITIES
 }
 
@@ -56,18 +56,9 @@ def verify_paper(
     'proved'
     """
     chosen, done = select(names), {}
-
-    def record(verdict: Verdict) -> None:
+    slow_first = sorted(chosen, key=lambda name: -min(CATALOGUE[name].lhs.count("Integral"), 2))
+    for _, verdict in as_they_finish(_judge, [(name,) for name in slow_first], workers):
         done[verdict.name] = verdict
         if progress:
             progress(verdict, len(done), len(chosen))
-
-    if min(workers, len(chosen)) < 2:
-        for name in chosen:
-            record(_judge(name))
-    else:
-        with ProcessPoolExecutor(min(workers, len(chosen))) as pool:
-            slow_first = sorted(chosen, key=lambda name: -min(CATALOGUE[name].lhs.count("Integral"), 2))
-            for future in as_completed([pool.submit(_judge, name) for name in slow_first]):
-                record(future.result())
     return [done[name] for name in chosen]

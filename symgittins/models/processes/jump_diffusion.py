@@ -1,14 +1,21 @@
 """A drift, a Brownian part and compound Poisson jumps."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Annotated, Any
 
+import numpy as np
 import sympy as sp
 
 from symgittins.errors import InputError, brief
 from symgittins.models.domains import NonNegative, Positive, Real, items, non_negative
 from symgittins.models.law import Law
 from symgittins.models.process import LevyProcess
+from symgittins.models.sampling import JumpProcess
+
+
+def _signed(law: Law, way: int, rng: np.random.Generator, size: int) -> np.ndarray:
+    return way * law.sample(rng, size)
 
 
 class _Jumps:
@@ -44,6 +51,11 @@ class JumpDiffusion(LevyProcess):
     @property
     def directions(self) -> tuple[bool, bool]:
         return bool(self.up and self.up[0] != 0), bool(self.down and self.down[0] != 0)
+
+    def jump_process(self) -> JumpProcess:
+        pairs = [(pair, way) for pair, way in ((self.down, -1), (self.up, 1)) if pair and pair[0] != 0]
+        jumps = [(float(rate), partial(_signed, law, way)) for (rate, law), way in pairs]
+        return JumpProcess(float(self.mu), float(self.sigma), [*jumps])
 
 
 @dataclass(frozen=True, repr=False)

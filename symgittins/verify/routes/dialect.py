@@ -11,6 +11,7 @@ import sympy as sp
 from symgittins.algebra.evaluate import Evaluator
 from symgittins.algebra.opaque import Opaque
 from symgittins.algebra.symbols import THETA, X
+from symgittins.bandit.policies import POLICIES
 from symgittins.derive.scale import levy_exponent
 from symgittins.export.module import array_function
 from symgittins.models.process import Process
@@ -20,6 +21,7 @@ from symgittins.verify.judge import Dialect
 from symgittins.verify.language import Call, bind, with_function
 from symgittins.verify.meaning import arm_of
 from symgittins.verify.opinion import numerical_problem
+from symgittins.verify.routes.bandits import random_value
 from symgittins.verify.routes.generator import Estimate, index_by_generator, solve
 from symgittins.verify.routes.local import Generator
 from symgittins.verify.routes.search import index_by_search
@@ -79,6 +81,7 @@ def _function_call(name: str, function: sp.Expr, *arguments: sp.Expr) -> sp.Expr
 SECOND_ROUTES = Dialect(
     {
         "by_generator": (partial(with_function, "by_generator"), (4,)),
+        **{f"{p}_value": (partial(Call.of, f"{p}_value"), (1,)) for p in POLICIES},
         "by_search": (partial(with_function, "by_search"), (4,)),
         "occupation": (partial(_function_call, "occupation"), (6,)),
         "fourier": (lambda f, y: Call.of("fourier", sp.Lambda(*bind(f, THETA)), y), (2,)),
@@ -86,6 +89,7 @@ SECOND_ROUTES = Dialect(
     },
     {
         "by_generator": _numerical(_by_generator, 1),
+        **{f"{p}_value": partial(lambda p, _, seed: Opaque.of(partial(random_value, p), seed), p) for p in POLICIES},
         "by_search": _numerical(_by_search, 1),
         "occupation": _numerical(_occupation, 1),
         "fourier": _numerical(lambda _, transform, y: fourier_inversion(transform, y.mid)),

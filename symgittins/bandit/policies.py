@@ -1,0 +1,44 @@
+"""A policy runs the arm whose ranking function is highest. Ties go to the first such arm."""
+
+from dataclasses import replace
+
+import sympy as sp
+
+from symgittins.algebra.printing import heading
+from symgittins.algebra.symbols import X
+from symgittins.derive.diffusion import natural_domain
+from symgittins.derive.index import gittins_index
+from symgittins.derive.measure import clamped
+from symgittins.derive.request import Request, cases
+from symgittins.formula import Formula
+from symgittins.models.arm import Arm
+from symgittins.models.domains import choice
+from symgittins.models.laws.exponential import Continuous
+
+POLICIES = ("gittins", "myopic", "continuous")
+read_policy = choice(*POLICIES)
+
+
+def reward_formula(arm: Arm) -> Formula:
+    dynamics = arm.process.dynamics
+    return Request(reward_formula, (arm,)).formula(
+        heading("R", X),
+        cases(*((arm.payoff(state), where) for state, where in clamped(dynamics))),
+        name="reward",
+        title=f"Reward of {arm}",
+        route="the definition of the arm",
+        domain=natural_domain(dynamics, X),
+        landmarks=[*dynamics.landmarks, *arm.payoff.kinks],
+    )
+
+
+def ranking(arm: Arm, q: sp.Expr, policy: str) -> Formula:
+    """The Gittins index, the reward, or the index for decisions at every instant."""
+    if policy == "myopic":
+        return reward_formula(arm)
+    return gittins_index(arm if policy == "gittins" else replace(arm, holding=Continuous(), running=False), q)
+
+
+def state_of(arm: Arm) -> sp.Expr:
+    """The start, put on the barrier if it lies beyond one."""
+    return cases(*((state, where) for state, where in clamped(arm.process.dynamics))).xreplace({X: arm.start})

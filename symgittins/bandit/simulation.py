@@ -1,0 +1,101 @@
+"""The paper's Algorithm 1, vectorised over paths."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import sympy as sp
+
+from symgittins.algebra.symbols import X
+from symgittins.bandit.policies import ranking, state_of
+from symgittins.errors import InputError, PrecisionError
+from symgittins.export.module import array_function
+from symgittins.models.arm import Arm
+from symgittins.models.process import Transition
+
+_STATES = 400_000
+"""Paths are simulated in batches with about this many states in all."""
+_MOST_DECISIONS = 1_000_000
+Progress = Callable[[int, int], None]
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """The mean discounted reward, the standard deviation of one path, the standard error, and the 95% interval."""
+
+    mean: float
+    sd: float
+    se: float
+    ci: tuple[float, float]
+    paths: int
+    horizon: float
+    seed: int
+
+
+class FloatArm(NamedTuple):
+    """An arm as NumPy functions."""
+
+    arm: Arm
+    start: float
+    first_rank: float
+    rank: Callable[..., Any]
+    reward: Callable[..., Any]
+    move: Transition
+
+    @staticmethod
+    def of(arm: Arm, q: sp.Expr, policy: str) -> "FloatArm":
+        """The first rank is rounded from the exact one, so that arms that tie at the start do so in floats too."""
+        move, formula, start = arm.process.transition(), ranking(arm, q, policy), state_of(arm)
+        mean = float(arm.holding.sample(np.random.default_rng(0), 1000).mean())
+        if mean * float(q) * _MOST_DECISIONS < 25:
+            raise InputError(f"{arm.holding} makes too many decisions to simulate at q = {q}. Use the exact value")
+        first = float(formula.evaluate(x=start, digits=20))
+        return FloatArm(arm, float(start), first, formula.lambdify(), array_function(arm.reward, X), move)
+
+
+def _batch(arms: Sequence[FloatArm], q: float, horizon: float, size: int, rng: np.random.Generator) -> np.ndarray:
+    states, ranks = (np.tile([getattr(arm, name) for arm in arms], (size, 1)) for name in ("start", "first_rank"))
+    clock, rewards, alive = np.zeros(size), np.zeros(size), np.arange(size)
+    while alive.size:
+        chosen = ranks[alive].argmax(axis=1)
+        for j in np.unique(chosen):
+            arm, paths = arms[j], alive[chosen == j]
+            now, x = clock[paths], states[paths, j]
+            wait = np.minimum(arm.arm.holding.sample(rng, paths.size), 2 * horizon)
+            share = -np.expm1(-q * np.minimum(wait, horizon - now))
+            clock[paths] += wait
+            if arm.arm.running:  # the reward at one time, drawn by its discount, has the mean of the whole integral
+                early = np.minimum(-np.log1p(-share * rng.random(paths.size)) / q, wait)
+                x, wait = arm.move(rng, x, early), wait - early
+            rewards[paths] += np.exp(-q * now) * share / q * arm.reward(x)
+            going_on = clock[paths] < horizon
+            if going_on.any():
+                x = states[paths[going_on], j] = arm.move(rng, x[going_on], wait[going_on])
+                ranks[paths[going_on], j] = arm.rank(x)
+        alive = alive[clock[alive] < horizon]
+    return rewards
+
+
+def simulate(
+    arms: Sequence[FloatArm], q: float, paths: int, horizon: float, seed: int, progress: Progress | None
+) -> Simulation:
+    rng, done, mean, squares = np.random.default_rng(seed), 0, 0.0, 0.0
+    while done < paths:
+        try:
+            with np.errstate(all="ignore"):
+                rewards = _batch(arms, q, horizon, min(paths - done, max(_STATES // (len(arms) + 3), 100)), rng)
+                shift, size = float(rewards.mean()) - mean, rewards.size  # Chan's update of the sum of squares
+                squares += float(rewards.var()) * size + shift * shift * done * size / (done + size)
+        except (ArithmeticError, ValueError) as error:
+            raise PrecisionError(
+                f"a path reached a state that floats cannot serve: {error}. Use a shorter horizon"
+            ) from error
+        mean, done = mean + shift * size / (done + size), done + size
+        if not np.isfinite(squares):
+            raise PrecisionError("the rewards overflow in floats. Use a shorter horizon, or the exact value")
+        if progress:
+            progress(done, paths)
+    sd = (squares / (paths - 1)) ** 0.5
+    se = sd / paths**0.5
+    return Simulation(mean, sd, se, (mean - 1.96 * se, mean + 1.96 * se), paths, horizon, seed)

@@ -1,0 +1,51 @@
+"""The commands value and simulate."""
+
+import argparse
+import time
+from dataclasses import asdict
+
+from symgittins.bandit.bandit import Bandit
+from symgittins.cli.formulas import describe, render
+from symgittins.cli.report import Report, show_progress
+from symgittins.export.files import write_atomically
+
+
+def value(options: argparse.Namespace) -> Report:
+    bandit = Bandit(options.arms, options.q)
+    formula = bandit.value(options.policy)
+    data, lines = describe(formula) | {"policy": options.policy.lower(), "digits": options.digits}, []
+    if not formula.free_symbols or "closed form" not in formula.route:
+        data["value"] = str(formula.evaluate(digits=options.digits))
+        first = bandit.choose(policy=options.policy, digits=options.digits)
+        data |= {"indices": [str(index) for index in first.indices], "first_arm": first.arm + 1}
+        lines = [
+            (f"rank of arm {j}", index + ("   <- runs first" if j == first.arm + 1 else ""))
+            for j, index in enumerate(data["indices"], 1)
+        ]
+        lines.append(("V", data["value"]))
+    if options.export is not None:
+        write_atomically(options.export, formula.source().encode())
+    return Report(render([formula], lines, options.latex), data)
+
+
+def simulate(options: argparse.Namespace) -> Report:
+    shown = time.monotonic()
+
+    def progress(done: int, paths: int) -> None:
+        nonlocal shown
+        if time.monotonic() > shown + 2 or (done == paths > 100_000):
+            shown = time.monotonic()
+            show_progress(f"{done:,} of {paths:,} paths", done == paths)
+
+    result = Bandit(options.arms, options.q).simulate(
+        options.policy, options.paths, options.horizon, options.seed, progress
+    )
+    lines = [
+        f"Simulation of the {options.policy.lower()} policy",
+        f"{result.paths:,} paths to time {result.horizon:g}, seed {result.seed}\n",
+        f"mean                {result.mean:.6g}",
+        f"standard deviation  {result.sd:.6g}",
+        f"standard error      {result.se:.3g}",
+        f"95% interval        ({result.ci[0]:.6g}, {result.ci[1]:.6g})",
+    ]
+    return Report("\n".join(lines), asdict(result) | {"policy": options.policy.lower()})

@@ -1,0 +1,22 @@
+"""Run independent jobs, in processes if there is more than one worker."""
+
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+
+
+def as_they_finish(
+    function: Callable[..., T], jobs: Sequence[tuple[Any, ...]], workers: int
+) -> Iterator[tuple[int, T]]:
+    """Pairs (k, function(*jobs[k])). Jobs start in order, and those not started are dropped on an error."""
+    if min(workers, len(jobs)) < 2:
+        yield from ((k, function(*job)) for k, job in enumerate(jobs))
+        return
+    pool = ProcessPoolExecutor(min(workers, len(jobs)))
+    try:
+        numbers = {pool.submit(function, *job): k for k, job in enumerate(jobs)}
+        yield from ((numbers[future], future.result()) for future in as_completed(numbers))
+    finally:
+        pool.shutdown(cancel_futures=True)
