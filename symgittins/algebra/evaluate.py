@@ -15,7 +15,7 @@ import sympy as sp
 
 from symgittins.algebra.breakpoints import breakpoints, curved_switches
 from symgittins.algebra.indexed import Over
-from symgittins.algebra.named import Use
+from symgittins.algebra.named import Use, walk
 from symgittins.algebra.operations import constant, definite_integral, operation
 from symgittins.algebra.special import Special
 from symgittins.errors import InputError, brief
@@ -61,8 +61,8 @@ class _Variable(_Node):
 class Closure:
     """A Lambda as a function of balls. What is put in `memo` lasts as long as the function stays the same."""
 
-    def __init__(self, variables: Sequence[_Node], body: _Node) -> None:
-        self._variables, self._body = variables, body
+    def __init__(self, variables: Sequence[_Node], body: _Node, is_costly: bool = False) -> None:
+        self._variables, self._body, self.is_costly = variables, body, is_costly
         self.memo: dict[Any, Any] = {}
 
     def __call__(self, *arguments: Ball) -> Any:
@@ -173,7 +173,8 @@ class Evaluator:
 
         def make() -> _Node:
             node = self._compile(body, inner) if isinstance(body, sp.Basic) else body(inner)
-            return _Node(lambda: Closure(cells, node), _inputs([node], without=cells))
+            costly = isinstance(body, sp.Basic) and any(getattr(part, "costly", False) for part in walk(body))
+            return _Node(lambda: Closure(cells, node, costly), _inputs([node], without=cells))
 
         if not isinstance(body, sp.Basic):
             return make()

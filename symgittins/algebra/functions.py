@@ -1,6 +1,7 @@
 """Special functions that SymPy lacks. They differentiate, print as LaTeX and evaluate through mpmath."""
 
-from typing import Any
+from functools import partial
+from typing import Any, ClassVar
 
 import sympy as sp
 from sympy.core.function import ArgumentIndexError
@@ -8,6 +9,8 @@ from sympy.core.function import ArgumentIndexError
 from symgittins.algebra.special import Special, latex_call
 from symgittins.numerics import cylinder, logistic
 from symgittins.numerics.ball import Ball
+from symgittins.numerics.kummer import kummer
+from symgittins.numerics.mittag_leffler import mittag_leffler
 
 
 class sigmoid(Special):
@@ -105,3 +108,55 @@ class RealPart(Special):
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         return latex_call(r"\operatorname{Re}", printer, self.args, exp)
+
+
+class _Kummer(Special):
+    letter: ClassVar[str]
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"{self.letter}({printer.stringify(self.args, ', ')})"
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        return latex_call(self.letter, printer, self.args, exp)
+
+    def fdiff(self, argindex: int = 3) -> sp.Expr:
+        if argindex != 3:
+            raise ArgumentIndexError(self, argindex)
+        a, b, z = self.args
+        return (-a if self.letter == "U" else a / b) * self.func(a + 1, b + 1, z)
+
+
+class KummerM(_Kummer):
+    """Kummer's M(a, b, z) = 1F1(a; b; z)."""
+
+    letter, enclose = "M", staticmethod(partial(kummer, "hyp1f1"))
+    glossary = ("M(a, b, z) = 1F1(a; b; z)", r"M(a, b, z) = {}_1F_1(a; b; z)")
+
+
+class KummerU(_Kummer):
+    """Tricomi's U(a, b, z)."""
+
+    letter, enclose = "U", staticmethod(partial(kummer, "hyperu"))
+    glossary = ("U is Tricomi's confluent hypergeometric function", r"U \text{ is Tricomi's confluent hypergeometric function}")
+
+
+class MittagLeffler(Special):
+    """E_{α,β}(z) = Σ z**k / Γ(αk + β)."""
+
+    enclose = staticmethod(mittag_leffler)
+    glossary = (
+        "E(a, b, z) = sum(z**k/gamma(a*k + b), k = 0..oo) is the Mittag-Leffler function",
+        r"E_{a, b}(z) = \sum_{k = 0}^{\infty} \frac{z^k}{\Gamma(a k + b)}",
+    )
+
+    def fdiff(self, argindex: int = 3) -> sp.Expr:
+        if argindex != 3:
+            raise ArgumentIndexError(self, argindex)
+        a, b, z = self.args
+        return (MittagLeffler(a, a + b - 1, z) - (b - 1) * MittagLeffler(a, a + b, z)) / a
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"E({printer.stringify(self.args, ', ')})"
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        return latex_call(f"E_{{{', '.join(map(printer._print, self.args[:2]))}}}", printer, self.args[2:], exp)

@@ -28,6 +28,11 @@ class Special(sp.Function):
         """The same in SymPy's own functions, if it has them."""
         return self
 
+    @property
+    def is_number(self) -> bool:
+        """SymPy evaluates numbers to find their signs, which must not set off a numerical method."""
+        return not self.costly and all(argument.is_number for argument in self.args)
+
     @classmethod
     def _should_evalf(cls, argument: Any) -> int:
         return -1

@@ -5,10 +5,11 @@ discounted time, so the arm earns -Γ dH/q.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -35,6 +36,21 @@ class Stage(NamedTuple):
     largest_index: Decimal
     earned: Decimal = Decimal(0)
     rows: Any = None
+
+
+Allowance = Callable[[Decimal], Decimal]
+"""From the size of Γ to the relative error that can be borne at present."""
+
+
+@dataclass
+class _Span:
+    """What is left of a range of some variable, from which `state` gives z. An open end is never quite reached."""
+
+    top: Decimal
+    end: Decimal
+    width: Decimal
+    is_open: bool = False
+    state: Callable[[np.ndarray], np.ndarray] = np.asarray
 
 
 @dataclass
@@ -78,13 +94,8 @@ class Descent:
         points = [self.marks[0], *(mark - 1 for mark in marks if self.has_barrier or self.marks[-1] is None)]
         return max(abs(self._sample(z)[0][2]) for z in points if z is not None)
 
-    def _panel(
-        self, grid: Spectral, top: Decimal, bottom: Decimal, is_level: bool, allowed: Callable[[Decimal], Decimal]
-    ) -> Stage | None:
-        """None if the polynomials miss the accuracy. The ends are taken from inside, as a jump may sit there."""
-        hair = (abs(top) + abs(bottom)) * Decimal(2) ** (-tolerance() - 40)
-        points = top + (grid.nodes - 1) * (top - bottom) / 2
-        points[0], points[-1] = top - hair, bottom + hair
+    def _panel(self, grid: Spectral, points: np.ndarray, is_level: bool, allowed: Allowance) -> Stage | None:
+        """None if the polynomials miss the accuracy."""
         samples = [self._sample(Ball.of(Fraction(z))) for z in points]
         (rank, passage, index), noise = (
             np.array([s[0] for s in samples]).T,
@@ -116,34 +127,65 @@ class Descent:
             return Stage(rank[0], rank[0], passage[-1], largest, grid.weights @ (index * (grid.slopes @ passage)))
         return Stage(rank[0], rank[-1], passage[-1], largest, rows=np.array([rank, grid.slopes @ rank, passage, index]))
 
-    def stages(self, grid: Spectral, allowed: Callable[[Decimal], Decimal]) -> Generator[Stage, None, None]:
-        """allowed(size of Γ) is the relative error that can be borne at present."""
+    def _panels(self, grid: Spectral, span: _Span, is_level: bool, allowed: Allowance, patience: int = 10**6) -> Iterator[Stage]:
+        """Cover the span from its top down, and note how far that got. It gives up after `patience` failures in a row."""
+        failures = 0
+        while span.top > span.end and failures < patience:
+            bottom = max(span.top - span.width, (3 * span.end + span.top) / 4 if span.is_open else span.end)
+            hair = (abs(span.top) + abs(bottom)) * Decimal(2) ** (-tolerance() - 40)  # a jump may sit at either end
+            points = span.top + (grid.nodes - 1) * (span.top - bottom) / 2
+            points[0], points[-1] = span.top - hair, bottom + hair
+            try:
+                stage = self._panel(grid, span.state(points), is_level, allowed)
+            except _Noisy:
+                if self.extra_bits > 300:
+                    raise
+                self.extra_bits = 2 * self.extra_bits + 32
+                continue
+            if stage is None:
+                span.width, failures = (span.top - bottom) / (2 if failures < 8 else 8), failures + 1
+                if span.width < (abs(span.top) + Decimal(2) ** -mp.prec) * Decimal(2) ** (-tolerance() - 30):
+                    raise Inexact("an arm's index or passage time could not be resolved")
+                continue
+            span.top, span.width, failures, patience = bottom, max(span.width, (span.top - bottom) * 3 / 2), 0, 10**6
+            yield stage
+            if stage.passage <= 0:
+                return
+
+    def _steep_start(self, grid: Spectral, span: _Span, is_level: bool, allowed: Allowance) -> Iterator[Stage]:
+        """Just below the start, H may fall like a fractional power or in a thin layer. That is smooth in the logarithm
+        of the distance. The very first part, in which the order among tied arms no longer matters, counts as level.
+        """
+        start, reach = span.top, min(Decimal(1), (span.top - span.end) / 2)
+        first, depth = self._sample(Ball.of(Fraction(start)))[0][1], Decimal(2) ** (-tolerance() // 2)
+        while True:
+            rank, passage, index = self._sample(Ball.of(Fraction(start) - Fraction(depth)))[0]
+            if (first - passage) * (depth if self.is_optimal else max(first - passage, depth)) < allowed(abs(index)):
+                break
+            depth *= Decimal(2) ** -8
+            if depth < Decimal(2) ** (-tolerance() - 16):
+                raise Inexact("an arm's passage time is too steep at its start")
+        yield Stage(rank, rank, passage, abs(index), index * (first - passage))
+        logarithmic = _Span(-depth.ln(), -reach.ln(), Decimal(4), state=lambda t: start - np.exp(-t))
+        yield from self._panels(grid, logarithmic, is_level, allowed)
+        span.top, span.width = start - reach, reach
+
+    def stages(self, grid: Spectral, allowed: Allowance) -> Iterator[Stage]:
         assert self.marks[0] is not None
         rank, passage, index = self._at_mark(self.marks[0])
-        yield Stage(rank, rank, passage, abs(index), index * (1 - passage))
-        z, width = to_decimal(self.marks[0].mid), Decimal(2)
-        for mark, is_level in zip(self.marks[1:], self.level, strict=True):
-            end = Decimal("-Infinity") if mark is None else to_decimal(mark.mid)
-            open_end = mark is self.marks[-1] and not self.has_barrier
-            while z > end and passage > 0:
-                bottom = max(z - width, (3 * end + z) / 4 if open_end else end)
-                try:
-                    stage = self._panel(grid, z, bottom, is_level, allowed)
-                except _Noisy:
-                    if self.extra_bits > 300:
-                        raise
-                    self.extra_bits = 2 * self.extra_bits + 32
-                    continue
-                if stage is None:
-                    width = (z - bottom) / (2 if z - bottom > 1e-3 * (1 + float(abs(z))) else 8)
-                    if width < (abs(z) + Decimal(2) ** -mp.prec) * Decimal(2) ** (-tolerance() - 30):
-                        raise Inexact("an arm's index or passage time could not be resolved")
-                    continue
-                z, width, passage = bottom, max(width, (z - bottom) * 3 / 2), stage.passage
-                yield stage
-        if self.has_barrier and passage > 0 and self.marks[-1] is not None:  # from here on the arm stays at this rank
+        last = Stage(rank, rank, passage, abs(index), index * (1 - passage))
+        yield last
+        span = _Span(to_decimal(self.marks[0].mid), Decimal(0), Decimal(2))
+        for k, (mark, is_level) in enumerate(zip(self.marks[1:], self.level, strict=True)):
+            span.end = Decimal("-Infinity") if mark is None else to_decimal(mark.mid)
+            span.is_open = mark is self.marks[-1] and not self.has_barrier
+            steps = [partial(self._panels, patience=5), self._steep_start, self._panels] if k == 0 else [self._panels]
+            for step in steps:
+                for stage in step(grid, span, is_level, allowed) if span.top > span.end and last.passage > 0 else ():
+                    yield (last := stage)
+        if self.has_barrier and last.passage > 0 and self.marks[-1] is not None:  # the arm now stays at this rank
             rank, _, index = self._at_mark(self.marks[-1])
-            yield Stage(rank, rank, Decimal(0), abs(index), index * passage)
+            yield Stage(rank, rank, Decimal(0), abs(index), index * last.passage)
 
 
 def position(grid: Spectral, stage: Stage, ranks: np.ndarray) -> np.ndarray:

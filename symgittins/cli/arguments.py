@@ -10,10 +10,15 @@ from symgittins.version import __version__
 _MODELS = """\
 models (names in any letter case; any number may be a symbol or a fraction):
   PROCESS  BM(sigma)  RBM(b, sigma)  OU(gamma)  SNLP(mu, sigma, ell, r)  RSNLP(b, mu, sigma, ell, r)
-           Levy(psi), with psi = log E exp(theta Y(1)) written in theta
-           JumpDiffusion(mu, sigma, down=(rate, LAW), up=(rate, LAW))
-           Reflected(PROCESS, lower=a, upper=b)
-  LAW      Exp(rate)  Erlang(n, rate)  HyperExp([weights], [rates])  PhaseType([alpha], [[T]])  continuous
+           Levy(psi), with psi = log E exp(theta Y(1)) written in theta; add jumps="down", "up" or "both" if it
+           is not rational
+           JumpDiffusion(mu, sigma, down=(rate, LAW), up=(rate, LAW))  Merton(mu, sigma, ell, mean, sd)
+           Stable(alpha)  TemperedStable(C, G, Y)  CGMY(C, G, M, Y)  NIG(alpha, beta, delta)
+           VarianceGamma(sigma, nu, theta)  GammaProcess(mu, sigma, a, b)  InverseGaussianProcess(mu, sigma, a, b)
+           Diffusion(drift, sigma), written in x  CIR(kappa, mean, sigma)  GBM(mu, sigma)
+           Reflected(PROCESS, lower=a, upper=b)  Refracted(PROCESS, level=b, delta=d)
+  LAW      Exp(rate)  Erlang(n, rate)  HyperExp([weights], [rates])  PhaseType([alpha], [[T]])  Gamma(shape, rate)
+           Fixed(length)  InverseGaussian(mean, shape)  FromTransform(L), written in s  continuous
   ARM      Arm(PROCESS, R, LAW, start=0, running=False)
   R        identity  sigmoid  softplus  or a non-decreasing expression in x
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import sympy as sp
 
-from symgittins.algebra.named import Definition
-from symgittins.algebra.symbols import THETA, X
+from symgittins.algebra.named import Definition, substitute
+from symgittins.algebra.symbols import THETA, X, bound
 from symgittins.derive.measure import Derived, Measure, Passage, clamped
 from symgittins.derive.mixture import Mixture
 from symgittins.derive.potential import Potential, Region
@@ -49,13 +49,17 @@ def _measure(arm: Arm, q: sp.Expr, state: sp.Expr, below_level: int) -> Measure:
     regions, (source,) = _regions(arm, q, [state], below_level)
     variables, rate = (X,) if state is X else (), arm.holding.exponential_rate
     potential = Potential(regions, source, variables)
+
+    def named(name: str, body: sp.Expr) -> sp.Expr:
+        return Definition(name, (bound("x"),)[: len(variables)], substitute(body, {X: bound("x")}))(*variables)
+
     if rate is sp.oo:  # the law, at an Exp(q) time, of the process reflected at its start
         atom, factor, first = sp.S.Zero, q, -1
     elif arm.running:  # what is not killed at the rate q + λ below the start is killed at the rate q above it
         time = (1 + rate * potential.flux(source + 1) / q) / (q + rate)
-        atom, factor, first = sp.S.Zero, 1 / Definition("T", (), time)(), -1
+        atom, factor, first = sp.S.Zero, 1 / named("T", time), -1
     else:
-        atom = Definition("p", (), 1 / (1 + rate * potential.flux(source + 1) / q))()
+        atom = named("p", 1 / (1 + rate * potential.flux(source + 1) / q))
         factor, first = rate * atom, source + 1
     atoms = potential.atoms(first, state, factor)
     atom += sp.Add(*(mass for place, mass in atoms if place == 0))
@@ -79,7 +83,7 @@ def index_route(arm: Arm, q: sp.Expr) -> Derived | None:
     dynamics = arm.process.dynamics
     branches: list[tuple[Measure, Any]] = []
     for state, where in clamped(dynamics):
-        if state is dynamics.upper and not (arm.running and arm.holding.exponential_rate is not sp.oo):
+        if state is dynamics.upper and not arm.is_running:
             branches.append((Mixture(sp.S.One, [], state), where))
             continue
         sides = _sides(arm, X) if state is X else [(int(state is dynamics.lower), True)]

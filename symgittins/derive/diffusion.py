@@ -9,13 +9,15 @@ from typing import Any
 import sympy as sp
 
 from symgittins.algebra.named import Definition, integral, substitute
+from symgittins.algebra.signs import sign
+from symgittins.algebra.terms import summands
 from symgittins.algebra.symbols import X
 from symgittins.derive.fundamental import Solution, coefficients, x, y
-from symgittins.derive.measure import Derived, Measure, Passage, clamped, diverges, infinite_index
+from symgittins.derive.measure import Derived, Measure, Passage, clamped, infinite_index
 from symgittins.derive.mixture import Mixture
 from symgittins.derive.request import cases
 from symgittins.models.arm import Arm
-from symgittins.models.process import Dynamics
+from symgittins.models.process import Dynamics, LevyProcess
 from symgittins.models.reward import Reward
 
 
@@ -53,7 +55,7 @@ class SpeedWeighted(Measure):
         if not function.has(X):
             return function
         reward = function.xreplace({X: x})
-        means = [solution.polynomial_mean(reward) for _, solution in self.parts]
+        means = [solution.closed_mean(reward) for _, solution in self.parts]
         if None in means:
             return None
         named = [
@@ -64,19 +66,20 @@ class SpeedWeighted(Measure):
             *(p[0] * mean for p, mean in zip(self.parts, named, strict=True))
         )
 
-    def numerical(self, function: sp.Expr, kinks: list[sp.Expr]) -> sp.Expr:
+    def numerical(self, function: sp.Expr, whole: Reward) -> sp.Expr:
         reward = substitute(function, {y: x - self.state})
-        means = [share * self._here(solution.mean(reward, kinks)) for share, solution in self.parts]
+        means = [share * self._here(solution.mean(reward, whole.kinks)) for share, solution in self.parts]
         return self.atom * self._here(reward) + sp.Add(*means)
 
     def finiteness(self, reward: Reward) -> list[Any]:
+        conditions = []
         for _, solution in self.parts:
-            outer = reward.pieces[-1 if solution.side > 0 else 0].expr.xreplace({X: solution.side * y})
-            if abs(solution.end) is not sp.oo or solution.closed is None or solution.speed is None:
-                continue
-            if diverges(outer * solution.function(solution.side * y) * solution.speed(solution.side * y), y):
+            outer = reward.pieces[-1 if solution.side > 0 else 0].expr.xreplace({X: x})
+            if abs(solution.end) is sp.oo and solution.outgrown_by(outer):
                 raise infinite_index(reward.expr, "it outgrows the tail of the index measure")
-        return []
+            found = [solution.resolvent(function) for _, function in summands(outer, x)]
+            conditions += [rate > 0 for pair in found if pair for rate in pair[1] if sign(rate) is None]
+        return conditions
 
 
 def natural_domain(dynamics: Dynamics, state: sp.Symbol) -> tuple[Any, ...]:
@@ -89,7 +92,11 @@ def natural_domain(dynamics: Dynamics, state: sp.Symbol) -> tuple[Any, ...]:
 
 
 def _applies(arm: Arm) -> bool:
-    return arm.holding.exponential_rate is not None and arm.process.dynamics.free.as_diffusion() is not None
+    """A refracted Brownian motion is left to the linear system, which is in closed form."""
+    dynamics = arm.process.dynamics
+    if dynamics.refraction and isinstance(dynamics.free, LevyProcess):
+        return False
+    return arm.holding.exponential_rate is not None and dynamics.free.as_diffusion() is not None
 
 
 def _route(solution: Solution) -> str:
@@ -107,7 +114,7 @@ def _measure(arm: Arm, q: sp.Expr, state: sp.Expr) -> Measure:
     if state is dynamics.upper:
         return (
             SpeedWeighted(state, sp.S.Zero, [(sp.S.One, below)])
-            if arm.running and rate is not sp.oo
+            if arm.is_running
             else Mixture(sp.S.One, [], state)
         )
     if rate is sp.oo or state is dynamics.lower:

@@ -1,5 +1,6 @@
 """The fundamental solutions of a diffusion, one side at a time: in closed form, or from the Riccati equation."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,6 +11,10 @@ from symgittins.algebra.named import Definition, Use, integral, substitute
 from symgittins.algebra.riccati import DECAY, LOG_RATIO, LOG_WEIGHT_RATIO, MEAN, Riccati
 from symgittins.algebra.symbols import bound
 from symgittins.models.process import DiffusionProcess, Dynamics
+from symgittins.algebra.evaluate import Evaluator
+from symgittins.derive.measure import diverges
+from symgittins.numerics.ball import Ball, Inexact, Undefined
+from symgittins.numerics.context import precision
 
 x, y = bound("x"), bound("y")
 
@@ -49,6 +54,10 @@ class Solution:
     dynamics: Dynamics
     rate: sp.Expr
     side: int
+
+    def __post_init__(self) -> None:
+        if self.barrier is None:
+            diffusion_of(self.dynamics).check_end(self.side)
 
     @property
     def barrier(self) -> sp.Expr | None:
@@ -100,8 +109,10 @@ class Solution:
         (forth, back), u = self._chart, bound("u")
         drift, variance = coefficients(self.dynamics, x)
         slope = back.diff(u)
-        p = sp.expand_mul(substitute(2 * drift / variance, {x: back}) * slope) - slope.diff(u) / slope
-        k = substitute(2 * self.rate / variance, {x: back}) * slope**2
+        p, k = (substitute(part / variance, {x: back}) for part in (2 * drift, 2 * self.rate))
+        if back.has(sp.Pow):  # between two finite ends, the distance to the upper one must not cancel
+            p, k = (part.replace(lambda e: e.is_Add, sp.together) for part in (p, k))
+        p, k = p * slope - slope.diff(u) / slope, k * slope**2
         low, high = diffusion_of(self.dynamics).natural_interval
         cuts = [c for c in {*kinks, *breakpoints(drift + variance + reward, x)} if (c <= low) != sp.true != (c >= high)]
         top = sp.oo if self.barrier is None else forth.xreplace({x: self.barrier})
@@ -188,25 +199,45 @@ class Solution:
         sentence, equation = self._describe("the mean of {2} under u dm beyond x")
         return self._named("G" if self.side > 0 else "H", (x,), closed, solved, (sentence, equation, reward))(x)
 
-    def polynomial_mean(self, reward: sp.Expr) -> sp.Expr | None:
-        """The same in closed form, q (u + side u'/decay), if (q - generator) u = reward has a polynomial solution."""
+    def resolvent(self, reward: sp.Expr) -> tuple[sp.Expr, list[sp.Expr]] | None:
+        """u with (rate - generator) u = reward, for a power of x, if the generator raises no power of x.
+
+        With it come the rates at which its terms are discounted, which must be positive.
+        """
         drift, variance = coefficients(self.dynamics, x)
-        polynomials = [sp.expand(e) for e in (reward, drift, variance)]
-        if self.barrier is not None or abs(self.end) is not sp.oo or not all(e.is_polynomial(x) for e in polynomials):
+        if self.barrier is not None or abs(self.end) is not sp.oo:
             return None
-        if sp.degree(drift, x) > 1 or sp.degree(variance, x) > 2 or sp.degree(reward, x) > 40:
-            return None
-        u, rest = sp.S.Zero, sp.Poly(polynomials[0], x)
-        while not rest.is_zero:
-            power = x ** rest.degree()
-            image = sp.Poly(self.rate * power - drift * power.diff(x) - variance * power.diff(x, 2) / 2, x)
-            if image.degree() != rest.degree():
+        u, rest, rates = sp.S.Zero, sp.expand(reward), []  # type: sp.Expr, sp.Expr, list[sp.Expr]
+        while rest != 0:
+            terms = [term.as_coeff_exponent(x) for term in sp.Add.make_args(rest)]
+            if len(rates) > 40 or any(c.has(x) or not n.is_Rational or n < 0 for c, n in terms):
                 return None
-            share = sp.factor(rest.LC() / image.LC())
-            u, rest = (
-                u + share * power,
-                sp.Poly(
-                    sp.cancel((rest - rest.LC() * power).as_expr() - share * (image - image.LC() * power).as_expr()), x
-                ),
-            )
-        return self.rate * u + self.side * self.rate * u.diff(x) / self.decay(x)
+            top = max(n for _, n in terms)
+            image = sp.expand((self.rate * x**top - drift * (x**top).diff(x) - variance * (x**top).diff(x, 2) / 2) / x**top)
+            parts = [term.as_coeff_exponent(x) for term in sp.Add.make_args(image)]
+            rates.append(sp.Add(*(c for c, n in parts if n == 0)))
+            if rates[-1] == 0 or any(c.has(x) or n > 0 for c, n in parts):
+                return None
+            share = sp.factor(sp.Add(*(c for c, n in terms if n == top)) / rates[-1])
+            lower = [c * x**n for c, n in terms if n != top] + [-share * c * x ** (n + top) for c, n in parts if n != 0]
+            u, rest = u + share * x**top, sp.Add(*lower)
+        return u, rates
+
+    def closed_mean(self, reward: sp.Expr) -> sp.Expr | None:
+        """`mean` as rate (u + side u'/decay), if `resolvent` finds u."""
+        found = self.resolvent(reward)
+        return found and self.rate * found[0] + self.side * self.rate * found[0].diff(x) / self.decay(x)
+
+    def outgrown_by(self, reward: sp.Expr) -> bool:
+        """Whether the mean of a reward is infinite. Without closed forms, the solver finds out the close cases."""
+        if self.closed is not None and self.speed is not None:
+            return diverges(substitute(reward * self.function(x) * self.speed(x), {x: self.side * y}), y)
+        drift, variance = coefficients(self.dynamics, x)
+        outward, root = self.side * drift, sp.sqrt(drift**2 + 2 * self.rate * variance)
+        growth = self.side * reward.diff(x) / reward if reward != 0 else reward
+        tests = [growth * variance > 3 * (root - outward) / 2, root * abs(x) / variance > 1000]
+        if sp.Tuple(*tests).free_symbols - {x}:
+            return False
+        with precision(3000), suppress(Inexact, Undefined):
+            return all(Evaluator(sp.Tuple(*tests), [x])(Ball.of(self.side * 2**100)))
+        return False

@@ -4,13 +4,16 @@ Every index is Γ(x) = ∫ R(x + y) μ_x(dy). A route supplies the measure; `Mea
 """
 
 from dataclasses import dataclass
+from math import comb
 from typing import Any, NamedTuple
 
 import sympy as sp
 
 from symgittins.algebra.evaluate import Evaluator
-from symgittins.algebra.named import integral
-from symgittins.algebra.signs import rough, sign
+from symgittins.algebra.named import Definition
+from symgittins.algebra.expsum import ExpSum, Term
+from symgittins.derive.request import cases
+from symgittins.algebra.signs import clear_sign, rough, sign
 from symgittins.algebra.symbols import X, bound
 from symgittins.algebra.terms import as_expsum, summands
 from symgittins.errors import InputError, brief
@@ -76,20 +79,51 @@ class Measure:
 
     def transform(self, theta: sp.Expr) -> sp.Expr:
         """∫ exp(-θy) μ(dy)."""
-        return self.numerical(sp.exp(-theta * bound("y")), [])
+        raise NotImplementedError
+
+    def numerical(self, function: sp.Expr, reward: Reward) -> sp.Expr:
+        """The mean, as an integral, of a function of the bound variable y. It is the reward or a part of it."""
+        raise NotImplementedError
 
     def closed_form(self, function: sp.Expr) -> sp.Expr | None:
         """The mean of one term of a reward, a function of X, if it has a closed form."""
         return None
 
-    def piecewise_form(self, reward: Reward) -> sp.Expr | None:
-        """The mean of a reward of several pieces, if it has a closed form."""
-        return None
+    def moment(self, power: int, rate: sp.Expr) -> sp.Expr:
+        """∫ y**power exp(rate y) μ(dy). Only `of_expsum` needs it."""
+        raise NotImplementedError
 
-    def numerical(self, function: sp.Expr, kinks: list[sp.Expr]) -> sp.Expr:
-        """The mean of a function of the bound variable y, as an integral. `kinks` are states."""
-        y = bound("y")
-        return self.atom * function.xreplace({y: sp.S.Zero}) + integral(function * self.density(y), y, 0, sp.oo)
+    def has_piecewise_form(self, sums: list[ExpSum]) -> bool:
+        """Whether `moment` and `beyond` serve for a reward whose pieces are these."""
+        return False
+
+    def beyond(self, function: ExpSum, t: sp.Expr) -> sp.Expr:
+        """∫ function(y - t) μ(dy) over y > t, for t > 0."""
+        raise NotImplementedError
+
+    def of_expsum(self, function: ExpSum) -> sp.Expr:
+        def mean(m: Term) -> sp.Expr:
+            powers = (comb(m.power, j) * self.state ** (m.power - j) * self.moment(j, m.rate) for j in range(m.power + 1))
+            return m.coefficient * sp.exp(m.rate * self.state) * sp.Add(*powers)
+
+        return function.total(mean)
+
+    def _of_pieces(self, reward: Reward) -> sp.Expr | None:
+        """In each piece: the mean of that piece's formula, plus a correction for every later change of formula."""
+        sums = [found for piece in reward.pieces if (found := as_expsum(piece.expr, X)) is not None]
+        if len(sums) < len(reward.pieces) or not self.has_piecewise_form(sums):
+            return None
+        t, corrections, branches = bound("t"), [], []
+        for k, (kink, before, after) in enumerate(zip(reward.kinks, sums, sums[1:], strict=False), 1):
+            change = (after + before * sp.S(-1)).shifted(kink)
+            corrections.append(Definition(f"J_{k}" if sums[2:] else "J", (t,), self.beyond(change, t))(kink - self.state))
+        for k, (piece, found) in enumerate(zip(reward.pieces, sums, strict=True)):
+            value = self.of_expsum(found) + sp.Add(*corrections[k:])
+            jump = sp.S.Zero if k == 0 else sp.expand(reward(piece.low) - piece.expr.xreplace({X: piece.low}))
+            if jump != 0 and (jump.free_symbols or clear_sign(jump)):  # the atom sees the value at the jump itself
+                branches.append((value + self.atom * jump, sp.Eq(self.state, piece.low)))
+            branches.append((value, True if piece is reward.pieces[-1] else self.state < piece.high))
+        return cases(*branches)
 
     def finiteness(self, reward: Reward) -> list[Any]:
         """Refuse a reward whose mean is infinite. With symbols, return the conditions under which it is finite."""
@@ -97,7 +131,7 @@ class Measure:
 
     def mean_of(self, reward: Reward) -> sp.Expr:
         if len(reward.pieces) > 1:
-            found, rest = self.piecewise_form(reward), reward.explicit
+            found, rest = self._of_pieces(reward), reward.explicit
             if found is not None:
                 return found
             closed = []
@@ -109,7 +143,7 @@ class Measure:
             closed = [factor * mean for factor, _, mean in terms if mean is not None]
             rest = sp.Add(*(factor * function for factor, function, mean in terms if mean is None))
         shifted = rest.xreplace({X: self.state + bound("y")})
-        return sp.Add(*closed, self.numerical(shifted, reward.kinks) if rest != 0 else 0)
+        return sp.Add(*closed, self.numerical(shifted, reward) if rest != 0 else 0)
 
 
 def clamped(dynamics: Dynamics) -> list[tuple[sp.Expr, Any]]:

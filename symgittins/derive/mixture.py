@@ -1,5 +1,6 @@
 """Measures made of atoms and of densities that are sums of exponentials, and their closed-form means."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
 from math import comb, factorial
@@ -32,7 +33,14 @@ class Stretch(NamedTuple):
         product = self.shape.times(shifted if self.direction > 0 else shifted.mirrored())
         if self.length is sp.oo:
             return product.total(lambda m: m.coefficient * factorial(m.power) / (-m.rate) ** (m.power + 1))
-        return product.integral()(self.length)
+        a, t = bound("a"), bound("t")
+
+        def part(m: Term) -> sp.Expr:
+            area = ExpSum((Term(sp.S.One, -a, m.power),)).integral()
+            stable = None if self.shape.complex else area.stable(t)
+            return m.coefficient * Definition(f"I_{m.power}", (a, t), area(t), stable=stable)(-m.rate, self.length)
+
+        return product.total(part)
 
 
 @dataclass
@@ -76,32 +84,21 @@ class Mixture(Measure):
             return substitute(self.known_transform, {bound("s"): theta})
         if self._is_simple:
             return self.atom + sp.Add(*(s.shape.laplace(s.direction * theta) for s in self.stretches))
-        return self.numerical(sp.exp(-theta * bound("y")), [])
+        return self.numerical(sp.exp(-theta * bound("y")))
 
-    def numerical(self, function: sp.Expr, kinks: list[sp.Expr]) -> sp.Expr:
+    def numerical(self, function: sp.Expr, reward: Reward | None = None) -> sp.Expr:
         y = bound("y")
         parts = [mass * substitute(function, {y: place}) for place, mass in [(sp.S.Zero, self.atom), *self.other_atoms]]
         for shape, direction, start, length in self.stretches:
             parts.append(integral(substitute(function, {y: start + direction * y}) * shape.at(y), y, 0, length))
         return sp.Add(*parts)
 
-    def _moment(self, power: int, rate: sp.Expr) -> sp.Expr:
-        """∫ y**power exp(rate y) μ(dy)."""
+    def moment(self, power: int, rate: sp.Expr) -> sp.Expr:
         if not power and rate == 0:
             return sp.S.One
         function = ExpSum((Term(sp.S.One, rate, power),))
         atoms = [mass * function(place) for place, mass in [(sp.S.Zero, self.atom), *self.other_atoms]]
         return sp.Add(*atoms, *(stretch.integrate(function) for stretch in self.stretches))
-
-    def _of_expsum(self, function: ExpSum) -> sp.Expr:
-        x = self.state
-        return function.total(
-            lambda m: (
-                m.coefficient
-                * sp.exp(m.rate * x)
-                * sp.Add(*(comb(m.power, j) * x ** (m.power - j) * self._moment(j, m.rate) for j in range(m.power + 1)))
-            )
-        )
 
     def _of_logistic(self, function: sp.Expr, slope: sp.Expr, way: int) -> sp.Expr:
         """Each term of the density gives its mean over a half-line, less that beyond the end of its stretch.
@@ -131,7 +128,7 @@ class Mixture(Measure):
             # On a finite stretch, a rate of the reward may cancel one of the density.
             bounded = [(s.direction, m.rate) for s in self.stretches if s.length is not sp.oo for m in s.shape.terms]
             gaps = [rate + way * m.rate for way, rate in bounded for m in found.terms if m.rate != 0]
-            return self._of_expsum(found) if all(not g.free_symbols and clear_sign(abs(g)) for g in gaps) else None
+            return self.of_expsum(found) if all(not g.free_symbols and clear_sign(abs(g)) for g in gaps) else None
         if isinstance(function, sigmoid | softplus):
             slope = (line(function.args[0], X) or [sp.S.Zero])[0]
             way = sign(slope)
@@ -139,28 +136,25 @@ class Mixture(Measure):
                 return self._of_logistic(function, slope, way)
         return None
 
-    def piecewise_form(self, reward: Reward) -> sp.Expr | None:
-        """In each piece: the mean of that piece's formula, plus a correction for every later change of formula."""
-        sums = [found for piece in reward.pieces if (found := as_expsum(piece.expr, X)) is not None]
-        if len(sums) < len(reward.pieces) or not self._is_simple or [s.direction for s in self.stretches] != [1]:
-            return None
+    def has_piecewise_form(self, sums: list[ExpSum]) -> bool:
+        """The formula of each piece is continued to infinity, so none but the last may outgrow the tail."""
         rates = [term.rate for found in sums[:-1] for term in found.terms if term.rate != 0]
-        if any(sign(self.decay - rate) != 1 for rate in rates):
-            return None
-        shape, t, x = self.stretches[0].shape, bound("t"), self.state
-        corrections = []
-        for k, (kink, before, after) in enumerate(zip(reward.kinks, sums, sums[1:], strict=False), 1):
-            change = (after + before * sp.S(-1)).shifted(kink)
-            tail = _beyond(shape, change)
-            corrections.append(Definition(f"J_{k}" if sums[2:] else "J", (t,), tail.at(t))(kink - x))
-        branches = []
-        for k, (piece, found) in enumerate(zip(reward.pieces, sums, strict=True)):
-            value = self._of_expsum(found) + sp.Add(*corrections[k:])
-            jump = sp.S.Zero if k == 0 else sp.expand(reward(piece.low) - piece.expr.xreplace({X: piece.low}))
-            if jump != 0 and (jump.free_symbols or clear_sign(jump)):  # the atom sees the value at the jump itself
-                branches.append((value + self.atom * jump, sp.Eq(x, piece.low)))
-            branches.append((value, True if piece is reward.pieces[-1] else x < piece.high))
-        return cases(*branches)
+        is_one_tail = self._is_simple and [stretch.direction for stretch in self.stretches] == [1]
+        return is_one_tail and all(sign(self.decay - rate) == 1 for rate in rates)
+
+    def beyond(self, function: ExpSum, t: sp.Expr) -> sp.Expr:
+        def moment(power: int, rate: sp.Expr) -> sp.Expr:
+            return function.times(ExpSum((Term(sp.S.One, rate, power),))).laplace(sp.S.Zero)
+
+        def spread(m: Term) -> Iterator[Term]:
+            for j in range(m.power + 1):
+                yield Term(m.coefficient * comb(m.power, j) * moment(m.power - j, m.rate), m.rate, j, m.count)
+
+        return self.stretches[0].shape.map(spread).at(t)
+
+    def survival(self, y: sp.Expr) -> sp.Expr:
+        """μ(y, ∞), for a measure on a half-line."""
+        return sp.Add(*((stretch.shape.antiderivative() * sp.S(-1)).at(y) for stretch in self.stretches))
 
     def finiteness(self, reward: Reward) -> list[Any]:
         tails = [(reward.pieces[-1].expr, self.decay)]
@@ -168,20 +162,6 @@ class Mixture(Measure):
             rates = [RealPart(-m.rate) if stretch.shape.complex else -m.rate for m in stretch.shape.unrolled().terms]
             tails += [(reward.pieces[0].expr.xreplace({X: -X}), rate) for rate in rates]
         return [condition for outer, decay in tails for condition in exponential_tail(reward, outer, decay)]
-
-
-def _beyond(density: ExpSum, function: ExpSum) -> ExpSum:
-    """∫₀^∞ density(t + v) function(v) dv, as a function of t."""
-
-    def moment(power: int, rate: sp.Expr) -> sp.Expr:
-        return function.times(ExpSum((Term(sp.S.One, rate, power),))).laplace(sp.S.Zero)
-
-    return density.map(
-        lambda m: (
-            Term(m.coefficient * comb(m.power, j) * moment(m.power - j, m.rate), m.rate, j, m.count)
-            for j in range(m.power + 1)
-        )
-    )
 
 
 def _falling_mean(a: sp.Expr, u: sp.Expr) -> sp.Expr:

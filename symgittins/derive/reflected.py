@@ -38,7 +38,7 @@ def _weights(exponent: Exponent, q: sp.Expr, rate: sp.Expr, barrier: sp.Expr) ->
 
 def index_route(arm: Arm, q: sp.Expr) -> Derived | None:
     exponent = reflected_exponent(arm)
-    if exponent is None or (arm.running and arm.holding.exponential_rate is not sp.oo):
+    if exponent is None or arm.is_running:
         return None
     barrier, rate, phi = arm.process.dynamics.lower, arm.holding.exponential_rate, scale_functions(exponent, q).Phi
 

@@ -2,12 +2,12 @@
 
 import sympy as sp
 
-from symgittins.derive import barriers, diffusion, reflected, wiener_hopf
+from symgittins.derive import barriers, contour, diffusion, one_sided, reflected, wiener_hopf
 from symgittins.derive.measure import Derived, Passage
 from symgittins.errors import InputError
 from symgittins.models.arm import Arm
 
-_ROUTES = (wiener_hopf, reflected, diffusion, barriers)
+_ROUTES = (wiener_hopf, reflected, diffusion, barriers, one_sided, contour)
 
 
 def _unsupported(what: str, arm: Arm) -> InputError:

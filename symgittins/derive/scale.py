@@ -8,7 +8,7 @@ from symgittins.algebra.named import Use
 from symgittins.algebra.printing import heading
 from symgittins.algebra.symbols import THETA, X
 from symgittins.derive.request import Request, cases
-from symgittins.derive.scale_functions import PartialFractions, scale_functions
+from symgittins.derive.scale_functions import ScaleFunctions, scale_functions
 from symgittins.derive.spectrum import Spectrum
 from symgittins.errors import InputError
 from symgittins.formula import Formula
@@ -46,7 +46,7 @@ def xi_values(process: Process, q: sp.Expr) -> list[sp.Expr]:
     return [value.xreplace({s: q}) for group in Spectrum(exponent).left(s) for value in group.each()]
 
 
-def on_the_line(functions: PartialFractions, kind: str, x: sp.Expr, *extra: sp.Expr) -> sp.Expr:
+def on_the_line(functions: ScaleFunctions, kind: str, x: sp.Expr, *extra: sp.Expr) -> sp.Expr:
     """The scale function at any real x. `extra` is θ for Z(x, θ), and λ and a for 𝒵."""
     if kind == "Zscript":
         rate, a = extra
@@ -58,8 +58,11 @@ def on_the_line(functions: PartialFractions, kind: str, x: sp.Expr, *extra: sp.E
         known = level is not None and theta == scale_functions(functions.exponent, level).Phi
         value = level if known else functions.psi(theta)
         return cases((functions.Z_theta(x, theta, value), x > 0), (sp.exp(theta * x), True))
-    closed = kind == "dW" or (kind == "W" and not functions.starts_at_zero)
-    return cases((getattr(functions, kind)(x), x >= 0 if closed else x > 0), (sp.S(int(kind == "Z")), True))
+    value, below = getattr(functions, kind)(x), sp.S(int(kind == "Z"))
+    if kind not in ("W", "dW") or (kind == "W" and functions.starts_at_zero):
+        return cases((value, x > 0), (below, True))
+    start = functions.at_zero(kind)
+    return cases((value, x >= 0 if start is None else x > 0), *([(start, sp.Eq(x, 0))] if start is not None else []), (below, True))
 
 
 @exclusive()

@@ -8,6 +8,7 @@ from symgittins.algebra.expsum import ExpSum, Term
 from symgittins.algebra.named import Definition
 from symgittins.algebra.signs import sign
 from symgittins.algebra.symbols import bound
+from symgittins.derive.inversion import Inversion, MittagLefflerFunctions
 from symgittins.derive.spectrum import Spectrum, psi
 from symgittins.models.exponent import Exponent, RationalExponent
 
@@ -37,6 +38,9 @@ class PartialFractions:
     def starts_at_zero(self) -> bool:
         """Whether W(0) = 0, that is, whether the paths have unbounded variation."""
         return bool(self.exponent.variance != 0)
+
+    def at_zero(self, kind: str) -> None:
+        """The formulas hold at 0 as they stand."""
 
     def _resolvent(self, numerator: HalfLine) -> ExpSum:
         return self._spectrum.resolvent(self.q, numerator)
@@ -88,6 +92,10 @@ class PartialFractions:
         return top / bottom, rest / bottom
 
 
-def scale_functions(exponent: Exponent, q: sp.Expr) -> PartialFractions:
-    assert isinstance(exponent, RationalExponent)
-    return PartialFractions(exponent, q)
+ScaleFunctions = PartialFractions | Inversion
+
+
+def scale_functions(exponent: Exponent, q: sp.Expr) -> ScaleFunctions:
+    if isinstance(exponent, RationalExponent):
+        return PartialFractions(exponent, q)
+    return (MittagLefflerFunctions if MittagLefflerFunctions.applies(exponent) else Inversion)(exponent, q)

@@ -133,5 +133,4 @@ def passage_route(arm: Arm, q: sp.Expr, z: sp.Symbol) -> Passage | None:
     exponent = free_exponent(arm)
     if not isinstance(exponent, RationalExponent) or arm.holding.rational is None:
         return None
-    stretches = extremum(exponent, levels(arm.holding, q), -1).stretches
-    return Passage(_ROUTE, sp.Add(*((stretch.shape.antiderivative() * sp.S(-1)).at(X - z) for stretch in stretches)))
+    return Passage(_ROUTE, extremum(exponent, levels(arm.holding, q), -1).survival(X - z))

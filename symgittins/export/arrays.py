@@ -11,7 +11,7 @@ import sympy as sp
 
 from symgittins.algebra.breakpoints import breakpoints
 from symgittins.algebra.expsum import Exponentials
-from symgittins.algebra.functions import RealPart, SigmoidMean, sigmoid, softplus
+from symgittins.algebra.functions import MittagLeffler, RealPart, SigmoidMean, sigmoid, softplus
 from symgittins.algebra.indexed import Over, SumOver
 from symgittins.algebra.linear import LinearSolve
 from symgittins.algebra.named import Use
@@ -129,6 +129,8 @@ class Function(Arithmetic):
     def _kernel(self, expr: Any) -> Code:
         if isinstance(expr, SigmoidMean) and self._constants.holds(expr.args[0]):
             return call("_sigmoid_mean", map(self.code, expr.args))
+        if isinstance(expr, MittagLeffler) and all(map(self._constants.holds, expr.args[:2])):
+            return call("_mittag_leffler", map(self.code, expr.args))
         if isinstance(expr, Exponentials):
             t, *terms = expr.args
             if len(terms) > 1 and all(self._constants.holds(part) for term in terms for part in term):

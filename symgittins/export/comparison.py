@@ -11,7 +11,7 @@ from symgittins.errors import SymgittinsError
 Reference = Callable[[Sequence[Fraction]], Any]
 """The formula at a point, to 16 digits."""
 
-_OFFSETS = (41.3, 2.71, 0.173, 311.7, 9.37, 0.81, 1.3e-3, 1.1e-8)
+_OFFSETS = (9.37, 2.71, 0.173, 311.7, 41.3, 0.81, 1.3e-3, 1.1e-8)
 
 
 def probes(landmarks: Sequence[float], count: int, costly: bool) -> list[tuple[float, ...]]:

@@ -38,6 +38,11 @@ class Arm(Model):
         """The reward on the state space of the process."""
         return Reward.on(self.reward, *self.process.dynamics.interval)
 
+    @property
+    def is_running(self) -> bool:
+        """Without waiting, a running reward is no different from any other."""
+        return bool(self.running and self.holding.exponential_rate is not sp.oo)
+
     def check(self) -> None:
         self.payoff  # noqa: B018  # a decreasing reward is refused now, not at its first use
 

@@ -10,18 +10,27 @@ from typing import Any
 import sympy as sp
 
 from symgittins.algebra.expsum import ExpSum, Term
+from symgittins.algebra.functions import RealPart
 from symgittins.algebra.named import Use
 from symgittins.algebra.partial_fractions import quotient, residue, taylor
 from symgittins.algebra.rational import Coefficients, irreducible_factors, polynomial, rational_function
 from symgittins.algebra.roots import Roots, approximate_roots, named_roots
-from symgittins.algebra.signs import sign
+from symgittins.algebra.signs import rough, sign
+from symgittins.algebra.singularities import critical_parts, zeros
+from symgittins.algebra.evaluate import Evaluator
+from symgittins.algebra.terms import line
+from symgittins.numerics.context import mp, precision
 from symgittins.algebra.symbols import THETA, bound
 from symgittins.errors import InputError, brief
+
+_FAR = sp.Integer(2) ** 200
 
 
 @dataclass(frozen=True)
 class Exponent:
-    """ψ in THETA, with the directions of its jumps."""
+    """ψ in THETA, with the directions of its jumps. What depends on its size is found by evaluating it far out;
+    with symbols, the process is taken to move up and to have unbounded variation.
+    """
 
     psi: sp.Expr
     jumps_up: bool
@@ -32,10 +41,86 @@ class Exponent:
         """What the shape of the formulas assumes of the symbols."""
         return []
 
-    @property
+    @cached_property
+    def _has_symbols(self) -> bool:
+        return bool(self.psi.free_symbols - {THETA})
+
+    @cached_property
+    def _evaluator(self) -> Evaluator:
+        return Evaluator(self.psi, [THETA])
+
+    def rough(self, theta: Any, imaginary: bool = False) -> Any:
+        """ψ(θ), or its imaginary part, as an mpmath number; 0 where it cannot be told from 0."""
+        with precision(3000):
+            value = self._evaluator(Evaluator(sp.S(theta))())
+            value = value.imag if imaginary else value
+            return 0 if value.may_be_zero else value.mid
+
+    @cached_property
     def moves_up(self) -> bool:
         """False if -Y is a subordinator."""
-        return True
+        return self.jumps_up or self._has_symbols or bool(self.rough(_FAR**4).real > 0)
+
+    @property
+    def drifts_down(self) -> bool:
+        return bool(self.rough(1 / _FAR).real < 0)
+
+    @cached_property
+    def _far_slopes(self) -> tuple[Any, Any]:
+        """ψ(iu)/(iu) at two large u."""
+        return self.rough(sp.I * _FAR) / (1j * int(_FAR)), self.rough(sp.I * _FAR**2) / int(_FAR) / (1j * int(_FAR))
+
+    @property
+    def has_bounded_variation(self) -> bool:
+        if self._has_symbols:
+            return False
+        near, far = self._far_slopes
+        return bool(abs(far.imag) <= abs(near.imag) / 2)
+
+    @property
+    def drift_sign(self) -> int:
+        """For bounded variation."""
+        near, far = (slope.real for slope in self._far_slopes)
+        return 0 if abs(far) <= abs(near) / 2 else 1 if far > 0 else -1
+
+    @property
+    def is_bounded(self) -> bool:
+        """Whether the process only waits and jumps."""
+        return not self._has_symbols and bool(abs(self._far_slopes[1]) * int(_FAR) < 1.5 * abs(self._far_slopes[0]))
+
+    @cached_property
+    def reach(self) -> sp.Expr:
+        """Up to where ψ is finite on the positive axis: its first singularity there."""
+        if not self.jumps_up:
+            return sp.oo
+        if self.rough(1 / _FAR, imaginary=True) or self.psi.has(sp.Abs, sp.sign):
+            return sp.S.Zero
+        found = zeros(critical_parts(self.psi, THETA), THETA, sp.S.Zero, sp.oo)
+        return min((zero for zero in found if sign(zero) == 1), key=rough, default=sp.oo)
+
+    @property
+    def order_at_zero(self) -> float:
+        """The power of u that the real part of ψ(iu) behaves like."""
+        near, far = (self.rough(sp.I / _FAR**k).real for k in (1, 2))
+        return round(float(mp.log(near / far, int(_FAR))), 6)
+
+    def derivative_at_zero(self, order: int) -> sp.Expr:
+        value = self.psi.diff(THETA, order)
+        found = sp.powsimp(value).xreplace({THETA: sp.S.Zero})
+        if found.has(sp.nan, sp.zoo):
+            found = sp.limit(value.xreplace({THETA: sp.I * (u := sp.Dummy(positive=True))}), u, 0)
+        if found.has(sp.nan, sp.zoo, sp.oo, -sp.oo, sp.Limit, sp.AccumBounds):
+            raise InputError(f"this reward needs moment {order} of the jumps of psi = {brief(self.psi)}, which is infinite")
+        return found
+
+    @cached_property
+    def frequency(self) -> sp.Expr:
+        """How fast jumps of a fixed or nearly fixed size can make a function of the process oscillate."""
+        sizes = [found[0] for node in self.psi.atoms(sp.exp) if (found := line(node.args[0], THETA))]
+        for power in self.psi.atoms(sp.Pow):
+            if (found := line(power.base, THETA)) and found[1] != 0 and (power.exp < -10) is sp.true:
+                sizes.append(power.exp * found[0] / found[1])
+        return sp.Add(*(6 / abs(size) for size in sizes if size.is_number and size != 0))
 
     def at(self, theta: sp.Expr) -> sp.Expr:
         return self.psi.xreplace({THETA: theta})
@@ -117,9 +202,14 @@ class RationalExponent(Exponent):
     def creeps_down(self) -> bool:
         return bool(self.variance != 0 or self._direction < 0)
 
-    @property
+    @cached_property
     def moves_up(self) -> bool:
         return self.jumps_up or self.creeps_up
+
+    @cached_property
+    def reach(self) -> sp.Expr:
+        poles = [RealPart(value) for pole in self.up_poles for value in pole.each()]
+        return min(poles, key=rough, default=sp.oo)
 
     @property
     def right_roots(self) -> int:

@@ -83,7 +83,7 @@ class Process(Model, abstract=True):
 
 @dataclass(frozen=True, repr=False)
 class LevyProcess(Process, abstract=True):
-    """A new family states `psi`; if that is not rational, also `directions`."""
+    """A new family states `laplace_exponent`; if that is not rational and jumps one way only, also `directions`."""
 
     def laplace_exponent(self, theta: sp.Expr) -> sp.Expr:
         """log E exp(θ Y(1))."""
@@ -115,10 +115,20 @@ class LevyProcess(Process, abstract=True):
         jumps = [density_sampler(side.up_density, way) for side, way in ((e, 1), (e.dual(), -1)) if side.jumps_up]
         return JumpProcess(float(e.drift), float(e.variance) ** 0.5, jumps)
 
+    def increments(self, rng: np.random.Generator, t: np.ndarray) -> np.ndarray:
+        """Y(t), for a family that has infinitely many jumps and can be drawn all the same."""
+        raise NotImplementedError
+
     def sampler(self, dynamics: Dynamics) -> Transition | None:
         process = self.jump_process()
-        if process is None or dynamics.refraction or None not in (dynamics.lower, dynamics.upper):
-            return None
+        if process is None:
+            known = dynamics.is_free and type(self).increments is not LevyProcess.increments
+            return (lambda rng, x, t: x + self.increments(rng, t)) if known else None
+        if dynamics.refraction or None not in (dynamics.lower, dynamics.upper):
+            if process.sigma and (process.drift or dynamics.refraction):
+                return None
+            level, delta = map(float, dynamics.refraction or (0, 0))
+            return partial(process.confined, ends=(float(dynamics.interval[0]), float(dynamics.interval[1])), level=level, delta=delta)
         if dynamics.is_free:
             return process.free
         way = 1 if dynamics.upper is None else -1
@@ -144,6 +154,9 @@ class DiffusionProcess(Process, abstract=True):
     def fundamental(self, rate: sp.Expr, x: sp.Expr) -> tuple[sp.Expr, sp.Expr] | None:
         """The increasing and the decreasing positive solution of σ² u''/2 + drift u' = rate u."""
         return None
+
+    def check_end(self, way: int) -> None:
+        """Refuse the end in this direction if the process is lost there."""
 
     def as_diffusion(self) -> DiffusionProcess | None:
         return self

@@ -96,3 +96,25 @@ class JumpProcess(NamedTuple):
             # A path that ends at its own minimum must end exactly on the barrier.
             height[part] = np.maximum(free, np.maximum(pushed, 0))
         return barrier + way * height
+
+    def confined(
+        self, rng: np.random.Generator, x: np.ndarray, t: np.ndarray, ends: tuple[float, float], level: float, delta: float
+    ) -> np.ndarray:
+        """Jump by jump, between barriers and with refraction. Between jumps it must either only drift, or be a
+        Brownian motion without drift, which is folded into the interval.
+        """
+        x, left, alive = x.copy(), t.copy(), np.arange(x.size)
+        before, after = (self.drift, self.drift - delta)[:: 1 if self.drift > 0 else -1]
+        while alive.size:
+            wait = rng.standard_exponential(alive.size) / self.rate if self.jumps else np.full(alive.size, np.inf)
+            gap, y = np.minimum(wait, left[alive]), x[alive]
+            if self.sigma:
+                width = ends[1] - ends[0]
+                y = ends[1] - np.abs((rng.normal(y, self.sigma * np.sqrt(gap)) - ends[0]) % (2 * width) - width)
+            elif self.drift:
+                early = np.clip((level - y) / before, 0, gap)
+                y = np.clip(y + before * early + after * (gap - early), *ends)
+            left[alive] -= gap
+            x[alive], alive = y, alive[wait <= gap]
+            x[alive] = np.clip(x[alive] + self.sizes(rng, alive.size), *ends)
+        return x

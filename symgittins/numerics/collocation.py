@@ -15,23 +15,6 @@ from typing import Any
 import numpy as np
 
 
-def _solve_linear(matrix: np.ndarray, right: np.ndarray) -> np.ndarray:
-    """np.linalg.solve, for arrays of Python numbers too."""
-    rows = np.column_stack([matrix, right])
-    rows = rows / np.abs(matrix).max(axis=1)[:, None]
-    n = len(rows)
-    if rows.dtype != object:
-        return np.linalg.solve(rows[:, :n], rows[:, n])
-    for k in range(n):
-        pivot = k + np.abs(rows[k:, k]).argmax()
-        rows[[k, pivot]] = rows[[pivot, k]]
-        rows[k, k:] = rows[k, k:] / rows[k, k]
-        rows[k + 1 :, k + 1 :] -= np.outer(rows[k + 1 :, k], rows[k, k + 1 :])
-    for k in range(n - 1, 0, -1):
-        rows[:k, n] -= rows[:k, k] * rows[k, n]
-    return rows[:, n]
-
-
 class _Collocation:
     """Panels from the top downwards. Columns: A, G, log φ and log(φ/s'), the last two from the top of the panel.
 
@@ -47,11 +30,28 @@ class _Collocation:
         self.weights = halves * np.array([(-1) ** j for j in range(n + 1)])
         slopes = np.outer(1 / self.weights, self.weights) / (nodes[:, None] - nodes + np.eye(n + 1, dtype=int))
         self.slopes = (slopes - np.diag(slopes.sum(axis=1)))[1:, 1:]
+        self.rough_slopes = self.slopes.astype(float)
         chebyshev = [nodes * 0 + 1, nodes]
         for _ in range(n - 1):
             chebyshev.append(2 * nodes * chebyshev[-1] - chebyshev[-2])
         self.tail = np.array(chebyshev[-3:]) * halves * 2 / n
         self.panels: list[Any] = []
+
+    def _solve(self, diagonal: np.ndarray, right: np.ndarray, accuracy: Any) -> np.ndarray:
+        """(slopes - diag(diagonal)) u = right. For Decimals, a solution in floats is refined to this relative accuracy."""
+        matrix = self.rough_slopes - np.diag(diagonal.astype(float))
+        sizes = np.abs(matrix).max(axis=1)
+        if right.dtype != object:
+            return np.linalg.solve(matrix / sizes[:, None], right / sizes)
+        inverse, result, rest = np.linalg.inv(matrix / sizes[:, None]) / sizes, 0 * right, right
+        for _ in range(200):
+            unit = np.abs(rest).max() or self.one
+            step = np.array([*map(type(unit), inverse @ (rest / unit).astype(float))]) * unit
+            result = result + step
+            if np.abs(step).max() <= np.abs(result).max() * accuracy * 10**8:
+                return result
+            rest = right - self.slopes @ result + diagonal * result
+        raise ArithmeticError("the differential equation of the diffusion is too ill-conditioned")
 
     def _at(self, points: np.ndarray) -> list[np.ndarray]:
         return [value + 0 * points for value in self.coefficients(points)]
@@ -69,10 +69,10 @@ class _Collocation:
         points = (top + (self.nodes - 1) * half)[1:]
         points[-1] = low + (abs(low) + half) * self.tolerance / 8 if low in self.kinks else low
         p, k, reward = self._at(points)
-        slopes, rise, last = self.slopes / half, 0 * points, None
-        for _ in range(14):
+        rise, size, last = 0 * points, self.one, None
+        for _ in range(16):
             a = decay + rise
-            step = _solve_linear(slopes - np.diag(2 * a - p), a * (a - p) - k - slopes @ rise)
+            step = self._solve(half * (2 * a - p), half * (a * (a - p) - k) - self.slopes @ rise, self.tolerance / 100 / min(size, self.one))
             rise = rise + step
             size = np.abs(step).max() / np.abs(decay + rise).max()
             if size * size < self.tolerance / 1000 or (last is not None and not size < 2 * last):
@@ -81,7 +81,7 @@ class _Collocation:
         a = decay + rise
         if not (size * size < self.tolerance / 1000 and a.min() > 0):
             return None, None
-        gain = _solve_linear(a[:, None] * slopes - np.diag(k), k * (mean - reward))
+        gain = self._solve(half * k / a, half * k / a * (mean - reward), self.tolerance / 1000)
         rows = np.array([[0 * mean, *rise], [0 * mean, *gain], [0 * mean, *a], [0 * mean, *(a - p)]])
         sizes = np.abs(rows[:2] + np.array([[decay], [mean]])).max(axis=1) + self.tolerance**20
         return rows, (np.abs(rows[:2] @ self.tail.T).max(axis=1) / sizes).max()
@@ -166,7 +166,7 @@ class _Collocation:
         panels = self.cover(min(x.min(), origin.min()), max(x.max(), origin.max()))
         for panel in (panel for panel in panels if panel[5] is None):
             half = (panel[0] - panel[1]) / 2
-            panel[5] = [np.append(0 * half, -half * _solve_linear(self.slopes, row[1:])) for row in panel[4][2:]]
+            panel[5] = [np.append(0 * half, -half * self._solve(0 * row[1:], row[1:], self.tolerance / 1000)) for row in panel[4][2:]]
         rows = np.array([panel[5][column - 2] for panel in panels])
         offsets = np.cumsum(np.append(0 * self.one, rows[:-1, -1]))
         lost = np.cumsum(np.append(0 * self.one, rows[:-1, -1] - np.diff(offsets)))  # what rounding took from them

@@ -6,16 +6,15 @@ together, they come from one Taylor series about their midst.
 """
 
 import math
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 from symgittins.numerics.ball import Ball, Inexact, mag
 from symgittins.numerics.context import mp
 from symgittins.numerics.elementary import apply
+from symgittins.numerics.taylor import GROWTH, Cell
 
 _LARGE_ORDER = 20
-_GROWTH = 12
-"""Over one Taylor cell the solutions of Weber's equation grow by about exp of this."""
 
 
 def _by_integral(nu: Any, z: Any) -> Any:
@@ -89,34 +88,15 @@ def _direct(nu: Any, z: Any) -> Any:
         return value * mp.ldexp(sum(_taylor(nu, mp.zero, z, slope, bits)), -bits)
 
 
-class _Cell:
-    """The Taylor series about one point, in fixed point. It is built when the third value is asked for."""
-
-    def __init__(self, nu: Any, centre: Any, radius: Any) -> None:
-        self.nu, self.centre, self.radius = nu, centre, radius
-        self.bits = mp.prec + 4 * _GROWTH + 16
-        self.visits = 0
-        self.terms: list[int] = []
-
-    def __call__(self, z: Any) -> Any:
-        self.visits += 1
-        if self.visits < 3:
-            return _direct(self.nu, z)
-        nu, bits, result = self.nu, self.bits, 0
-        if not self.terms:
-            with mp.workprec(bits + max(-mag(nu), 0)):
-                self.value = _direct(nu, self.centre)
-                slope = -self.centre / 2 - nu * _direct(nu + 1, self.centre) / self.value
-                self.terms = _taylor(nu, self.centre, self.radius, slope, bits)[::-1]
-        u = int(mp.ldexp(mp.fsub(z, self.centre, exact=True), bits + 1 - mag(self.radius)))
-        for term in self.terms:
-            result = (result * u >> bits) + term
-        return self.value * mp.ldexp(result, -bits)
-
-
 @lru_cache(maxsize=4096)
-def _cell(nu: Any, power: int, number: int, bits: int) -> _Cell:
-    return _Cell(nu, mp.ldexp(2 * number + 1, power), mp.ldexp(1, power))
+def _cell(nu: Any, power: int, number: int, bits: int) -> Cell:
+    centre, radius = mp.ldexp(2 * number + 1, power), mp.ldexp(1, power)
+
+    def series(bits: int) -> list[int]:
+        with mp.extraprec(max(-mag(nu), 0)):
+            return _taylor(nu, centre, radius, -centre / 2 - nu * _direct(nu + 1, centre) / _direct(nu, centre), bits)
+
+    return Cell(partial(_direct, nu), series, centre, radius)
 
 
 def parabolic_cylinder(order: Ball, z: Ball) -> Ball:
@@ -127,7 +107,7 @@ def parabolic_cylinder(order: Ball, z: Ball) -> Ball:
     if max(z.size, order.size) > 60:
         mid = _direct(nu, z.mid)
     else:
-        power = math.floor(math.log2(_GROWTH / (abs(float(z.mid)) / 2 + math.sqrt(nu) + 6)))
+        power = math.floor(math.log2(GROWTH / (abs(float(z.mid)) / 2 + math.sqrt(nu) + 6)))
         mid = _cell(nu, power, int(mp.floor(mp.ldexp(z.mid, -power - 1))), mp.prec)(z.mid)
     # The logarithmic derivatives: at most |z| + √ν + 1 in z, and 1/ν + log(2 + |z| + ν) + |z| in ν.
     steepness = max(z.size, order.size // 2, 0) + 2

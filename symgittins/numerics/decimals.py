@@ -3,6 +3,7 @@
 import decimal
 from contextlib import AbstractContextManager
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -15,16 +16,26 @@ def decimal_context() -> AbstractContextManager[decimal.Context]:
     return decimal.localcontext(decimal.Context(mp.dps + 3, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX))
 
 
+@lru_cache(maxsize=4096)
+def _power_of_two(exponent: int, digits: int) -> Decimal:
+    return Decimal(2) ** exponent
+
+
+@lru_cache(maxsize=4096)
+def _power_of_ten(exponent: int, bits: int) -> Any:
+    return mp.mpf(10) ** exponent
+
+
 def to_decimal(value: Any) -> Decimal:
     sign, mantissa, exponent, _ = value._mpf_
     if exponent < -(10**15):
         return Decimal(0)
-    return Decimal(-int(mantissa) if sign else int(mantissa)) * Decimal(2) ** exponent
+    return Decimal(-int(mantissa) if sign else int(mantissa)) * _power_of_two(exponent, decimal.getcontext().prec)
 
 
 def from_decimal(value: Decimal) -> Any:
     exponent = value.adjusted() - decimal.getcontext().prec
-    return mp.mpf(int(value.scaleb(-exponent))) * mp.mpf(10) ** exponent
+    return int(value.scaleb(-exponent)) * _power_of_ten(exponent, mp._prec)
 
 
 def chebyshev_nodes(n: int) -> np.ndarray:

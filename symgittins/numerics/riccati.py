@@ -26,7 +26,7 @@ class RiccatiSolution:
             top, cuts = barrier and to_decimal(barrier.mid), [to_decimal(kink.mid) for kink in kinks]
             self._solvers = [
                 _Collocation(on_array, top, cuts, chebyshev_nodes(8 + bits // 5), Decimal(2) ** -bits)
-                for bits in (tolerance() + 4, tolerance() + 14)
+                for bits in (tolerance() + 14, tolerance() + 22)
             ]
 
     def __call__(self, column: int, *points: Ball) -> Ball:
@@ -43,7 +43,7 @@ class RiccatiSolution:
                 )
             except Inexact:
                 raise
-            except ArithmeticError as error:
+            except (ArithmeticError, np.linalg.LinAlgError) as error:
                 raise Inexact(
                     str(error) if type(error) is ArithmeticError else "the diffusion's equation is singular"
                 ) from error

@@ -61,3 +61,18 @@ def _erfc(x: Any) -> Any:
 
 def _erf(x: Any) -> Any:
     return np.where(np.abs(x) < 1.5, _erf_series(x), 1 - _erfc(x))
+
+
+def _gamma(x: Any) -> Any:
+    """For 0 < x < 150: Stirling's series, after a shift by 12."""
+    y = x + 12.0
+    series = np.polyval([1 / 156, -691 / 360360, 1 / 1188, -1 / 1680, 1 / 1260, -1 / 360, 1 / 12], y**-2) / y
+    half = y ** (y / 2 - 0.25)
+    return np.sqrt(2 * np.pi) * half * np.exp(series - y) * half / np.prod([x + k for k in range(12)], axis=0)
+
+
+def _mittag_leffler(alpha: float, beta: float, z: Any) -> Any:
+    """For 1 < alpha < 2 and z ≥ 0: the series, and far out its exponential term alone."""
+    growth = z ** (1 / alpha)
+    series = np.polyval(1 / _gamma(alpha * np.arange(int(125 / alpha))[::-1] + beta), z)
+    return np.where(growth < 42, series, growth ** (1 - beta) * np.exp(growth / 2) / alpha * np.exp(growth / 2))

@@ -1,31 +1,102 @@
 """A diffusion given by its drift and its volatility."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Annotated, Any
 
+import numpy as np
 import sympy as sp
 
 from symgittins.algebra.exact import function_of
+from symgittins.algebra.signs import sign
 from symgittins.algebra.symbols import X
-from symgittins.models.process import DiffusionProcess
+from symgittins.algebra.terms import line
+from symgittins.algebra.unverified import Unverified
+from symgittins.errors import InputError
+from symgittins.models.boundaries import chosen_space, is_reached
+from symgittins.models.domains import Real, positive
+from symgittins.models.process import DiffusionProcess, Dynamics, Transition
+from symgittins.models.processes.cox_ingersoll_ross import CIR
+from symgittins.models.processes.geometric_brownian import GBM
+from symgittins.models.processes.jump_diffusion import JumpDiffusion
+from symgittins.models.processes.ornstein_uhlenbeck import OU
 
 _InX = Annotated[Any, lambda value, what: function_of(value, X, what)]
 
 
 @dataclass(frozen=True, repr=False)
 class Diffusion(DiffusionProcess):
-    """dY = drift dt + sigma dB, both written in x."""
+    """dY = drift dt + sigma dB, both written in x. Symbols in them are taken to be positive, but for a constant drift.
+
+    It lives on the interval on which sigma is positive. If there are several, `around` is a state in the one meant.
+    """
 
     variable = X
 
     drift: _InX
     sigma: _InX
+    around: Real = None
 
     def coefficients(self, x: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
         return self.drift.xreplace({X: x}), self.sigma.xreplace({X: x}) ** 2
 
-    def fundamental(self, rate: sp.Expr, x: sp.Expr) -> tuple[sp.Expr, sp.Expr] | None:
-        if self.drift.has(X) or self.sigma.has(X):
+    @cached_property
+    def natural_interval(self) -> tuple[sp.Expr, sp.Expr]:
+        if not self.sigma.has(X) and self.drift.is_polynomial(X):
+            positive(self.sigma, "Diffusion: sigma")
+            return -sp.oo, sp.oo
+        return chosen_space(self.drift, self.sigma, self.around)
+
+    @property
+    def _is_brownian(self) -> bool:
+        return not (self.drift.has(X) or self.sigma.has(X))
+
+    @cached_property
+    def _named(self) -> tuple[DiffusionProcess, sp.Expr, sp.Expr] | None:
+        """(P, centre, scale), if (Y - centre)/scale is a process P with closed forms."""
+        slope, level = line(self.drift, X) or (None, None)
+        if slope is None or level is None:
             return None
+        reverts, same = sign(slope) == -1, (sp.S.Zero, sp.S.One)
+        if reverts and not self.sigma.has(X):
+            return OU(-slope), -level / slope, self.sigma
+        if level == 0 and not (factor := self.sigma / X).has(X) and sign(factor) == 1:
+            return GBM(slope, factor), *same
+        if reverts and sign(level) == 1 and not (factor := self.sigma / sp.sqrt(X)).has(X):
+            return CIR(-slope, -level / slope, factor), *same
+        return None
+
+    def check(self) -> None:
+        self.natural_interval  # noqa: B018  # a volatility that is nowhere positive is refused now
+
+    def own_conditions(self) -> list[Any]:
+        if self._is_brownian:
+            return [positive.condition(self.sigma)]
+        if self._named:
+            return [*self._named[0].conditions, positive.condition(self._named[2])]
+        unverified = Unverified.of("the diffusion reaches no end of its state space", self.free_symbols)
+        return [*(symbol > 0 for symbol in sorted(self.free_symbols, key=str)), unverified]
+
+    def check_end(self, way: int) -> None:
+        end = self.natural_interval[way > 0]
+        if not (self._is_brownian or self._named or self.free_symbols) and is_reached(*self.coefficients(X), end, way):
+            raise InputError(
+                f"{self} reaches {end} in finite time (Feller's test), and the theory does not cover what happens "
+                f"there. Put a barrier before it, with Reflected(..., {'upper' if way > 0 else 'lower'}=...)"
+            )
+
+    def fundamental(self, rate: sp.Expr, x: sp.Expr) -> tuple[sp.Expr, sp.Expr] | None:
+        if not self._is_brownian:
+            return self._named and self._named[0].fundamental(rate, (x - self._named[1]) / self._named[2])
         root = sp.sqrt(2 * rate) * self.sigma if self.drift == 0 else sp.sqrt(self.drift**2 + 2 * rate * self.sigma**2)
         return sp.exp((root - self.drift) / self.sigma**2 * x), sp.exp(-(root + self.drift) / self.sigma**2 * x)
+
+    def sampler(self, dynamics: Dynamics) -> Transition | None:
+        if self._is_brownian:
+            return JumpDiffusion(self.drift, self.sigma).sampler(dynamics)
+        if self._named is None or dynamics.refraction:
+            return None
+        process, centre, scale = self._named
+        barriers = (None if level is None else (level - centre) / scale for level in (dynamics.lower, dynamics.upper))
+        move, a, b = process.sampler(Dynamics(process, *barriers)), float(centre), float(scale)
+        return move and (lambda rng, x, t: np.asarray(a + b * move(rng, (x - a) / b, t)))

@@ -10,7 +10,7 @@ from symgittins.algebra.symbols import THETA
 from symgittins.errors import InputError, brief
 from symgittins.models.domains import choice, real
 from symgittins.models.exponent import RationalExponent
-from symgittins.models.exponent_checks import check_rational, typed_conditions
+from symgittins.models.exponent_checks import check_exponent, typed_conditions
 from symgittins.models.process import LevyProcess
 
 
@@ -44,9 +44,11 @@ class Levy(LevyProcess):
 
     def check(self) -> None:
         exponent = self.exponent
-        if not isinstance(exponent, RationalExponent):
-            raise InputError(f"psi = {brief(self.psi)} is not a rational function of theta")
-        check_rational(exponent)
+        if self.jumps is None and not isinstance(exponent, RationalExponent):
+            raise InputError(
+                f'psi = {brief(self.psi)} is not rational, so its jumps must be stated. Add jumps="down", "up" or "both"'
+            )
+        check_exponent(exponent)
         for way, present, allowed in zip(
             ("up", "down"), (exponent.jumps_up, exponent.jumps_down), self.directions, strict=True
         ):

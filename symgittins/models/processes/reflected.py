@@ -32,7 +32,8 @@ class Reflected(Process):
     def _gaps(self) -> list[sp.Expr]:
         """The distances between consecutive ends and barriers, which must all be positive."""
         low, high = self.process.dynamics.interval
-        ends = [end for end in (low, self.lower, self.upper, high) if end is not None and abs(end) is not sp.oo]
+        level = (self.process.dynamics.refraction or [None])[0]
+        ends = [end for end in (low, self.lower, level, self.upper, high) if end is not None and abs(end) is not sp.oo]
         return [b - a for a, b in pairwise(ends)]
 
     def check(self) -> None:
@@ -44,7 +45,7 @@ class Reflected(Process):
         if any(sign(gap) in (-1, 0) and not gap.free_symbols for gap in self._gaps()):
             raise InputError(
                 f"{self} has its barriers out of order: lower must be below upper, "
-                f"and both strictly inside the state space {inner.interval}"
+                f"both strictly inside the state space {inner.interval}, with any level of refraction between them"
             )
 
     def own_conditions(self) -> list[Any]:

@@ -1,0 +1,46 @@
+"""A law given by its Laplace transform."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import sympy as sp
+
+from symgittins.algebra.exact import function_of
+from symgittins.algebra.symbols import THETA
+from symgittins.algebra.unverified import Unverified
+from symgittins.errors import InputError, brief
+from symgittins.models.exponent import Exponent, RationalExponent
+from symgittins.models.exponent_checks import check_exponent
+from symgittins.models.law import Law
+
+_S = sp.Symbol("s")
+
+
+@dataclass(frozen=True, repr=False)
+class FromTransform(Law):
+    """The law with E exp(-s W) = L, written in s. The uniform law on (0, 1) is FromTransform((1 - exp(-s))/s)."""
+
+    variable = _S
+
+    L: Annotated[Any, lambda value, what: function_of(value, _S, what)]
+
+    def transform(self, s: sp.Expr) -> sp.Expr:
+        return self.L.xreplace({_S: s})
+
+    def check(self) -> None:
+        """L is such a transform if L - 1 is the exponent of a compound Poisson process that jumps down at rate 1."""
+        psi = self.transform(THETA) - 1
+        try:
+            exponent = RationalExponent.of(psi) or Exponent(psi, False, True)
+            check_exponent(exponent)
+            holds = self.free_symbols or (not exponent.jumps_up and abs(exponent.rough(10**300) + 1) < 1e-2)
+        except InputError:
+            holds = False
+        if not holds:
+            raise InputError(
+                f"L = {brief(self.L)} is not the Laplace transform of a law on (0, oo): it must be completely "
+                "monotone in s and fall from 1 to 0. Write E exp(-s*W), as in (1 - exp(-s))/s"
+            )
+
+    def own_conditions(self) -> list[Any]:
+        return [Unverified.of("L is a Laplace transform", self.free_symbols)]

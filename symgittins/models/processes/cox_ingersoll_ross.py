@@ -1,0 +1,37 @@
+"""The Cox-Ingersoll-Ross process."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import sympy as sp
+
+from symgittins.algebra.functions import KummerM, KummerU
+from symgittins.models.domains import Positive
+from symgittins.models.process import DiffusionProcess, Dynamics, Transition
+
+
+@dataclass(frozen=True, repr=False)
+class CIR(DiffusionProcess):
+    """dY = kappa (mean - Y) dt + sigma √Y dB, on (0, ∞). If 2 kappa mean < sigma² it reaches 0, and is reflected."""
+
+    kappa: Positive
+    mean: Positive
+    sigma: Positive
+
+    natural_interval = (sp.S.Zero, sp.oo)
+
+    def coefficients(self, x: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+        return self.kappa * (self.mean - x), self.sigma**2 * x
+
+    def fundamental(self, rate: sp.Expr, x: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+        scale = 2 * self.kappa / self.sigma**2
+        return KummerM(rate / self.kappa, scale * self.mean, scale * x), KummerU(rate / self.kappa, scale * self.mean, scale * x)
+
+    def sampler(self, dynamics: Dynamics) -> Transition | None:
+        kappa, mean, variance = float(self.kappa), float(self.mean), float(self.sigma**2)
+
+        def move(rng: np.random.Generator, x: np.ndarray, t: np.ndarray) -> np.ndarray:
+            scale = -variance * np.expm1(-kappa * (t + 1e-15)) / (4 * kappa)
+            return np.maximum(scale * rng.noncentral_chisquare(4 * kappa * mean / variance, x * np.exp(-kappa * t) / scale), 1e-100)
+
+        return move if dynamics.is_free else None

@@ -1,0 +1,34 @@
+"""Geometric Brownian motion."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import sympy as sp
+
+from symgittins.models.domains import Positive, Real
+from symgittins.models.process import DiffusionProcess, Dynamics, Transition
+from symgittins.models.processes.jump_diffusion import JumpDiffusion
+
+
+@dataclass(frozen=True, repr=False)
+class GBM(DiffusionProcess):
+    """dY = mu Y dt + sigma Y dB, on (0, ∞)."""
+
+    mu: Real
+    sigma: Positive
+
+    natural_interval = (sp.S.Zero, sp.oo)
+
+    def coefficients(self, x: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+        return self.mu * x, self.sigma**2 * x**2
+
+    def fundamental(self, rate: sp.Expr, x: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+        centre = sp.S.Half - self.mu / self.sigma**2
+        root = sp.sqrt(centre**2 + 2 * rate / self.sigma**2)
+        return x ** (centre + root), x ** (centre - root)
+
+    def sampler(self, dynamics: Dynamics) -> Transition | None:
+        logarithm = JumpDiffusion(self.mu - self.sigma**2 / 2, self.sigma)
+        barriers = (None if level is None else sp.log(level) for level in (dynamics.lower, dynamics.upper))
+        move = None if dynamics.refraction else logarithm.sampler(Dynamics(logarithm, *barriers))
+        return move and (lambda rng, x, t: np.maximum(np.exp(move(rng, np.log(x), t)), 1e-300))

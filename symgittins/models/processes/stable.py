@@ -1,0 +1,52 @@
+"""Stable processes."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from symgittins.algebra.signs import sign
+from symgittins.errors import InputError
+from symgittins.models.domains import NonNegative, Positive, Real
+from symgittins.models.process import LevyProcess
+
+
+def check_stability(name: str, value: sp.Expr) -> None:
+    if not value.free_symbols and (sign(value - 2) != -1 or value in (0, 1)):
+        raise InputError(f"{name} = {value}, but it must be below 2, and neither 0 nor 1. Type those cases with Levy")
+
+
+@dataclass(frozen=True, repr=False)
+class Stable(LevyProcess):
+    """ψ(θ) = mu θ ± (down θ**alpha + up (-θ)**alpha), with + for alpha > 1. A symbolic alpha is above 1."""
+
+    alpha: Positive
+    down: NonNegative = 1
+    up: NonNegative = 0
+    mu: Real = 0
+
+    def check(self) -> None:
+        check_stability("Stable: alpha", self.alpha)
+        super().check()
+
+    def own_conditions(self) -> list[Any]:
+        return [self.alpha > 1, self.alpha < 2] if self.alpha.free_symbols else []
+
+    def laplace_exponent(self, theta: sp.Expr) -> sp.Expr:
+        jumps = self.down * theta**self.alpha + self.up * (-theta) ** self.alpha
+        return self.mu * theta + (-jumps if (self.alpha < 1) is sp.true else jumps)
+
+    @property
+    def directions(self) -> tuple[bool, bool]:
+        return self.up != 0, self.down != 0
+
+    def increments(self, rng: np.random.Generator, t: np.ndarray) -> np.ndarray:
+        """By the method of Chambers, Mallows and Stuck, for each direction."""
+        alpha, total = float(self.alpha), float(self.mu) * t
+        shift = np.pi / 2 - np.pi / alpha * (alpha > 1)
+        for weight, way in ((float(self.up), 1), (float(self.down), -1)):
+            angle, size = rng.uniform(-np.pi / 2, np.pi / 2, t.size), rng.standard_exponential(t.size)
+            tilt = (np.cos(angle - alpha * (angle + shift)) / size) ** (1 / alpha - 1)
+            total = total + way * (weight * t / np.cos(angle)) ** (1 / alpha) * np.sin(alpha * (angle + shift)) * tilt
+        return total
