@@ -109,3 +109,10 @@ def test_symbols_in_the_reward(reward, function):
     assert agree(exported(1, a=2, b=3), one_sided_index(snlp(0, 1, 0, 1), 0.5, 1, function, 1, [2]), 12)
     with pytest.raises(ValueError, match="b"):
         exported(1, a=2, b=-3)
+
+
+def test_a_fit_leaves_the_closed_form_in_use_beyond_it():
+    """Next to the kink the closed form cancels in floats."""
+    index = sg.gittins_index(sg.Arm("BM(1)", "Min(x, 0)", "Exp(1.5)"), 0.5)
+    for x in (-1e-9, -3, -1000):
+        assert agree(index.lambdify()(x), x - mp.expm1(x) / 2, 12)

@@ -5,16 +5,21 @@ import runpy
 from decimal import Decimal
 from pathlib import Path
 
+import mpmath
 import pytest
 from oracles import agree
 
-FILES = ("core", "hard")
+FILES = ("core", "hard", "beyond")
 CASES = [case for name in FILES for case in json.loads((Path(__file__).parent / f"data/{name}.json").read_text())]
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: " ".join(case["args"]))
 def test_digits_and_export(case, run, tmp_path):
     result = run(*case["args"], f"--digits={case['digits']}", "--json", "--export", tmp_path / "module.py")
+    if case.get("may_refuse") and result.code == 3:
+        assert result.json["digits_held"] >= 12
+        assert agree(result.json["value_held"], mpmath.mpf(case["value"]), result.json["digits_held"] - 1)
+        return
     assert result.code == 0, result.err
     printed, want = Decimal(result.json["values"][0]["value"]), Decimal(case["value"])
     assert not want or len(printed.as_tuple().digits) == case["digits"]

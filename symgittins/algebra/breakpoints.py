@@ -33,6 +33,8 @@ def _landmarks(expr: sp.Basic, steep: bool = True) -> Iterator[sp.Expr]:
     yield from own_switches(expr)
     if steep and (isinstance(expr, _STEEP) or (expr.is_Pow and not expr.exp.is_Integer)):
         yield expr.args[0]
+    if steep and isinstance(expr, sp.exp):  # the top of a bell curve
+        yield from (power.base for power in expr.args[0].atoms(sp.Pow) if power.exp == 2 and power.base.is_Add)
     if isinstance(expr, Use):
         yield from (substitute(found, expr.values) for found in _in_definition(expr.definition, steep))
     own = expr.variables if isinstance(expr, sp.Lambda | sp.Integral) else ()

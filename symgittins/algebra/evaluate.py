@@ -135,6 +135,8 @@ class Evaluator:
                 return _Node(lambda: Ball.of(0).inverse(), ())
             return self._share(expr, lambda: _Node(lambda: constant(expr), ()))
         if isinstance(expr, Use):
+            if {sp.oo, -sp.oo} & set(expr.args):
+                raise InputError(f"{brief(expr)} is taken at infinity. Give it a finite argument")
             values = {s: s for s in sorted(expr.definition.free_symbols, key=str)} | expr.values
             inner = {symbol: self._compile(value, scope) for symbol, value in values.items()}
             return self._share((expr.args[0], *inner.values()), lambda: self._compile(expr.definition.body, inner))
@@ -146,6 +148,8 @@ class Evaluator:
             return self._integral(expr.function, expr.limits, scope)
         if isinstance(expr, sp.Piecewise):
             return self._cases([(self._compile(e, scope), self._compile(c, scope)) for e, c in expr.args])
+        if {sp.oo, -sp.oo} & set(expr.args) and not isinstance(expr, Special | sp.Tuple):
+            raise InputError(f"{brief(expr)} is not finite. Use oo only as a limit of an integral, or in W(q, oo)")
         if expr.is_Mul and expr.args[0] == -1:  # exact, where a product would add to the error
             return self._apply(neg, neg, [self._compile(sp.Mul._from_args(expr.args[1:]), scope)])
         function = expr.enclose if isinstance(expr, Special) else operation(expr.func)

@@ -137,7 +137,10 @@ class KummerU(_Kummer):
     """Tricomi's U(a, b, z)."""
 
     letter, enclose = "U", staticmethod(partial(kummer, "hyperu"))
-    glossary = ("U is Tricomi's confluent hypergeometric function", r"U \text{ is Tricomi's confluent hypergeometric function}")
+    glossary = (
+        "U is Tricomi's confluent hypergeometric function",
+        r"U \text{ is Tricomi's confluent hypergeometric function}",
+    )
 
 
 class MittagLeffler(Special):

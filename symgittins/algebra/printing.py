@@ -16,6 +16,7 @@ from symgittins.algebra.indexed import Over
 from symgittins.algebra.named import Definition, Use, integral
 from symgittins.algebra.special import Special
 from symgittins.algebra.symbols import unused
+from symgittins.algebra.transforms import Remembered
 
 
 class _Text(StrPrinter):
@@ -70,6 +71,8 @@ def _shown(expr: Any) -> Any:
     """The expression with nameless definitions in place, and its terms and factors in reading order."""
     if isinstance(expr, Use) and not expr.definition.name:
         return _shown(expr.unfold())
+    if isinstance(expr, Remembered):
+        return _shown(expr.plain())
     if not expr.args:
         return expr
     parts = [_shown(part) for part in expr.args]

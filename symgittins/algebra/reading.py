@@ -39,6 +39,7 @@ _FUNCTIONS: Vocabulary = {name.lower(): (getattr(sp, name), (1,)) for name in _P
     "heaviside": (sp.Heaviside, (1, 2)),
     "sigmoid": (sigmoid, (1,)),
     "softplus": (softplus, (1,)),
+    "polylog": (lambda s, z: sp.polylog(s, z, evaluate=False), (2,)),
     "pcfd": (ParabolicCylinderD, (2,)),
 }
 _CONSTANTS = {"pi": sp.pi, "oo": sp.oo, "inf": sp.oo, "infinity": sp.oo, "nan": sp.nan}

@@ -4,7 +4,7 @@ from typing import Any
 
 import sympy as sp
 
-from symgittins.algebra.named import integral
+from symgittins.algebra.named import integral, substitute
 from symgittins.algebra.special import Special
 from symgittins.numerics.ball import Ball
 from symgittins.numerics.cauchy import CauchyIntegral
@@ -36,7 +36,9 @@ class InverseLaplace(Special):
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         s, body = _function(printer, self.args[0])
-        return _raised(rf"\mathcal{{L}}^{{-1}}_{{{s}}}\!\left[{body}\right]\!\left({printer._print(self.args[1])}\right)", exp)
+        return _raised(
+            rf"\mathcal{{L}}^{{-1}}_{{{s}}}\!\left[{body}\right]\!\left({printer._print(self.args[1])}\right)", exp
+        )
 
 
 class RightPart(Special):
@@ -54,7 +56,8 @@ class RightPart(Special):
         return value
 
     def _written_out(self) -> sp.Expr:
-        ((z,), kernel), c, theta = self.args[0].args, *self.args[1:]
+        function, c, theta = self.args
+        (z,), kernel = function.args
         return integral(kernel * theta / (z * (z - theta)), z, c - sp.I * sp.oo, c + sp.I * sp.oo)
 
     def _sympystr(self, printer: Any) -> str:
@@ -78,7 +81,25 @@ class AtInfinity(Special):
         return _raised(r"\lim_{{{} \to \infty}} \left({}\right)".format(*_function(printer, self.args[0])), exp)
 
 
-class NearZero(Special):
+class Remembered(Special):
+    """Remembered(Lambda(v, f), v) is f(v). Integrals that share f and their nodes then compute it once."""
+
+    @staticmethod
+    def enclose(*arguments: Any) -> Ball:
+        f, v = arguments
+        key = (v.mid, v.err, mp.prec, tolerance())
+        if key not in f.memo:
+            if len(f.memo) > 50_000:
+                f.memo.clear()
+            f.memo[key] = f(v)
+        value: Ball = f.memo[key]
+        return value
+
+    def plain(self) -> sp.Expr:
+        return substitute(self.args[0].expr, {self.args[0].variables[0]: self.args[1]})
+
+
+class NearZero(Remembered):
     """NearZero(Lambda(u, f), u) is f(u), for an f that loses twice the digits of 1/u to cancellation."""
 
     @staticmethod
@@ -87,12 +108,3 @@ class NearZero(Special):
         with mp.extraprec(max(-2 * u.size + 255, 0) // 256 * 256):
             value: Ball = f(Ball.rounded(u.mid))
         return Ball(value.mid, max(value.err, value.size + u.err - u.size + 4))
-
-    def plain(self) -> sp.Expr:
-        return self.args[0](self.args[1])
-
-    def _sympystr(self, printer: Any) -> str:
-        return f"({printer._print(self.plain())})"
-
-    def _latex(self, printer: Any, exp: str | None = None) -> str:
-        return _raised(printer._print(self.plain()), exp)

@@ -64,11 +64,20 @@ class _Contour:
             value = integrand.xreplace({_z: start + direction * _u}) * direction / sp.I
             return integral(RealPart(value), _u, 0, length) / sp.pi
 
-        if self.tail.symbols or not isinstance(e, RationalExponent) or e.variance != 0 or e.drift == 0 or not self._oscillates:
+        if (
+            self.tail.symbols
+            or not isinstance(e, RationalExponent)
+            or e.variance != 0
+            or e.drift == 0
+            or not self._oscillates
+        ):
             return leg(c, sp.I, sp.oo)
         # Above this height the jumps add so little to ψ that Re ψ < q all along the horizontal leg.
         terms = [m for side in (e, e.dual()) for m in side.up_density.unrolled().terms]
-        sizes = [(abs(complex(rough(m.coefficient))) * factorial(m.power), abs(complex(rough(m.rate))), m.power) for m in terms]
+        sizes = [
+            (abs(complex(rough(m.coefficient))) * factorial(m.power), abs(complex(rough(m.rate))), m.power)
+            for m in terms
+        ]
         room, height = float(self.q - e.drift * c - sp.limit(e.psi - e.drift * THETA, THETA, sp.oo)), 1
         while any(height <= p for _, p, _ in sizes) or sum(a / (height - p) ** (k + 1) for a, p, k in sizes) > room / 2:
             height *= 2
@@ -84,7 +93,9 @@ class _Contour:
         # On the axis, the line passes the pole at 0 on its right, which adds half the residue.
         s, mean = bound("s"), self.exponent.derivative_at_zero(1)
         if k > 1:
-            raise InputError(f"moment {k} of a measure with a heavy tail is not supported. Use a reward that grows less")
+            raise InputError(
+                f"moment {k} of a measure with a heavy tail is not supported. Use a reward that grows less"
+            )
         slope = mean * sp.log(self.holding.complement(s)).diff(s).xreplace({s: self.q})
         integrand = NearZero(sp.Lambda(_z, RealPart(self.kernel(sp.I * _z)) / _z**2), _u)
         return Definition("kappa_1", (), slope / 2 - integral(integrand, _u, 0, sp.oo) / sp.pi)()

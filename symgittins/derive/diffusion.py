@@ -10,8 +10,8 @@ import sympy as sp
 
 from symgittins.algebra.named import Definition, integral, substitute
 from symgittins.algebra.signs import sign
-from symgittins.algebra.terms import summands
 from symgittins.algebra.symbols import X
+from symgittins.algebra.terms import summands
 from symgittins.derive.fundamental import Solution, coefficients, x, y
 from symgittins.derive.measure import Derived, Measure, Passage, clamped, infinite_index
 from symgittins.derive.mixture import Mixture
@@ -112,11 +112,7 @@ def _measure(arm: Arm, q: sp.Expr, state: sp.Expr) -> Measure:
     dynamics, rate = arm.process.dynamics, arm.holding.exponential_rate
     above, below = Solution(dynamics, q, 1), Solution(dynamics, q + rate, -1)
     if state is dynamics.upper:
-        return (
-            SpeedWeighted(state, sp.S.Zero, [(sp.S.One, below)])
-            if arm.is_running
-            else Mixture(sp.S.One, [], state)
-        )
+        return SpeedWeighted(state, sp.S.Zero, [(sp.S.One, below)]) if arm.is_running else Mixture(sp.S.One, [], state)
     if rate is sp.oo or state is dynamics.lower:
         atom = sp.S.Zero if rate is sp.oo or arm.running else q / (q + rate)
         return SpeedWeighted(state, atom, [(1 - atom, above)])

@@ -7,12 +7,12 @@ from functools import cached_property
 import sympy as sp
 
 from symgittins.algebra.breakpoints import breakpoints
+from symgittins.algebra.evaluate import Evaluator
 from symgittins.algebra.named import Definition, Use, integral, substitute
 from symgittins.algebra.riccati import DECAY, LOG_RATIO, LOG_WEIGHT_RATIO, MEAN, Riccati
 from symgittins.algebra.symbols import bound
-from symgittins.models.process import DiffusionProcess, Dynamics
-from symgittins.algebra.evaluate import Evaluator
 from symgittins.derive.measure import diverges
+from symgittins.models.process import DiffusionProcess, Dynamics
 from symgittins.numerics.ball import Ball, Inexact, Undefined
 from symgittins.numerics.context import precision
 
@@ -213,7 +213,9 @@ class Solution:
             if len(rates) > 40 or any(c.has(x) or not n.is_Rational or n < 0 for c, n in terms):
                 return None
             top = max(n for _, n in terms)
-            image = sp.expand((self.rate * x**top - drift * (x**top).diff(x) - variance * (x**top).diff(x, 2) / 2) / x**top)
+            image = sp.expand(
+                (self.rate * x**top - drift * (x**top).diff(x) - variance * (x**top).diff(x, 2) / 2) / x**top
+            )
             parts = [term.as_coeff_exponent(x) for term in sp.Add.make_args(image)]
             rates.append(sp.Add(*(c for c, n in parts if n == 0)))
             if rates[-1] == 0 or any(c.has(x) or n > 0 for c, n in parts):

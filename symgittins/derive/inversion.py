@@ -50,7 +50,10 @@ class Inversion:
         start = sp.S.Zero if self.starts_at_zero else AtInfinity(sp.Lambda(s, s / self.psi(s)))
         if kind == "W" or self.starts_at_zero:
             return start if kind == "W" else AtInfinity(sp.Lambda(s, s**2 / self.psi(s)))
-        return start**2 * (self.q + AtInfinity(sp.Lambda(s, s * self.exponent.at(s).diff(s).expand() - self.exponent.at(s))))
+        terms = sp.Add.make_args(
+            sp.expand_mul(self.exponent.at(s))
+        )  # term by term, so that the drift drops out exactly
+        return start**2 * (self.q + AtInfinity(sp.Lambda(s, sp.Add(*(s * term.diff(s) - term for term in terms)))))
 
     def W(self, t: sp.Expr) -> sp.Expr:
         return self._inverse(lambda _: sp.S.One, t)
@@ -72,7 +75,9 @@ class Inversion:
 
     def Z_script(self, t: sp.Expr, rate: sp.Expr, a: sp.Expr) -> sp.Expr:
         u = bound("y")
-        return self.Z(t - a) + rate * integral(self.W(t - u) * type(self)(self.exponent, self.q + rate).Z(u - a), u, a, 0)
+        return self.Z(t - a) + rate * integral(
+            self.W(t - u) * type(self)(self.exponent, self.q + rate).Z(u - a), u, a, 0
+        )
 
     def reflection_weight(self, t: sp.Expr, rate: sp.Expr, smaller_root: sp.Expr) -> tuple[None, None]:
         """There is no form for export: it is fitted."""
@@ -91,7 +96,9 @@ class MittagLefflerFunctions(Inversion):
 
     def _with(self, extra: int, t: sp.Expr) -> sp.Expr:
         c, alpha = self.exponent.psi.as_coeff_exponent(THETA)
-        series = MittagLeffler(alpha, alpha + extra, self.q * t**alpha / c) if self.q != 0 else 1 / sp.gamma(alpha + extra)
+        series = (
+            MittagLeffler(alpha, alpha + extra, self.q * t**alpha / c) if self.q != 0 else 1 / sp.gamma(alpha + extra)
+        )
         return t ** (alpha + extra - 1) * series / c
 
     @property

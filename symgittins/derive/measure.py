@@ -10,12 +10,12 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from symgittins.algebra.evaluate import Evaluator
-from symgittins.algebra.named import Definition
 from symgittins.algebra.expsum import ExpSum, Term
-from symgittins.derive.request import cases
+from symgittins.algebra.named import Definition
 from symgittins.algebra.signs import clear_sign, rough, sign
 from symgittins.algebra.symbols import X, bound
 from symgittins.algebra.terms import as_expsum, summands
+from symgittins.derive.request import cases
 from symgittins.errors import InputError, brief
 from symgittins.models.process import Dynamics
 from symgittins.models.reward import Reward
@@ -69,6 +69,11 @@ class Measure:
     atom: sp.Expr
     """The mass at y = 0."""
 
+    @property
+    def atoms(self) -> list[tuple[sp.Expr, sp.Expr]]:
+        """(y, mass) for the atoms that may lie on a barrier."""
+        return [] if self.state.has(X) else [(sp.S.Zero, self.atom)]
+
     def density(self, y: sp.Expr) -> sp.Expr:
         """At y ≥ 0."""
         raise NotImplementedError
@@ -103,7 +108,9 @@ class Measure:
 
     def of_expsum(self, function: ExpSum) -> sp.Expr:
         def mean(m: Term) -> sp.Expr:
-            powers = (comb(m.power, j) * self.state ** (m.power - j) * self.moment(j, m.rate) for j in range(m.power + 1))
+            powers = (
+                comb(m.power, j) * self.state ** (m.power - j) * self.moment(j, m.rate) for j in range(m.power + 1)
+            )
             return m.coefficient * sp.exp(m.rate * self.state) * sp.Add(*powers)
 
         return function.total(mean)
@@ -116,7 +123,9 @@ class Measure:
         t, corrections, branches = bound("t"), [], []
         for k, (kink, before, after) in enumerate(zip(reward.kinks, sums, sums[1:], strict=False), 1):
             change = (after + before * sp.S(-1)).shifted(kink)
-            corrections.append(Definition(f"J_{k}" if sums[2:] else "J", (t,), self.beyond(change, t))(kink - self.state))
+            corrections.append(
+                Definition(f"J_{k}" if sums[2:] else "J", (t,), self.beyond(change, t))(kink - self.state)
+            )
         for k, (piece, found) in enumerate(zip(reward.pieces, sums, strict=True)):
             value = self.of_expsum(found) + sp.Add(*corrections[k:])
             jump = sp.S.Zero if k == 0 else sp.expand(reward(piece.low) - piece.expr.xreplace({X: piece.low}))
@@ -129,21 +138,23 @@ class Measure:
         """Refuse a reward whose mean is infinite. With symbols, return the conditions under which it is finite."""
         return []
 
+    def _on_barriers(self, reward: Reward) -> sp.Expr:
+        """What the atoms gain if the reward jumps right at a barrier, which its pieces do not show."""
+        places = [(self.state + place, mass) for place, mass in (self.atoms if reward.has_jumps else ())]
+        return sp.Add(*(mass * (reward(state) - reward.inside(state)) for state, mass in places if not state.has(X)))
+
     def mean_of(self, reward: Reward) -> sp.Expr:
+        y = bound("y")
         if len(reward.pieces) > 1:
-            found, rest = self._of_pieces(reward), reward.explicit
-            if found is not None:
-                return found
-            closed = []
-        else:
-            terms = [
-                (factor, function, self.closed_form(function))
-                for factor, function in summands(reward.pieces[0].expr, X)
-            ]
-            closed = [factor * mean for factor, _, mean in terms if mean is not None]
-            rest = sp.Add(*(factor * function for factor, function, mean in terms if mean is None))
-        shifted = rest.xreplace({X: self.state + bound("y")})
-        return sp.Add(*closed, self.numerical(shifted, reward) if rest != 0 else 0)
+            found = self._of_pieces(reward)
+            if found is None:
+                return self.numerical(reward.explicit.xreplace({X: self.state + y}), reward)
+            return found + self._on_barriers(reward)
+        terms = [(factor, f, self.closed_form(f)) for factor, f in summands(reward.pieces[0].expr, X)]
+        closed = [factor * mean for factor, _, mean in terms if mean is not None]
+        rest = sp.Add(*(factor * function for factor, function, mean in terms if mean is None))
+        integrated = self.numerical(rest.xreplace({X: self.state + y}), reward) if rest != 0 else 0
+        return sp.Add(*closed, integrated, self._on_barriers(reward))
 
 
 def clamped(dynamics: Dynamics) -> list[tuple[sp.Expr, Any]]:

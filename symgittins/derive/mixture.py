@@ -55,6 +55,10 @@ class Mixture(Measure):
     known_transform: sp.Expr | None = None
 
     @property
+    def atoms(self) -> list[tuple[sp.Expr, sp.Expr]]:
+        return [(sp.S.Zero, self.atom), *self.other_atoms]
+
+    @property
     def _is_simple(self) -> bool:
         """Whether there is only the atom at 0, and densities on half-lines from there."""
         return not self.other_atoms and all(s.length is sp.oo and s.start == 0 for s in self.stretches)
@@ -88,7 +92,7 @@ class Mixture(Measure):
 
     def numerical(self, function: sp.Expr, reward: Reward | None = None) -> sp.Expr:
         y = bound("y")
-        parts = [mass * substitute(function, {y: place}) for place, mass in [(sp.S.Zero, self.atom), *self.other_atoms]]
+        parts = [mass * substitute(function, {y: place}) for place, mass in self.atoms]
         for shape, direction, start, length in self.stretches:
             parts.append(integral(substitute(function, {y: start + direction * y}) * shape.at(y), y, 0, length))
         return sp.Add(*parts)
@@ -97,7 +101,7 @@ class Mixture(Measure):
         if not power and rate == 0:
             return sp.S.One
         function = ExpSum((Term(sp.S.One, rate, power),))
-        atoms = [mass * function(place) for place, mass in [(sp.S.Zero, self.atom), *self.other_atoms]]
+        atoms = [mass * function(place) for place, mass in self.atoms]
         return sp.Add(*atoms, *(stretch.integrate(function) for stretch in self.stretches))
 
     def _of_logistic(self, function: sp.Expr, slope: sp.Expr, way: int) -> sp.Expr:
@@ -119,8 +123,7 @@ class Mixture(Measure):
             beyond = 0 if length is sp.oo else sp.exp(term.rate * length) * mean(a, start + direction * length, rising)
             return term.coefficient / -term.rate * (mean(a, start, rising) - beyond)
 
-        atoms = [(sp.S.Zero, self.atom), *self.other_atoms]
-        parts = [mass * (function.xreplace({X: self.state + place}) - base) for place, mass in atoms]
+        parts = [mass * (function.xreplace({X: self.state + place}) - base) for place, mass in self.atoms]
         return base + sp.Add(*parts, *(s.shape.total(partial(share, s)) for s in self.stretches))
 
     def closed_form(self, function: sp.Expr) -> sp.Expr | None:

@@ -41,8 +41,16 @@ def _without_jumps_down(exponent: Exponent, q: sp.Expr, rate: sp.Expr) -> Transf
 
     def atom() -> sp.Expr:
         if rate is sp.oo:
-            return AtInfinity(sp.Lambda(bound("u"), generating(-bound("u")))) if exponent.has_bounded_variation else sp.S.Zero
-        return q / roots[q] * roots[q + rate] / (q + rate) if falls else AtInfinity(sp.Lambda(bound("u"), generating(-bound("u"))))
+            return (
+                AtInfinity(sp.Lambda(bound("u"), generating(-bound("u"))))
+                if exponent.has_bounded_variation
+                else sp.S.Zero
+            )
+        return (
+            q / roots[q] * roots[q + rate] / (q + rate)
+            if falls
+            else AtInfinity(sp.Lambda(bound("u"), generating(-bound("u"))))
+        )
 
     return TransformMeasure(lambda theta, *_: generating(theta), cumulant, atom, Tail(exponent, q), exponent.frequency)
 
@@ -65,11 +73,17 @@ def index_route(arm: Arm, q: sp.Expr) -> Derived | None:
     measure = None if arm.is_running else _measure(free_exponent(arm), arm, q)
     if measure is None:
         return None
-    how = "Example 4.1, in closed form" if isinstance(measure, Mixture) else "Example 4.2, with its transform inverted numerically"
+    how = (
+        "Example 4.1, in closed form"
+        if isinstance(measure, Mixture)
+        else "Example 4.2, with its transform inverted numerically"
+    )
     return Derived(how, ((measure, True),))
 
 
 def passage_route(arm: Arm, q: sp.Expr, z: sp.Symbol) -> Passage | None:
     exponent = free_exponent(arm)
     dual = _measure(exponent and exponent.dual(), arm, q)
-    return dual and Passage("the Wiener-Hopf factors of a process with one-sided jumps", passage_from(dual, z))
+    if dual is None:
+        return None
+    return Passage("the Wiener-Hopf factors of a process with one-sided jumps", passage_from(dual, z))

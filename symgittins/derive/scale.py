@@ -62,7 +62,11 @@ def on_the_line(functions: ScaleFunctions, kind: str, x: sp.Expr, *extra: sp.Exp
     if kind not in ("W", "dW") or (kind == "W" and functions.starts_at_zero):
         return cases((value, x > 0), (below, True))
     start = functions.at_zero(kind)
-    return cases((value, x >= 0 if start is None else x > 0), *([(start, sp.Eq(x, 0))] if start is not None else []), (below, True))
+    return cases(
+        (value, x >= 0 if start is None else x > 0),
+        *([(start, sp.Eq(x, 0))] if start is not None else []),
+        (below, True),
+    )
 
 
 @exclusive()

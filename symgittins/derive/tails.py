@@ -8,8 +8,8 @@ from typing import Any
 import sympy as sp
 
 from symgittins.algebra.named import Definition
-from symgittins.algebra.opaque import Opaque
 from symgittins.algebra.signs import clear_sign, rough
+from symgittins.algebra.special import Special
 from symgittins.algebra.symbols import THETA, X, bound
 from symgittins.algebra.terms import as_expsum
 from symgittins.algebra.unverified import Unverified
@@ -18,10 +18,17 @@ from symgittins.derive.spectrum import psi
 from symgittins.errors import InputError
 from symgittins.models.exponent import Exponent
 from symgittins.models.reward import Reward
+from symgittins.numerics.ball import Ball
 
 
-def _needs_numbers(*_: Any) -> Any:
-    raise InputError("the line of integration depends on the symbols. Give them numbers")
+class Pending(Special):
+    """A number that is chosen once its arguments, which are symbols, have values."""
+
+    costly = True
+
+    @staticmethod
+    def enclose(*arguments: Any) -> Ball:
+        raise InputError("the line of integration depends on the symbols. Give them numbers")
 
 
 @dataclass(frozen=True)
@@ -60,7 +67,7 @@ class Tail:
         if self.symbols:
             c = bound("c")
             note = ("{0} is any positive number with {1}", sp.Lt(psi(self.exponent)(c), self.q, evaluate=False))
-            return Definition("c", (), Opaque.of(_needs_numbers, *sorted(self.symbols, key=str)), note=note)()
+            return Definition("c", (), Pending(*sorted(self.symbols, key=str)), note=note)()
         if self.exponent.reach == 0:
             return sp.S.Zero
         return sp.Rational(f"{float(self._edge(sp.S.Zero, 3)) * 0.6:.1g}")
@@ -85,7 +92,11 @@ class Tail:
         found = as_expsum(outer, X)
         if self.symbols or outer.free_symbols - {X}:
             growing = found is None or any(term.rate != 0 for term in found.terms)
-            return [Unverified.of("the index is finite", self.symbols | outer.free_symbols - {X})] if growing and outer.has(sp.exp) else []
+            return (
+                [Unverified.of("the index is finite", self.symbols | outer.free_symbols - {X})]
+                if growing and outer.has(sp.exp)
+                else []
+            )
         if self.index < math.inf:
             if diverges(outer.xreplace({X: y}) / y ** (1 + sp.Rational(str(self.index))), y):
                 raise infinite_index(reward.expr, f"the tail of the index measure falls only like y**-{self.index:g}")
@@ -94,6 +105,8 @@ class Tail:
             on_edge = self.exponent.reach is not sp.oo and not clear_sign(self.exponent.reach - rate)
             if not self.is_inside(rate) and not (on_edge and self.is_inside(rate * (1 - sp.Rational(1, 10**60)))):
                 raise infinite_index(reward.expr, f"psi({rate}) is infinite, or not below q")
-        if found is None and diverges(outer.xreplace({X: y}) * sp.exp(-self._edge(sp.S.Zero, 30) * y * (1 + sp.S(2) ** -25)), y):
+        if found is None and diverges(
+            outer.xreplace({X: y}) * sp.exp(-self._edge(sp.S.Zero, 30) * y * (1 + sp.S(2) ** -25)), y
+        ):
             raise infinite_index(reward.expr, "it outgrows the exponential tail of the index measure")
         return []

@@ -13,7 +13,7 @@ from symgittins.algebra.named import Definition, integral, substitute
 from symgittins.algebra.signs import sign
 from symgittins.algebra.symbols import X, bound
 from symgittins.algebra.terms import as_expsum, line
-from symgittins.algebra.transforms import InverseLaplace
+from symgittins.algebra.transforms import InverseLaplace, Remembered
 from symgittins.derive.measure import Measure
 from symgittins.derive.request import cases
 from symgittins.derive.tails import Tail
@@ -31,7 +31,7 @@ class TransformMeasure(Measure):
     frequency: sp.Expr
 
     @property
-    def atom(self) -> sp.Expr:  # type: ignore[override]
+    def atom(self) -> sp.Expr:
         return self.find_atom()
 
     def _inverse(self, transform: Callable[[sp.Expr], sp.Expr], y: sp.Expr) -> sp.Expr:
@@ -39,7 +39,9 @@ class TransformMeasure(Measure):
         return InverseLaplace(sp.Lambda(s, transform(s)), y, self.frequency)
 
     def transform(self, theta: sp.Expr) -> sp.Expr:
-        return cases((sp.S.One, sp.Eq(sp.Abs(theta, evaluate=False), 0, evaluate=False)), (self.generating(-theta), True))
+        return cases(
+            (sp.S.One, sp.Eq(sp.Abs(theta, evaluate=False), 0, evaluate=False)), (self.generating(-theta), True)
+        )
 
     def density(self, y: sp.Expr) -> sp.Expr:
         """The atom is a constant in the transform, which the inversion does not see."""
@@ -57,12 +59,15 @@ class TransformMeasure(Measure):
             return self.generating(rate, self.tail.line_beyond(rate))
         if not power:
             return sp.S.One
-        body = sp.Add(*(comb(power - 1, k) * self.cumulant(k + 1) * self.moment(power - 1 - k, rate) for k in range(power)))
+        body = sp.Add(
+            *(comb(power - 1, k) * self.cumulant(k + 1) * self.moment(power - 1 - k, rate) for k in range(power))
+        )
         return body if power < 3 else Definition(f"m_{power}", (), body)()
 
     def _has_moments(self, function: ExpSum) -> bool:
         return all(
-            (not m.power and self.tail.is_inside(m.rate)) if m.rate != 0 else m.power < self.tail.index for m in function.terms
+            (not m.power and self.tail.is_inside(m.rate)) if m.rate != 0 else m.power < self.tail.index
+            for m in function.terms
         )
 
     def _of_logistic(self, function: sp.Expr, slope: sp.Expr) -> sp.Expr:
@@ -72,12 +77,15 @@ class TransformMeasure(Measure):
         """
         u, v, is_sigmoid = function.args[0].xreplace({X: self.state}), bound("v"), isinstance(function, sigmoid)
         if sign(slope) == -1:
-            return 1 - self._of_logistic(sigmoid(-function.args[0]), -slope) if is_sigmoid else (
-                u + slope * self.cumulant(1) + self._of_logistic(softplus(-function.args[0]), -slope)
+            return (
+                1 - self._of_logistic(sigmoid(-function.args[0]), -slope)
+                if is_sigmoid
+                else (u + slope * self.cumulant(1) + self._of_logistic(softplus(-function.args[0]), -slope))
             )
         light = self.tail.line != 0
         z = (sp.Min(self.tail.line / slope / 2, sp.S.Half) if light else -sp.S.Half) + sp.I * v
-        integrand = sp.exp(z * u) * self.generating(slope * z) / sp.sin(sp.pi * z) / (1 if is_sigmoid else z)
+        weight = self.generating(slope * z) / sp.sin(sp.pi * z) / (1 if is_sigmoid else z)
+        integrand = sp.exp(z * u) * Remembered(sp.Lambda(v, weight), v)
         residue = 0 if light else 1 if is_sigmoid else u + slope * self.cumulant(1)
         return residue + integral(RealPart(integrand), v, 0, sp.oo)
 
@@ -99,7 +107,9 @@ class TransformMeasure(Measure):
 
         def transform(s: sp.Expr) -> sp.Expr:
             def left(n: int) -> sp.Expr:
-                return self.generating(-s) - sp.Add(*((-s) ** j * self.moment(j, sp.S.Zero) / factorial(j) for j in range(n + 1)))
+                return self.generating(-s) - sp.Add(
+                    *((-s) ** j * self.moment(j, sp.S.Zero) / factorial(j) for j in range(n + 1))
+                )
 
             return function.total(lambda m: m.coefficient * factorial(m.power) * left(m.power) / (-s) ** (m.power + 1))
 
@@ -108,11 +118,15 @@ class TransformMeasure(Measure):
     def numerical(self, function: sp.Expr, reward: Reward) -> sp.Expr:
         """By parts: the value at the state, plus each rise times the chance to get beyond it."""
         y, survival = bound("y"), Definition("T", (bound("y"),), self.survival(bound("y")))
-        pieces = [(p.expr.diff(X), X < p.high) for p in reward.pieces[:-1]]
-        slope = sp.Piecewise(*pieces, (reward.pieces[-1].expr.diff(X), True)).xreplace({X: self.state + y}) if pieces else function.diff(y)
+        pieces = [(p.expr.diff(X), p.high > X) for p in reward.pieces[:-1]]
+        slope = (
+            sp.Piecewise(*pieces, (reward.pieces[-1].expr.diff(X), True)).xreplace({X: self.state + y})
+            if pieces
+            else function.diff(y)
+        )
         steps = []
         for before, after, kink in zip(reward.pieces, reward.pieces[1:], reward.kinks, strict=False):
-            if reward.expr.has(sp.Heaviside, sp.sign, sp.Piecewise):
+            if reward.has_jumps:
                 rise, rest = ((after.expr - start).xreplace({X: kink}) for start in (before.expr, reward.expr))
                 at_kink = (rest * (1 - self.atom), sp.Eq(self.state, kink))
                 steps.append(cases((rise * survival(kink - self.state), self.state < kink), at_kink, (sp.S.Zero, True)))

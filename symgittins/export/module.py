@@ -1,5 +1,6 @@
 """Assemble an exported module: its docstring, its constants, the formula, and the kernels that it needs."""
 
+import math
 import re
 import textwrap
 from collections.abc import Callable, Sequence
@@ -24,7 +25,9 @@ from symgittins.export.printer import Names, NoKernel
 from symgittins.version import __version__
 
 _ACCEPTED_ERROR = 5e-13
-_DEFAULT_REACH = 40.0
+_REACH, _COSTLY_REACH = 40.0, 12.0
+"""How far beyond 0 and the landmarks a fit goes by default; less far if each value takes a quadrature."""
+Interval = tuple[float, float]
 _ACCURACY = (
     "Accuracy: the relative error is within 1e-12 wherever a double can hold the value. Next to a zero of the function "
     "it is that of moving the argument by a few ulps. Where that cannot be reached, ArithmeticError is raised."
@@ -131,51 +134,65 @@ def _code(plan: Blueprint, tree: sp.Expr, preamble: Sequence[str] = ()) -> str:
     return "\n\n\n".join(sections) + "\n"
 
 
-def _fitted_code(plan: Blueprint, reference: Reference, interval: tuple[float, float] | None) -> tuple[str, str]:
-    marks = [float(rough(mark)) for mark in plan.landmarks]
-    fit = Fit(reference)
-    fit.cover(*(interval or (min([0, *marks]) - _DEFAULT_REACH, max([0, *marks]) + _DEFAULT_REACH)), marks)
-    if not any(low < high for low, high, *_ in fit.panels):
+def _marks(plan: Blueprint) -> list[float]:
+    return [float(rough(mark)) for mark in plan.landmarks]
+
+
+def _fitted_code(
+    plan: Blueprint, reference: Reference, interval: Interval | None, closed: str | None
+) -> tuple[str, str]:
+    """`closed` is the code of the closed form, if any. Beyond the fit it still serves, where it is accurate."""
+    (x,), marks, fit = plan.variables, _marks(plan), Fit(reference)
+    reach = _COSTLY_REACH if Evaluator(plan.tree, plan.variables).costly and plan.tree.has(sp.Integral) else _REACH
+    low, high = interval or (min([0, *marks]) - reach, max([0, *marks]) + reach)
+    fit.cover(low, high, marks)
+    if not any(a < b for a, b, *_ in fit.panels):
         raise PrecisionError(
             "no approximation could be fitted to 1e-12 for export. Try another interval, or use evaluate"
         )
-    fitted = Verbatim(f"_fitted(_PANELS, {plan.variables[0]})")
+    fitted = Verbatim(f"_fitted(_PANELS, {x})")
     branches = plan.tree.args if isinstance(plan.tree, sp.Piecewise) else [(plan.tree, True)]
-    kept = [(fitted if e.has(*plan.variables) and e.has(Use, Special, sp.Integral) else e, c) for e, c in branches]
-    tree = sp.Piecewise(*kept, evaluate=False) if kept[1:] else fitted
+    kept = [(fitted if e.has(x) and e.has(Use, Special, sp.Integral) else e, c) for e, c in branches]
+    served = ""
+    for end, way in ((low, -1), (high, 1)) if closed else ():
+        error, used = worst_error(
+            load(str(closed), plan.name), reference, [(end + way * step,) for step in (0, 7.3, 271.3)]
+        )
+        if used and error <= _ACCEPTED_ERROR:
+            kept.insert(0, (plan.tree, way * x > way * sp.Rational(end)))
+            served += f" {'Above' if way > 0 else 'Below'} {end:g} the closed form is used."
     accuracy = (
         f"Accuracy: this is a piecewise Chebyshev approximation, fitted on {fit.covered()}. Its largest relative "
         f"error against mpmath, at {fit.checked} other points, was {fit.error:.1e} (next to a zero of the function, "
-        "relative to the values around it). Where it is needed outside that range, ArithmeticError is raised: "
+        f"relative to the values around it).{served} Where it is needed outside its range, ArithmeticError is raised: "
         "export it again with a wider interval."
     )
-    return _code(plan, tree, [f"_PANELS = {literal(fit.panels)}"]), accuracy
+    tree = sp.Piecewise(*kept, evaluate=False) if kept[1:] else fitted
+    limits = (low if "Below" not in served else -math.inf, high if "Above" not in served else math.inf)
+    return _code(plan, tree, [f"FITTED_RANGE = {literal(limits)}", f"_PANELS = {literal(fit.panels)}"]), accuracy
 
 
-def _checked_code(plan: Blueprint, reference: Reference, interval: tuple[float, float] | None) -> tuple[str, str]:
+def _checked_code(plan: Blueprint, reference: Reference, interval: Interval | None) -> tuple[str, str]:
     """The closed form if NumPy can compute it and it agrees with mpmath; else a fit."""
+    code = None
     try:
         code = _code(plan, plan.tree)
         if plan.parameters:
             return code, f"{_ACCURACY} Roots and constants are found for each set of parameters, in 448-bit arithmetic."
-        marks = [float(rough(mark)) for mark in plan.landmarks]
-        points = probes(marks, len(plan.variables), Evaluator(plan.tree, plan.variables).costly)
+        points = probes(_marks(plan), len(plan.variables), Evaluator(plan.tree, plan.variables).costly)
         error, used = worst_error(load(code, plan.name), reference, points)
         if used and error <= _ACCEPTED_ERROR:
-            return (
-                code,
-                f"{_ACCURACY} Against mpmath at {used} points, the largest relative error was {max(error, 1e-16):.0e}.",
-            )
+            measured = f"Against mpmath at {used} points, the largest relative error was {max(error, 1e-16):.0e}."
+            return code, f"{_ACCURACY} {measured}"
         reason = f"in doubles its relative error is {error:.0e}"
     except NoKernel as missing:
         reason = str(missing)
     if plan.parameters:
-        raise InputError(
-            f"this formula cannot be exported with symbols: {reason}. Give numbers for {', '.join(plan.parameters)}"
-        )
+        names = ", ".join(plan.parameters)
+        raise InputError(f"this formula cannot be exported with symbols: {reason}. Give numbers for {names}")
     if len(plan.variables) != 1:
         raise PrecisionError(f"this formula cannot be exported to 1e-12: {reason}. Use evaluate instead")
-    return _fitted_code(plan, reference, interval)
+    return _fitted_code(plan, reference, interval, code)
 
 
 def array_function(expr: sp.Expr, variable: sp.Symbol) -> Callable[..., Any]:
@@ -186,7 +203,7 @@ def array_function(expr: sp.Expr, variable: sp.Symbol) -> Callable[..., Any]:
         raise InputError(f"{brief(expr)} cannot be computed in floats: {missing}") from missing
 
 
-def build_module(plan: Blueprint, reference: Reference, interval: tuple[float, float] | None = None) -> str:
+def build_module(plan: Blueprint, reference: Reference, interval: Interval | None = None) -> str:
     """The source. `interval` is where to fit an approximation, should one be needed."""
     code, accuracy = _checked_code(plan, reference, interval)
     needs = [f"It needs {', '.join(map(str, rules))}." for rules in [[*plan.conditions, *plan.domain]] if rules]

@@ -24,7 +24,7 @@ class Arm(Model):
     Arm(RBM(-1, 5), sigmoid(x), Exp(1/10))
     """
 
-    noun = "arm"
+    noun = "an arm"
     variable = X
 
     process: Annotated[Any, Process.read]

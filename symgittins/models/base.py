@@ -122,7 +122,9 @@ class Model:
         if word.lower() not in known:
             close = difflib.get_close_matches(word.lower(), known, 1) or sorted(known)
             forms = ", ".join(known[name].form() for name in close)
-            raise InputError(f"{what or cls.noun} = {brief(value)}, but it must be a {cls.noun}, such as {forms}")
+            raise InputError(
+                f"{what or cls.noun.split()[-1]} = {brief(value)}, but it must be {cls.noun}, such as {forms}"
+            )
         return known[word.lower()]._call(node)
 
     @classmethod

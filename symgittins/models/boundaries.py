@@ -6,7 +6,6 @@ from typing import Any
 import sympy as sp
 
 from symgittins.algebra.evaluate import Evaluator
-from symgittins.algebra.pieces import inside
 from symgittins.algebra.scan import grid, sample
 from symgittins.algebra.signs import rough
 from symgittins.algebra.singularities import critical_parts, factors, zeros
@@ -44,10 +43,16 @@ def state_spaces(drift: sp.Expr, sigma: sp.Expr) -> list[Interval]:
 def chosen_space(drift: sp.Expr, sigma: sp.Expr, around: Any) -> Interval:
     found = state_spaces(drift, sigma)
     if around is not None:
-        found = [(a, b) for a, b in found if all(abs(gap) is sp.oo or rough(_trial(gap)) > 0 for gap in (around - a, b - around))]
+        found = [
+            (a, b)
+            for a, b in found
+            if all(abs(gap) is sp.oo or rough(_trial(gap)) > 0 for gap in (around - a, b - around))
+        ]
     if not found:
         place = "anywhere" if around is None else f"around x = {around}"
-        raise InputError(f"Diffusion: sigma = {brief(sigma)} is not positive, with a real drift, {place}. Give a positive volatility")
+        raise InputError(
+            f"Diffusion: sigma = {brief(sigma)} is not positive, with a real drift, {place}. Give a positive volatility"
+        )
     if found[1:]:
         raise InputError(f"Diffusion: the process could live on any of {brief(found)}. Name a state in it with around=")
     return found[0]
@@ -71,5 +76,7 @@ def is_reached(drift: sp.Expr, variance: sp.Expr, end: sp.Expr, way: int) -> boo
                     return False
                 tests.append(time.mid / excess.mid)
         except (Inexact, Undefined) as error:
-            raise InputError(f"the end {end} of the diffusion cannot be classified: {error}. Reflect it before that end") from error
+            raise InputError(
+                f"the end {end} of the diffusion cannot be classified: {error}. Reflect it before that end"
+            ) from error
     return bool(tests[1] < 0.4 * tests[0])

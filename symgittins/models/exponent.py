@@ -9,6 +9,7 @@ from typing import Any
 
 import sympy as sp
 
+from symgittins.algebra.evaluate import Evaluator
 from symgittins.algebra.expsum import ExpSum, Term
 from symgittins.algebra.functions import RealPart
 from symgittins.algebra.named import Use
@@ -17,11 +18,10 @@ from symgittins.algebra.rational import Coefficients, irreducible_factors, polyn
 from symgittins.algebra.roots import Roots, approximate_roots, named_roots
 from symgittins.algebra.signs import rough, sign
 from symgittins.algebra.singularities import critical_parts, zeros
-from symgittins.algebra.evaluate import Evaluator
-from symgittins.algebra.terms import line
-from symgittins.numerics.context import mp, precision
 from symgittins.algebra.symbols import THETA, bound
+from symgittins.algebra.terms import line
 from symgittins.errors import InputError, brief
+from symgittins.numerics.context import mp, precision
 
 _FAR = sp.Integer(2) ** 200
 
@@ -110,7 +110,9 @@ class Exponent:
         if found.has(sp.nan, sp.zoo):
             found = sp.limit(value.xreplace({THETA: sp.I * (u := sp.Dummy(positive=True))}), u, 0)
         if found.has(sp.nan, sp.zoo, sp.oo, -sp.oo, sp.Limit, sp.AccumBounds):
-            raise InputError(f"this reward needs moment {order} of the jumps of psi = {brief(self.psi)}, which is infinite")
+            raise InputError(
+                f"this reward needs moment {order} of the jumps of psi = {brief(self.psi)}, which is infinite"
+            )
         return found
 
     @cached_property

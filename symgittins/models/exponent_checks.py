@@ -1,13 +1,14 @@
 """Whether a typed expression is a Laplace exponent."""
 
 from collections.abc import Callable
-from math import comb
 from fractions import Fraction
+from math import comb
 from typing import Any
 
 import numpy as np
 import sympy as sp
 
+from symgittins.algebra.evaluate import Evaluator
 from symgittins.algebra.expsum import ExpSum
 from symgittins.algebra.scan import negative_point, sample
 from symgittins.algebra.signs import rough, sign
@@ -17,7 +18,6 @@ from symgittins.errors import InputError, brief
 from symgittins.models.exponent import Exponent, RationalExponent, no_exponent
 from symgittins.numerics.ball import Ball, Inexact, Undefined, to_fraction
 from symgittins.numerics.context import mp, precision
-from symgittins.algebra.evaluate import Evaluator
 
 
 def _negative_somewhere(density: ExpSum) -> str | None:
@@ -93,7 +93,9 @@ def _check_general(exponent: Exponent) -> None:
                 raise no_exponent(exponent.psi, "exp(psi(i*u)) is not an infinitely divisible characteristic function")
             for way, allowed, name in ((1, exponent.jumps_up, "up"), (-1, exponent.jumps_down, "down")):
                 if not allowed and not all(_has_no_jumps_up(lambda t, way=way: psi(way * t), s) for s in scales):  # type: ignore[misc]
-                    raise InputError(f'psi = {brief(exponent.psi)} has jumps {name}, which were ruled out. Write jumps="both"')
+                    raise InputError(
+                        f'psi = {brief(exponent.psi)} has jumps {name}, which were ruled out. Write jumps="both"'
+                    )
     except (Inexact, Undefined) as error:
         raise no_exponent(exponent.psi, f"it cannot be evaluated where it should be finite, as {error}") from error
 

@@ -16,7 +16,7 @@ from symgittins.models.base import Model
 class Law(Model, abstract=True):
     """A new law states `transform`, and `sample` if it can be simulated."""
 
-    noun = "law"
+    noun = "a law"
 
     def transform(self, s: sp.Expr) -> sp.Expr:
         """E exp(-s W)."""

@@ -53,7 +53,7 @@ class Dynamics(NamedTuple):
 class Process(Model, abstract=True):
     """A Markov process on an interval."""
 
-    noun = "process"
+    noun = "a process"
 
     @property
     def dynamics(self) -> Dynamics:
@@ -128,7 +128,12 @@ class LevyProcess(Process, abstract=True):
             if process.sigma and (process.drift or dynamics.refraction):
                 return None
             level, delta = map(float, dynamics.refraction or (0, 0))
-            return partial(process.confined, ends=(float(dynamics.interval[0]), float(dynamics.interval[1])), level=level, delta=delta)
+            return partial(
+                process.confined,
+                ends=(float(dynamics.interval[0]), float(dynamics.interval[1])),
+                level=level,
+                delta=delta,
+            )
         if dynamics.is_free:
             return process.free
         way = 1 if dynamics.upper is None else -1

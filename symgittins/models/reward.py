@@ -57,11 +57,22 @@ class Reward:
         return self.expr.xreplace({X: state})
 
     @property
+    def has_jumps(self) -> bool:
+        """Whether it is written in a way that allows them."""
+        return bool(self.expr.has(sp.Heaviside, sp.sign, sp.Piecewise))
+
+    def inside(self, state: sp.Expr) -> sp.Expr:
+        """The formula of the piece that holds `state`, or that ends there."""
+        branches = [*((piece.expr, piece.high > X) for piece in self.pieces[:-1]), (self.pieces[-1].expr, True)]
+        return sp.Piecewise(*branches).xreplace({X: state})
+
+    @property
     def explicit(self) -> sp.Expr:
         """The reward with the places of its kinks written out, if they do not show in it."""
         if not curved_switches(self.expr, X):
             return self.expr
-        at_kinks = [(value, sp.Eq(X, k)) for k in self.kinks if not k.has(Crossing) and (value := self(k)).is_Number]
+        places = [end for end in (self.pieces[0].low, *self.kinks, self.pieces[-1].high) if abs(end) is not sp.oo]
+        at_kinks = [(value, sp.Eq(X, k)) for k in places if not k.has(Crossing) and (value := self(k)).is_Number]
         return sp.Piecewise(*at_kinks, *((p.expr, p.high > X) for p in self.pieces[:-1]), (self.pieces[-1].expr, True))
 
     @property
@@ -98,6 +109,10 @@ def _checked(expr: sp.Expr, low: sp.Expr, high: sp.Expr) -> Reward:
                 step = right.expr.xreplace({X: kink + hair}) - left.expr.xreplace({X: kink - hair})
             if not step.free_symbols and clear_sign(step) < 0:
                 raise _decreasing(expr, kink if kink.free_symbols else rough(kink, 6))
+        for end, piece, way in ((low, pieces[0], 1), (high, pieces[-1], -1)):
+            step = way * (piece.expr - expr).xreplace({X: end}) if abs(end) is not sp.oo else sp.S.Zero
+            if step.is_number and step.is_negative:
+                raise _decreasing(expr, end)
     except Undefined as error:
         raise InputError(
             f"the reward {brief(expr)} is not defined on all of the state space ({low}, {high}): {error}. "

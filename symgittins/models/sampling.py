@@ -98,7 +98,13 @@ class JumpProcess(NamedTuple):
         return barrier + way * height
 
     def confined(
-        self, rng: np.random.Generator, x: np.ndarray, t: np.ndarray, ends: tuple[float, float], level: float, delta: float
+        self,
+        rng: np.random.Generator,
+        x: np.ndarray,
+        t: np.ndarray,
+        ends: tuple[float, float],
+        level: float,
+        delta: float,
     ) -> np.ndarray:
         """Jump by jump, between barriers and with refraction. Between jumps it must either only drift, or be a
         Brownian motion without drift, which is folded into the interval.

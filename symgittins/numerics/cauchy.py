@@ -83,12 +83,15 @@ class CauchyIntegral:
 
         def matters(t: int) -> bool:
             height = mag(self._c or mp.one) + 1.44 * t - 2
-            return max(self._sample(mp.mpf(t - k))[1].bound for k in (0, 1, 2)) + min(mag(theta) - height, 0) > -self._bits - 4
+            return (
+                max(self._sample(mp.mpf(t - k))[1].bound for k in (0, 1, 2)) + min(mag(theta) - height, 0)
+                > -self._bits - 4
+            )
 
         if matters(self._last):
-            while matters(self._last - 8) and self._last < 5000:
+            while matters(self._last) and self._last < 5000:
                 self._last += 4
-            self._sums = []
+            self._last, self._sums = self._last + self._last // 4, []
 
     def _pole(self, theta: Any) -> tuple[Any, Any]:
         """Where in t the pole z = θ lies, and K(θ). What that pole does to the rule is known exactly, and is taken out.
@@ -108,7 +111,9 @@ class CauchyIntegral:
             steps = range(self._first << self._level, (self._last << self._level) + 1)
             rows = [self._sample(mp.ldexp(k, -self._level))[0] for k in steps]
             self._sums = [_Sums(rows[start::2], order) for start in (0, 1)]
-            self._noise = max(value.err for _, value in self._samples.values()) + len(rows).bit_length() - self._level + 3
+            self._noise = (
+                max(value.err for _, value in self._samples.values()) + len(rows).bit_length() - self._level + 3
+            )
         delta = theta * (theta - 2 * self._c)
         real, imag = to_decimal(delta.real), to_decimal(delta.imag)
         u, v = real / (real * real + imag * imag), -imag / (real * real + imag * imag)

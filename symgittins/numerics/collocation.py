@@ -38,7 +38,7 @@ class _Collocation:
         self.panels: list[Any] = []
 
     def _solve(self, diagonal: np.ndarray, right: np.ndarray, accuracy: Any) -> np.ndarray:
-        """(slopes - diag(diagonal)) u = right. For Decimals, a solution in floats is refined to this relative accuracy."""
+        """(slopes - diag(diagonal)) u = right. For Decimals, a float solution is refined to this accuracy."""
         matrix = self.rough_slopes - np.diag(diagonal.astype(float))
         sizes = np.abs(matrix).max(axis=1)
         if right.dtype != object:
@@ -71,15 +71,16 @@ class _Collocation:
         p, k, reward = self._at(points)
         rise, size, last = 0 * points, self.one, None
         for _ in range(16):
-            a = decay + rise
-            step = self._solve(half * (2 * a - p), half * (a * (a - p) - k) - self.slopes @ rise, self.tolerance / 100 / min(size, self.one))
+            a, accuracy = decay + rise, max(size * size, self.tolerance / 100 / min(size, self.one))
+            step = self._solve(half * (2 * a - p), half * (a * (a - p) - k) - self.slopes @ rise, accuracy)
             rise = rise + step
             size = np.abs(step).max() / np.abs(decay + rise).max()
-            if size * size < self.tolerance / 1000 or (last is not None and not size < 2 * last):
+            settled = size * max(size, min(accuracy, self.one / 10**8)) < self.tolerance / 100
+            if settled or (last is not None and not size < 2 * last):
                 break
             last = size
         a = decay + rise
-        if not (size * size < self.tolerance / 1000 and a.min() > 0):
+        if not (settled and a.min() > 0):
             return None, None
         gain = self._solve(half * k / a, half * k / a * (mean - reward), self.tolerance / 1000)
         rows = np.array([[0 * mean, *rise], [0 * mean, *gain], [0 * mean, *a], [0 * mean, *(a - p)]])
@@ -99,14 +100,14 @@ class _Collocation:
             narrow = x - low < 16 * self.tolerance * (abs(x) + self.tolerance)
             if rows is not None and (error <= allowed or (narrow and error <= 10)):
                 panels.append([x, low, decay, mean, rows, None])
-                width = max(
-                    width, (x - low) * (20 if error * 10**4 < allowed else 15 if error * 8 < allowed else 11) / 10
-                )
+                room = float((allowed / (error + allowed / 10**30)) ** (self.one / len(self.nodes))) * 0.88
+                growth = int(100 * min(max(room, 1.3 if error * 8 < allowed and rows.dtype != object else 0.7), 2))
+                width = max((x - low) * growth / 100, width if x - low < width / 2 else 0)
                 x, decay, mean = low, decay + rows[0, -1], mean + rows[1, -1]
             elif narrow:
                 break
             else:
-                width = (x - low) / 2
+                width = (x - low) * (7 if rows is not None and error < 1000 * allowed else 4) / 10
         raise ArithmeticError("the differential equation of the diffusion could not be solved")
 
     def _from_afar(self, x: Any) -> Any:
@@ -166,7 +167,10 @@ class _Collocation:
         panels = self.cover(min(x.min(), origin.min()), max(x.max(), origin.max()))
         for panel in (panel for panel in panels if panel[5] is None):
             half = (panel[0] - panel[1]) / 2
-            panel[5] = [np.append(0 * half, -half * self._solve(0 * row[1:], row[1:], self.tolerance / 1000)) for row in panel[4][2:]]
+            panel[5] = [
+                np.append(0 * half, -half * self._solve(0 * row[1:], row[1:], self.tolerance / 1000))
+                for row in panel[4][2:]
+            ]
         rows = np.array([panel[5][column - 2] for panel in panels])
         offsets = np.cumsum(np.append(0 * self.one, rows[:-1, -1]))
         lost = np.cumsum(np.append(0 * self.one, rows[:-1, -1] - np.diff(offsets)))  # what rounding took from them

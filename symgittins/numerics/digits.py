@@ -114,7 +114,7 @@ def certain(compute: Callable[[], Ball], digits: int, *, costly: bool = False) -
     `costly` says that it runs a quadrature or the like, which is given less extra precision before giving up.
     """
     bits = starting_bits(digits)
-    needed = bits - _GUARD_BITS
+    needed, bits = bits - _GUARD_BITS, bits + 12 * costly  # to spare a second attempt
     ceiling = 2 * bits + 300 if costly else 4 * bits + 16_000
     best: Ball | None = None
     held, reason = 0, "the value cannot be told from zero"

@@ -24,7 +24,9 @@ def _by_mpmath(name: str, a: Any, b: Any, z: Any) -> Any:
 
 def _taylor(a: Any, b: Any, c: Any, r: Any, slope: Any, bits: int) -> list[int]:
     """The series of w/w(c) in (z - c)/r, times 2**bits, from z w'' + (b - z) w' = a w."""
-    first, p0, p1, p2, p3 = (int(mp.ldexp(v, bits)) for v in (slope * r, (c - b) * r / c, r / c, a * r * r / c, r * r / c))
+    first, p0, p1, p2, p3 = (
+        int(mp.ldexp(v, bits)) for v in (slope * r, (c - b) * r / c, r / c, a * r * r / c, r * r / c)
+    )
     terms, k = [1 << bits, first], 0
     while k < 4 or abs(terms[-1]) + abs(terms[-2]) > 16:
         terms.append((((p0 - k * p1) * (k + 1) * terms[-1] + (p2 + k * p3) * terms[-2]) >> bits) // ((k + 1) * (k + 2)))

@@ -26,7 +26,7 @@ class RiccatiSolution:
             top, cuts = barrier and to_decimal(barrier.mid), [to_decimal(kink.mid) for kink in kinks]
             self._solvers = [
                 _Collocation(on_array, top, cuts, chebyshev_nodes(8 + bits // 5), Decimal(2) ** -bits)
-                for bits in (tolerance() + 14, tolerance() + 22)
+                for bits in (tolerance() + 8, tolerance() + 14)
             ]
 
     def __call__(self, column: int, *points: Ball) -> Ball:

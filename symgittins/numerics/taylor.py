@@ -16,7 +16,9 @@ class Cell:
     `series(bits)` gives the coefficients of f/f(centre) in (z - centre)/radius times 2**bits; radius is a power of 2.
     """
 
-    def __init__(self, direct: Callable[[Any], Any], series: Callable[[int], list[int]], centre: Any, radius: Any) -> None:
+    def __init__(
+        self, direct: Callable[[Any], Any], series: Callable[[int], list[int]], centre: Any, radius: Any
+    ) -> None:
         self._direct, self._series, self._centre, self._radius = direct, series, centre, radius
         self._bits, self._visits = mp.prec + 4 * GROWTH + 16, 0
         self._terms: list[int] = []

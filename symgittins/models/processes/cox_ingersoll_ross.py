@@ -25,13 +25,17 @@ class CIR(DiffusionProcess):
 
     def fundamental(self, rate: sp.Expr, x: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
         scale = 2 * self.kappa / self.sigma**2
-        return KummerM(rate / self.kappa, scale * self.mean, scale * x), KummerU(rate / self.kappa, scale * self.mean, scale * x)
+        return KummerM(rate / self.kappa, scale * self.mean, scale * x), KummerU(
+            rate / self.kappa, scale * self.mean, scale * x
+        )
 
     def sampler(self, dynamics: Dynamics) -> Transition | None:
         kappa, mean, variance = float(self.kappa), float(self.mean), float(self.sigma**2)
 
         def move(rng: np.random.Generator, x: np.ndarray, t: np.ndarray) -> np.ndarray:
             scale = -variance * np.expm1(-kappa * (t + 1e-15)) / (4 * kappa)
-            return np.maximum(scale * rng.noncentral_chisquare(4 * kappa * mean / variance, x * np.exp(-kappa * t) / scale), 1e-100)
+            return np.maximum(
+                scale * rng.noncentral_chisquare(4 * kappa * mean / variance, x * np.exp(-kappa * t) / scale), 1e-100
+            )
 
         return move if dynamics.is_free else None

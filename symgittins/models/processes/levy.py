@@ -46,7 +46,7 @@ class Levy(LevyProcess):
         exponent = self.exponent
         if self.jumps is None and not isinstance(exponent, RationalExponent):
             raise InputError(
-                f'psi = {brief(self.psi)} is not rational, so its jumps must be stated. Add jumps="down", "up" or "both"'
+                f'psi = {brief(self.psi)} is not rational, so state its jumps. Add jumps="down", "up" or "both"'
             )
         check_exponent(exponent)
         for way, present, allowed in zip(

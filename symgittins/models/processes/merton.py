@@ -25,4 +25,6 @@ class Merton(LevyProcess):
 
     def jump_process(self) -> JumpProcess:
         mean, sd = float(self.mean), float(self.sd)
-        return JumpProcess(float(self.mu), float(self.sigma), [(float(self.ell), lambda rng, n: rng.normal(mean, sd, n))])
+        return JumpProcess(
+            float(self.mu), float(self.sigma), [(float(self.ell), lambda rng, n: rng.normal(mean, sd, n))]
+        )

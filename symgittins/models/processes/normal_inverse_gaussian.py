@@ -25,7 +25,9 @@ class NIG(LevyProcess):
 
     def check(self) -> None:
         if sp.false in self.own_conditions():
-            raise InputError(f"NIG: beta = {self.beta}, but |beta| must be below alpha = {self.alpha}. Use a smaller beta")
+            raise InputError(
+                f"NIG: beta = {self.beta}, but |beta| must be below alpha = {self.alpha}. Use a smaller beta"
+            )
         super().check()
 
     def laplace_exponent(self, theta: sp.Expr) -> sp.Expr:

@@ -33,7 +33,9 @@ class CGMY(LevyProcess):
         return [self.Y < 2]
 
     def laplace_exponent(self, theta: sp.Expr) -> sp.Expr:
-        return self.mu * theta + _jumps_down(self.C, self.G, self.Y, theta) + _jumps_down(self.C, self.M, self.Y, -theta)
+        return (
+            self.mu * theta + _jumps_down(self.C, self.G, self.Y, theta) + _jumps_down(self.C, self.M, self.Y, -theta)
+        )
 
 
 @dataclass(frozen=True, repr=False)
