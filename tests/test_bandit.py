@@ -174,3 +174,34 @@ def test_reproduce(run, tmp_path, monkeypatch):
         "tables.txt",
     ]
     assert len((tmp_path / "out/tables.csv").read_text().splitlines()) == 7
+
+
+@pytest.mark.parametrize(
+    ("arm", "want"),
+    [
+        ("Arm(BM(1), Min(x, 0), Exp(1))", "-2/3"),  # nothing is at stake at the start, but much later on
+        ("Arm(Reflected(BM(3), upper=0), x, Exp(1))", "-4"),
+        ("Arm(RBM(0, 1), sign(x), Exp(1))", "4/3"),  # the first decision is on the barrier, where the reward is 0
+        ("Arm(BM(1), 0, Exp(1))", "0"),
+    ],
+)
+def test_values_that_start_at_nothing(arm, want):
+    assert agree(sg.Bandit([arm], 0.5).value().evaluate(), mp.mpmathify(want), 15)
+
+
+def test_a_loss_that_grows_far_out():
+    want = 2 - mp.exp(-20) / (mp.mpf(3) / 2) / (1 - 1 / (1.5 - mp.mpf("0.9") ** 2 / 2))  # a geometric series
+    assert agree(sg.Bandit(["Arm(BM(1), 1 - exp(-0.9*x - 20), Exp(1))"], 0.5).value().evaluate(), want, 15)
+    with pytest.raises(sg.InputError, match="infinite"):
+        sg.Bandit(["Arm(BM(1), 1 - exp(-2*x - 80), Exp(1))"], 0.5).value().evaluate()
+
+
+@pytest.mark.parametrize("flags", [(), ("--latex",), ("--json",)])
+def test_the_value_command_without_a_closed_form(run, flags):
+    result = run("value", *(f"Arm(BM({s}), sigmoid, Exp(0.1))" for s in (1, 5, 10)), "--q", 0.5, "--digits", 8, *flags)
+    assert "1.0751288" in result.out
+
+
+def test_tiny_rewards_keep_their_spread():
+    tiny, usual = (sg.Bandit([f"Arm(BM(1), x*{unit}, Exp(1))"], 0.5).simulate(paths=100) for unit in ("1e-200", 1))
+    assert tiny.sd == pytest.approx(usual.sd * 1e-200, rel=1e-9, abs=0)

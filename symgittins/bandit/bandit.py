@@ -50,7 +50,7 @@ class Bandit(Model, abstract=True):
     0.8008266025
     """
 
-    noun = "bandit"
+    noun = "a bandit"
 
     arms: Annotated[Any, _arms]
     q: Positive = "q"

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from symgittins.errors import InputError
 from symgittins.numerics.ball import Ball, Inexact
 from symgittins.numerics.context import mp, tolerance
 from symgittins.numerics.decimals import to_decimal
@@ -36,6 +37,7 @@ class Stage(NamedTuple):
     largest_index: Decimal
     earned: Decimal = Decimal(0)
     rows: Any = None
+    largest_reward: Decimal = Decimal(0)
 
 
 Allowance = Callable[[Decimal], Decimal]
@@ -60,6 +62,8 @@ class Descent:
     """
 
     values: Callable[[Ball], Sequence[Ball]]
+    reward: Callable[[Ball], Ball]
+    is_steep: bool
     marks: Sequence[Ball | None]
     level: Sequence[bool]
     has_barrier: bool
@@ -88,11 +92,32 @@ class Descent:
         self.extra_bits -= 96
         return [value if abs(value) > 4 * error else Decimal(0) for value, error in zip(values, noise, strict=True)]
 
-    def largest_index(self) -> Decimal:
-        """The most that the arm is known to earn or lose for each unit of discounted time."""
-        marks = [mark for mark in self.marks[1:-1] if mark is not None]
-        points = [self.marks[0], *(mark - 1 for mark in marks if self.has_barrier or self.marks[-1] is None)]
-        return max(abs(self._sample(z)[0][2]) for z in points if z is not None)
+    def outlook(self) -> list[tuple[Decimal, Decimal]]:
+        """Pairs (H, a bound on |Γ| H further down), for a reward that falls so steeply that H alone says nothing."""
+        start, found, last = self.marks[0], [], Decimal(1)
+        for k in range(-2, 16) if self.is_steep and start is not None else ():
+            assert start is not None
+            (_, passage, index), (_, noise, _) = self._sample(start - Ball.of(Fraction(2) ** k))
+            if passage <= 4 * noise:
+                break
+            found.append((passage, abs(index) * passage * (1 + abs((last / passage).ln()))))
+            last = passage
+        if len(found) == 18 and found[-1][1] > 4 * found[-2][1] > 4:
+            raise InputError("a reward falls so fast that an arm's expected loss is infinite. Bound it from below")
+        return found
+
+    def largest_reward(self, z: Decimal) -> Decimal:
+        """About the most that the arm earns or loses a unit of time, in the states that matter once it is at z.
+
+        The index lies between the reward and the first index, and H falls too fast for a power of z to make up for it.
+        """
+        start, *inner, end = self.marks
+        assert start is not None
+        depth = 3 * (to_decimal(start.mid) - z) + 4
+        points = [start, *(mark - 1 for mark in inner if mark is not None), start - Ball.of(Fraction(depth))]
+        if end is not None:
+            points = [start, end if self.has_barrier else end + (Ball.of(Fraction(z)) - end) / 64]
+        return max(abs(to_decimal(self.reward(point).mid)) for point in points[: 1 if self.is_steep else None])
 
     def _panel(self, grid: Spectral, points: np.ndarray, is_level: bool, allowed: Allowance) -> Stage | None:
         """None if the polynomials miss the accuracy."""
@@ -127,8 +152,10 @@ class Descent:
             return Stage(rank[0], rank[0], passage[-1], largest, grid.weights @ (index * (grid.slopes @ passage)))
         return Stage(rank[0], rank[-1], passage[-1], largest, rows=np.array([rank, grid.slopes @ rank, passage, index]))
 
-    def _panels(self, grid: Spectral, span: _Span, is_level: bool, allowed: Allowance, patience: int = 10**6) -> Iterator[Stage]:
-        """Cover the span from its top down, and note how far that got. It gives up after `patience` failures in a row."""
+    def _panels(
+        self, grid: Spectral, span: _Span, is_level: bool, allowed: Allowance, patience: int = 10**6
+    ) -> Iterator[Stage]:
+        """Cover the span from its top down and note how far that got. Give up after `patience` failures in a row."""
         failures = 0
         while span.top > span.end and failures < patience:
             bottom = max(span.top - span.width, (3 * span.end + span.top) / 4 if span.is_open else span.end)
@@ -148,7 +175,7 @@ class Descent:
                     raise Inexact("an arm's index or passage time could not be resolved")
                 continue
             span.top, span.width, failures, patience = bottom, max(span.width, (span.top - bottom) * 3 / 2), 0, 10**6
-            yield stage
+            yield stage._replace(largest_reward=self.largest_reward(span.state(points)[-1]))
             if stage.passage <= 0:
                 return
 
@@ -173,14 +200,22 @@ class Descent:
     def stages(self, grid: Spectral, allowed: Allowance) -> Iterator[Stage]:
         assert self.marks[0] is not None
         rank, passage, index = self._at_mark(self.marks[0])
-        last = Stage(rank, rank, passage, abs(index), index * (1 - passage))
+        last = Stage(
+            rank,
+            rank,
+            passage,
+            abs(index),
+            index * (1 - passage),
+            None,
+            self.largest_reward(to_decimal(self.marks[0].mid)),
+        )
         yield last
         span = _Span(to_decimal(self.marks[0].mid), Decimal(0), Decimal(2))
         for k, (mark, is_level) in enumerate(zip(self.marks[1:], self.level, strict=True)):
             span.end = Decimal("-Infinity") if mark is None else to_decimal(mark.mid)
             span.is_open = mark is self.marks[-1] and not self.has_barrier
-            steps = [partial(self._panels, patience=5), self._steep_start, self._panels] if k == 0 else [self._panels]
-            for step in steps:
+            steps: list[Any] = [partial(self._panels, patience=5), self._steep_start] if k == 0 else []
+            for step in (*steps, self._panels):
                 for stage in step(grid, span, is_level, allowed) if span.top > span.end and last.passage > 0 else ():
                     yield (last := stage)
         if self.has_barrier and last.passage > 0 and self.marks[-1] is not None:  # the arm now stays at this rank

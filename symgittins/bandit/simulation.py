@@ -47,18 +47,28 @@ class FloatArm(NamedTuple):
     def of(arm: Arm, q: sp.Expr, policy: str) -> "FloatArm":
         """The first rank is rounded from the exact one, so that arms that tie at the start do so in floats too."""
         move, formula, start = arm.process.transition(), ranking(arm, q, policy), state_of(arm)
-        mean = float(arm.holding.sample(np.random.default_rng(0), 1000).mean())
-        if mean * float(q) * _MOST_DECISIONS < 25:
-            raise InputError(f"{arm.holding} makes too many decisions to simulate at q = {q}. Use the exact value")
         first = float(formula.evaluate(x=start, digits=20))
         return FloatArm(arm, float(start), first, formula.lambdify(), array_function(arm.reward, X), move)
 
 
-def _batch(arms: Sequence[FloatArm], q: float, horizon: float, size: int, rng: np.random.Generator) -> np.ndarray:
+def _batch(
+    arms: Sequence[FloatArm], q: float, horizon: float, size: int, rng: np.random.Generator
+) -> tuple[np.ndarray, float]:
+    """The reward of each path, and the discounted number, in all, of choices that were in doubt.
+
+    A fitted rank is taken at the nearest state of its range. That matters only if the arm below it is chosen, or
+    the arm above it is not.
+    """
     states, ranks = (np.tile([getattr(arm, name) for arm in arms], (size, 1)) for name in ("start", "first_rank"))
+    ranges = np.array([arm.rank.__globals__.get("FITTED_RANGE", (-np.inf, np.inf)) for arm in arms])
+    doubt = 0.0
     clock, rewards, alive = np.zeros(size), np.zeros(size), np.arange(size)
     while alive.size:
         chosen = ranks[alive].argmax(axis=1)
+        if np.isfinite(ranges).any() and arms[1:]:
+            is_chosen = chosen[:, None] == np.arange(len(arms))
+            unsure = np.where(is_chosen, states[alive] < ranges[:, 0], states[alive] > ranges[:, 1]).any(axis=1)
+            doubt += float(np.exp(-q * clock[alive[unsure]]).sum())
         for j in np.unique(chosen):
             arm, paths = arms[j], alive[chosen == j]
             now, x = clock[paths], states[paths, j]
@@ -72,30 +82,39 @@ def _batch(arms: Sequence[FloatArm], q: float, horizon: float, size: int, rng: n
             going_on = clock[paths] < horizon
             if going_on.any():
                 x = states[paths[going_on], j] = arm.move(rng, x[going_on], wait[going_on])
-                ranks[paths[going_on], j] = arm.rank(x)
+                ranks[paths[going_on], j] = arm.rank(np.clip(x, *ranges[j]))
         alive = alive[clock[alive] < horizon]
-    return rewards
+    return rewards, doubt
 
 
 def simulate(
     arms: Sequence[FloatArm], q: float, paths: int, horizon: float, seed: int, progress: Progress | None
 ) -> Simulation:
-    rng, done, mean, squares = np.random.default_rng(seed), 0, 0.0, 0.0
+    for holding in {arm.arm.holding for arm in arms}:
+        if holding.sample(np.random.default_rng(0), 1000).mean() * _MOST_DECISIONS < horizon:
+            raise InputError(
+                f"{holding} makes too many decisions by time {horizon:g}. Use a shorter horizon, or the exact value"
+            )
+    rng, done, mean, squares, unit = np.random.default_rng(seed), 0, 0.0, 0.0, 0.0
     while done < paths:
         try:
             with np.errstate(all="ignore"):
-                rewards = _batch(arms, q, horizon, min(paths - done, max(_STATES // (len(arms) + 3), 100)), rng)
+                rewards, doubt = _batch(arms, q, horizon, min(paths - done, max(_STATES // (len(arms) + 3), 100)), rng)
+                unit = unit or float(np.abs(rewards).max()) or 1.0  # so that squares neither overflow nor vanish
+                rewards /= unit
                 shift, size = float(rewards.mean()) - mean, rewards.size  # Chan's update of the sum of squares
                 squares += float(rewards.var()) * size + shift * shift * done * size / (done + size)
         except (ArithmeticError, ValueError) as error:
             raise PrecisionError(
                 f"a path reached a state that floats cannot serve: {error}. Use a shorter horizon"
             ) from error
+        if doubt / size > 0.02 / paths**0.5:
+            raise PrecisionError("too many paths leave the range on which an index is fitted. Use the exact value")
         mean, done = mean + shift * size / (done + size), done + size
         if not np.isfinite(squares):
             raise PrecisionError("the rewards overflow in floats. Use a shorter horizon, or the exact value")
         if progress:
             progress(done, paths)
-    sd = (squares / (paths - 1)) ** 0.5
+    mean, sd = unit * mean, unit * (squares / (paths - 1)) ** 0.5
     se = sd / paths**0.5
     return Simulation(mean, sd, se, (mean - 1.96 * se, mean + 1.96 * se), paths, horizon, seed)

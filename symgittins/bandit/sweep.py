@@ -30,13 +30,21 @@ class _Runner:
     def __init__(self, descent: Descent, sweep: "_Sweep") -> None:
         self.places: list[int] = []
         self.stages = descent.stages(sweep.grid, sweep.allowed)
-        self.passage, self.largest_index = Decimal(1), descent.largest_index()
-        self.stage: Stage | None = next(self.stages)
+        self.passage, self.size, self._outlook = Decimal(1), Decimal(0), descent.outlook()
+        self.stage: Stage | None = None
+        self.advance()
 
     def advance(self) -> None:
-        assert self.stage is not None
-        self.passage, self.largest_index = self.stage.passage, max(self.largest_index, self.stage.largest_index)
+        self.passage = self.stage.passage if self.stage else self.passage
         self.stage = next(self.stages, None)
+        if self.stage:
+            self.size = max(self.size, self.stage.largest_index, self.stage.largest_reward)
+
+    @property
+    def at_stake(self) -> Decimal:
+        """A bound on the mean of |Γ| over what is left of the descent."""
+        later = (stake / self.passage for passage, stake in self._outlook if passage < self.passage)
+        return max([self.size, *later])
 
 
 class _Sweep:
@@ -118,8 +126,8 @@ class _Sweep:
                 runner.passage = end
 
     def _is_over(self, share: Any = 1) -> bool:
-        size = max(runner.largest_index for runner in self.runners)
-        return bool(not self.discount * share or 16 * self.discount * share * size < self.tolerance * self.turnover)
+        size = max(runner.at_stake for runner in self.runners)
+        return bool(not self.discount * share or 16 * self.discount * share * size <= self.tolerance * self.turnover)
 
     def run(self) -> Ball:
         rank = max(runner.stage.top for runner in self.runners if runner.stage)

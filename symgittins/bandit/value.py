@@ -18,6 +18,7 @@ from symgittins.bandit.closed_form import closed_value
 from symgittins.bandit.descent import Descent
 from symgittins.bandit.policies import ranking, state_of
 from symgittins.bandit.sweep import discounted_reward
+from symgittins.derive.measure import diverges
 from symgittins.derive.request import Request
 from symgittins.derive.routes import derive_passage
 from symgittins.formula import Formula
@@ -47,6 +48,8 @@ class _Curves:
         marks = [start, *sorted(inner, key=lambda mark: -rough(mark, 40)), low]
         self._marks = Evaluator(sp.Tuple(*marks))
         self._level = [self._is_level(arm, policy, inside(b, a)) for a, b in pairwise(marks)]
+        self._reward = Evaluator(arm.reward, [X])
+        self._is_steep = low is -sp.oo and diverges(arm.payoff.pieces[0].expr.xreplace({X: -z}) / z**8, z)
         self._is_optimal = policy == "gittins"
 
     @staticmethod
@@ -66,7 +69,9 @@ class _Curves:
                 self._first() if z is marks[0] else self._last() if z is marks[-1] and self._last else self._values(z)
             )
 
-        return Descent(nested(values), marks, self._level, self._last is not None, self._is_optimal)
+        return Descent(
+            nested(values), self._reward, self._is_steep, marks, self._level, self._last is not None, self._is_optimal
+        )
 
 
 @dataclass(frozen=True)
@@ -89,7 +94,7 @@ class _Method:
 
 def _as_integral(method: _Method, symbols: frozenset[sp.Symbol]) -> sp.Expr:
     m, j = bound("m"), bound("j")
-    h, index = (heading(name, j, m, indexed=True, note=("",)) for name in ("h", "Gamma"))
+    h, index = (Definition(name, (j, m), sp.S.Zero, indexed=True, note=("",))(j, m) for name in ("h", "Gamma"))
     sentence = (
         "{0} is the sum over the arms j of the integral of {1} times the other arms' h, with respect to {2}; "
         "{2} is the discounted time for arm j to fall to rank m, and {1} is its index there"
