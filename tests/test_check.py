@@ -35,6 +35,20 @@ CONVOLUTION = "Integral(W(q, x - y)*exp(-y), (y, 0, oo))"
         ("refuted", "sqrt(x^2)", "x", None, "x > -1"),
         ("refuted", "Min(x, 50000)", "x", None, ()),
         ("refuted", "1 + exp(-1000*x)", "1", None, ()),
+        ("refuted", "Max(0, Min(x - 2, 2.1 - x))", "0", None, ()),
+        ("refuted", "Abs((x - 2)*(x - 2.1))", "(x - 2)*(x - 2.1)", None, ()),
+        ("refuted", "Piecewise((1, x == 2), (0, True))", "0", None, ()),
+        ("refuted", "sqrt((x - 5000)^2)", "5000 - x", None, ()),
+        ("refuted", "Abs(log(x) - 10)", "10 - log(x)", None, ()),
+        ("refuted", "Integral(exp(-y) + exp(-(y - 300)^2), (y, 0, oo))", "1", None, ()),
+        ("undecided", "Integral(exp(-(10^4 - a)*y), (y, 0, oo))", "1/(10^4 - a)", None, ()),
+        *(
+            ("refuted", "Abs(x)", "x", None, where)
+            for where in ("x + 1 > 0", "Abs(x) < 1", "x > -oo", "x real, y > 0", "-x > 0")
+        ),
+        ("checked", "W''(q, 0)", "-4", SNLP, ()),
+        ("proved", "Z'(q, x)", "q*W(q, x)", BOUNDED, "x >= 0"),
+        ("checked", "W(0, oo)", "1/psi'(0)", BOUNDED, ()),
     ],
 )
 def test_verdicts(status, lhs, rhs, process, where):
@@ -57,6 +71,8 @@ def test_a_counterexample_can_be_recomputed(run):
     [
         (0, ("-W(q, a)", "0", "--where", "a < 0", "q < 1")),
         (2, ("W(q)", "1")),
+        (2, ("Phi(oo)", "oo")),
+        (2, ("Phi(oo)", "1")),
         (2, ("x", "x", "--where", "x < 0 and x > 1")),
         (2, ("Integral(x, x)", "x^2/2")),
         (2, ("W(q, x)", "1", "--process", "OU(1)")),
@@ -89,3 +105,7 @@ def test_a_second_opinion_can_disagree():
     assert opinion.status == "checked"
     assert type(opinion)(opinion.formula * 1.1, opinion.generator, opinion.search, True).status == "refuted"
     assert type(opinion)(opinion.formula * (1 + 1e-7), opinion.generator, opinion.search, True).status == "undecided"
+
+
+def test_a_second_opinion_on_a_running_reward():
+    assert sg.second_opinion("Arm(RSNLP(-1, 1, 1, 1, 2), sigmoid, Exp(1), running=True)", 0.5, 0).status == "checked"

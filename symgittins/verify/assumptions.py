@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any
 
 import sympy as sp
@@ -14,7 +15,8 @@ from symgittins.algebra.evaluate import Evaluator
 from symgittins.algebra.signs import sign
 from symgittins.errors import InputError
 from symgittins.numerics.ball import Ball, Inexact, Undefined, to_fraction
-from symgittins.numerics.context import precision
+from symgittins.numerics.context import mp, precision
+from symgittins.numerics.roots import sign_changes
 from symgittins.verify.language import Call
 
 Point = dict[sp.Symbol, Fraction]
@@ -125,14 +127,29 @@ class Sampler:
                     continue
         raise InputError(f"no point was found at which {', '.join(self._assumptions.in_words())}. Check the conditions")
 
-    def around(self, switches: list[sp.Expr], start: Point) -> list[Point]:
-        """Points on either side of each switch, wherever it lies, and none that break a condition."""
+    def _zeros(self, switch: sp.Expr, symbol: sp.Symbol, start: Point) -> list[Ball]:
+        balls = {s: Ball.of(value) for s, value in start.items()}
+        if (zero := linear_zero(switch, symbol)) is not None:
+            return [Evaluator(zero, self.symbols)(*balls.values()).as_real()]
+        function = Evaluator(switch, self.symbols)
+        low = -mp.inf if symbol in self._assumptions.signed else mp.zero
+        return [] if function.costly else sign_changes(lambda t: function(*(balls | {symbol: t}).values()), low, mp.inf)
+
+    def around(self, switches: list[sp.Expr], start: Point, on_them: bool) -> list[Point]:
+        """Points between and beside the zeros of the switches, wherever those lie, and with `on_them` at them too."""
         found = []
-        for switch, symbol in ((switch, symbol) for switch in switches[:8] for symbol in self.symbols):
-            if (zero := linear_zero(switch, symbol)) is None:
-                continue
-            with precision(80), suppress(Inexact, Undefined):
-                edge = to_fraction(Evaluator(zero, self.symbols)(*map(Ball.of, start.values())).as_real().mid)
-                for point in (start | {symbol: Fraction(f"{float(edge * Fraction(k, 8)):.3g}")} for k in (7, 9)):
-                    found += [point] if edge and self._repair(dict(point), 1, False) else []
+        for symbol in self.symbols:
+            zeros = []
+            with precision(160):
+                for switch in [switch for switch in switches if switch.has(symbol)][:12]:
+                    with suppress(Inexact, Undefined):
+                        zeros += self._zeros(switch, symbol, start)
+                places = sorted({Fraction(f"{float(zero.mid):.12g}") for zero in zeros if abs(zero.size) < 900})
+                values = {(a + b) / 2 for a, b in pairwise(places)} | {
+                    p * Fraction(k, 8) for p in places[:1] + places[-1:] for k in (7, 9)
+                }
+                values |= {zero.exact for zero in zeros if on_them and zero.exact is not None}
+                for point in (start | {symbol: value} for value in sorted(values)):
+                    with suppress(Inexact, Undefined):
+                        found += [point] if self._repair(dict(point), 1, False) else []
         return found

@@ -20,6 +20,7 @@ _LEVY_PROCESSES = (
     "SNLP(1, 1, 6, 2)",  # drifts to -∞
     "SNLP(4, 0, 3, 2)",  # bounded variation, drifts to +∞
     "JumpDiffusion(2, 1/2, down=(1, Erlang(3, 3)))",  # complex roots
+    "Stable(3/2, down=2)",  # not rational, and without exponential moments
 )
 _DIFFUSIONS = ("BM(3/2)", "OU(2)", "Diffusion(1/2, 2)")
 
@@ -38,7 +39,7 @@ def check(
     >>> check("Phi(q)", "sqrt(2*q)").status
     'refuted'
     """
-    conditions = [where] if isinstance(where, str | sp.Basic) else list(where)
+    conditions = [where] if isinstance(where, str | sp.Basic) else list(where or ())
     for side in (side for side in (lhs, rhs) if isinstance(side, Formula)):
         conditions += [
             plain_symbols(c)

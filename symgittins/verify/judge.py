@@ -10,16 +10,19 @@ from typing import Any
 import sympy as sp
 
 from symgittins.algebra.breakpoints import switches
-from symgittins.algebra.named import substitute
+from symgittins.algebra.named import substitute, walk
 from symgittins.algebra.printing import latex_of
 from symgittins.algebra.reading import Vocabulary
+from symgittins.algebra.roots import Crossing
+from symgittins.algebra.singularities import factors
+from symgittins.derive.tails import Pending
 from symgittins.errors import InputError
 from symgittins.models.process import Process
 from symgittins.numerics.context import exclusive, mp
 from symgittins.verify.assumptions import Assumptions, Point, Sampler
 from symgittins.verify.comparison import SKIPPED, Sides
 from symgittins.verify.identity import Identity, Limit
-from symgittins.verify.language import plain_symbols, read_conditions, read_side
+from symgittins.verify.language import Call, Slope, plain_symbols, read_conditions, read_side
 from symgittins.verify.meaning import Meaning, implied_conditions, realize
 from symgittins.verify.proof.prover import proves
 from symgittins.verify.verdict import CHECKED, PROVED, REFUTED, UNDECIDED, Verdict
@@ -88,6 +91,35 @@ class Trial:
         )
         return float(mp.log10(near / far)) / 2 if near and far else math.inf
 
+    def _sides_at(self, point: Point) -> Sides:
+        values = {symbol: sp.S(value) for symbol, value in point.items()}
+        process = self.process and self.process.subs({symbol.name: value for symbol, value in values.items()})
+        lhs, rhs = (realize(substitute(side, values), process, self.dialect.meanings) for side in (self.lhs, self.rhs))
+        return Sides(lhs, rhs, self.assumptions.symbols, self.identity.digits, self.identity.limit is None)
+
+    def _features(self, *realized: sp.Expr) -> list[sp.Expr]:
+        """Expressions at whose zeros the identity may start to fail."""
+        written = sp.Tuple(self.lhs, self.rhs)
+        radicands = [power.base for power in written.atoms(sp.Pow) if not power.exp.is_Integer]
+        rates = [
+            node.args[0].diff(whole.variables[0])
+            for whole in written.atoms(sp.Integral)
+            for node in whole.function.atoms(sp.exp)
+            if whole.limits[0].has(sp.oo, -sp.oo) and not node.has(Call, Slope)
+        ]
+        parts = {
+            part
+            for e in (*radicands, *rates)
+            if not e.has(Call, Slope)
+            for s in e.free_symbols
+            for part in factors(e, s)
+        }
+        parts |= {
+            part for e in switches(written) if not e.has(Call, Slope) for s in e.free_symbols for part in factors(e, s)
+        }
+        found = [*switches(sp.Tuple(*realized)), *sorted(parts, key=str)]
+        return [part for part in found if part.free_symbols <= set(self.assumptions.symbols)]
+
     def compare(self, seed: int) -> tuple[Verdict, str]:
         """The verdict of the points, and a remark on the rate of convergence."""
         identity, limit, meaning = (
@@ -97,6 +129,7 @@ class Trial:
         )
         lhs, rhs = meaning(self.lhs), meaning(self.rhs)
         sides = Sides(lhs, rhs, self.assumptions.symbols, identity.digits, limit is None)
+        anew = any(isinstance(part, Pending | Crossing) for side in (lhs, rhs) for part in walk(side))
         near = [condition for text in identity.near for condition in read_conditions(text)]
         sampler = Sampler(replace(self.assumptions, conditions=(*self.assumptions.conditions, *near)), meaning, seed)
         count, spread = (identity.points, identity.spread)
@@ -111,10 +144,16 @@ class Trial:
             sampler.draw(min(spread, 0.7 + k * spread / 4), on_edge=k == 1)
             for k in range(count if sampler.symbols else 1)
         ]
-        points += [] if identity.points else sampler.around(switches(sp.Tuple(lhs, rhs)), points[0])
+        points += (
+            []
+            if identity.points
+            else sampler.around(self._features(lhs, rhs), points[0], not sp.Tuple(self.lhs, self.rhs).has(Slope))
+        )
         for k, point in enumerate(points):
             if limit:
                 point[sp.Symbol(limit.variable)] = Fraction(_FAR if limit.to == "oo" else Fraction(1, _FAR))
+            if anew:  # which route applies, and on which line, depends on the numbers
+                sides = self._sides_at(point)
             outcome, shown = sides.compare([*point.values()]), {s.name: _decimal(value) for s, value in point.items()}
             named = {"process": str(self.process)} if self.process else {}
             if outcome.status == REFUTED:
@@ -125,6 +164,8 @@ class Trial:
                 ), ""
             if outcome.status == CHECKED:
                 verdict = replace(verdict, points=(*verdict.points, named | shown))
+            elif k >= count and "diverges" not in outcome.reason:
+                continue  # a point at a switch may well be a removable singularity
             elif verdict.status != UNDECIDED and (outcome.status != SKIPPED or k < 3 or 2 * len(verdict.points) < k):
                 verdict = replace(
                     verdict, status=UNDECIDED, method=f"{outcome.reason} (at {_place(self.process, shown)})"

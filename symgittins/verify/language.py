@@ -15,6 +15,7 @@ from symgittins.algebra.reading import Reader, Vocabulary
 from symgittins.algebra.special import Special
 from symgittins.algebra.symbols import X
 from symgittins.algebra.syntax import Syntax, parse
+from symgittins.algebra.terms import line
 from symgittins.errors import InputError, brief
 from symgittins.formula import Formula
 from symgittins.models.reward import read_reward
@@ -144,19 +145,47 @@ def read_side(value: Any, extra: Vocabulary) -> sp.Expr:
     if isinstance(value, Formula):
         return plain_symbols(value.expr)
     tree = _tree(value)
-    return Reader(tree, {**VOCABULARY, **extra}).expression(tree)
+    expr = Reader(tree, {**VOCABULARY, **extra}).expression(tree)
+    if abs(expr) is sp.oo:
+        raise InputError(f"a side is {expr}, but only finite values can be compared. Compare the reciprocals")
+    return expr
+
+
+def _plainly(condition: Any) -> list[Any]:
+    """The same with a symbol alone on one side, if it is linear in one symbol or bounds an absolute value."""
+    if not isinstance(condition, sp.Gt | sp.Ge | sp.Lt | sp.Le):
+        return [condition]
+    greater, (big, small) = sp.Gt if isinstance(condition, sp.Gt | sp.Lt) else sp.Ge, (condition.gts, condition.lts)
+    if big is sp.oo or small is -sp.oo:
+        return [big] if big.is_Symbol else []
+    if isinstance(small, sp.Abs):
+        return [found for way in (1, -1) for found in _plainly(greater(big, way * small.args[0]))]
+    if big.is_Symbol or small.is_Symbol:
+        return [condition]
+    for symbol in sorted(condition.free_symbols, key=str):
+        if (
+            not condition.has(Call, Slope)
+            and (found := line(big - small, symbol))
+            and found[0].is_number
+            and found[0] != 0
+        ):
+            return [greater(*(symbol, -found[1] / found[0])[:: 1 if found[0] > 0 else -1])]
+    return [condition]
 
 
 def read_conditions(value: Any) -> list[Any]:
     """Relations, joined by 'and' or commas; and 'x real', which is kept as the bare symbol."""
-    words = str(value).replace(",", " ").split()
-    if words[1:] and words[-1].lower() == "real":
-        return [exact(word) for word in words[:-1] if word != "is"]
-    tree = parse(re.sub(r"(?<![<>!=])=(?!=)", "==", f"[{value}]")) if isinstance(value, str) else _tree(value)
+    if isinstance(value, str):
+        text = re.sub(r"(?i)(\w)\s+(?:is\s+|are\s+)?real\b", r"\1", value)
+        tree = parse(re.sub(r"(?<![<>!=])=(?!=)", "==", f"[{text}]"))
+    else:
+        tree, text = _tree(value), value
     reader, waiting, found = Reader(tree, VOCABULARY), [tree], []
     for node in waiting:
         if node.kind in ("list", "&"):
             waiting += node.parts
         else:
-            found.append(reader.condition(node))
+            found += (
+                [reader.expression(node)] if node.kind == "name" and text != value else _plainly(reader.condition(node))
+            )
     return found

@@ -9,6 +9,7 @@ import sympy as sp
 
 from symgittins.algebra.named import Definition, inline, integral, substitute, walk
 from symgittins.algebra.symbols import X
+from symgittins.algebra.transforms import AtInfinity
 from symgittins.derive.characteristics import diffusion_trees
 from symgittins.derive.passage import passage_time
 from symgittins.derive.request import cases
@@ -107,6 +108,18 @@ def implied_conditions(expr: sp.Basic) -> list[Any]:
     return sorted((c for c in found if c.free_symbols and c.free_symbols <= expr.free_symbols), key=str)
 
 
+def _from_the_right(expr: sp.Expr, t: sp.Symbol) -> sp.Expr:
+    """At a kink, take the branch that holds just above it: a derivative is the one from the right, as W' is."""
+
+    def after(relation: Any) -> Any:
+        if isinstance(relation, sp.Eq | sp.Ne):
+            return sp.S(isinstance(relation, sp.Ne))
+        slope = (relation.gts - relation.lts).diff(t)
+        return (sp.Ge if slope > 0 else sp.Gt)(relation.gts, relation.lts) if slope.is_Rational else relation
+
+    return expr.replace(lambda part: isinstance(part, sp.Rel) and part.has(t), after)
+
+
 def realize(expr: Any, process: Process | None, extra: Mapping[str, Meaning]) -> Any:
     """The expression with the process's own formulas for the calls."""
     if not expr.has(Call, Slope):
@@ -114,11 +127,14 @@ def realize(expr: Any, process: Process | None, extra: Mapping[str, Meaning]) ->
     if isinstance(expr, sp.Integral):
         return integral(realize(expr.function, process, extra), *realize(expr.limits[0], process, extra))
     parts = [realize(part, process, extra) for part in expr.args]
+    if isinstance(expr, Call) and expr.name in ("W", "dW", "Wbar", "Z") and parts[2] is sp.oo:
+        t = sp.Dummy("t")
+        return AtInfinity(sp.Lambda(t, MEANINGS[expr.name](process, parts[1], t, *parts[3:])))
     if isinstance(expr, Call):
         return {**MEANINGS, **extra}[expr.name](process, *parts[1:])
     if isinstance(expr, Slope) and not any(
         isinstance(p, sp.Integral) or getattr(p, "costly", 0) for p in walk(parts[0])
     ):
-        (t,), body = parts[0].variables, inline(parts[0].expr)
+        (t,), body = parts[0].variables, _from_the_right(inline(parts[0].expr), parts[0].variables[0])
         return substitute(body.diff(t, parts[2]), {t: parts[1]})
     return expr.func(*parts)

@@ -8,7 +8,7 @@ import sympy as sp
 from symgittins.algebra.signs import rough
 from symgittins.algebra.symbols import X
 from symgittins.derive.index import gittins_index
-from symgittins.errors import InputError
+from symgittins.errors import InputError, PrecisionError, brief
 from symgittins.export.module import array_function
 from symgittins.models.arm import Arm
 from symgittins.models.domains import positive, real
@@ -62,7 +62,11 @@ def numerical_problem(arm: Arm, q: sp.Expr, x: sp.Expr) -> tuple[Any, ...]:
         raise InputError(f"a second opinion needs numbers. Give values for {', '.join(sorted(map(str, symbols)))}")
     generator, kinks = Generator.of(arm.process), [float(rough(kink)) for kink in arm.payoff.kinks]
     state = min(max(float(x), generator.ends[0]), generator.ends[1])
-    return generator, array_function(arm.reward, X), kinks, float(q), float(rate), state
+    if generator.length(state, float(q + rate)) < 1e-7 * abs(state):
+        raise PrecisionError(
+            f"a grid of floats cannot resolve this arm at x = {brief(x)}, so there is no second opinion"
+        )
+    return generator, array_function(arm.reward, X), kinks, float(q), float(rate), state, arm.running
 
 
 @exclusive()

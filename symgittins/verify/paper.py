@@ -5,7 +5,16 @@ from collections.abc import Callable, Iterable
 
 from symgittins.errors import InputError, brief
 from symgittins.parallel import as_they_finish
-from symgittins.verify.catalogue import bandits, diffusions, lemma_b1, reflected, scale_functions, stopping, wiener_hopf
+from symgittins.verify.catalogue import (
+    bandits,
+    diffusions,
+    extensions,
+    lemma_b1,
+    reflected,
+    scale_functions,
+    stopping,
+    wiener_hopf,
+)
 from symgittins.verify.identity import Identity
 from symgittins.verify.judge import judge
 from symgittins.verify.routes.dialect import SECOND_ROUTES
@@ -13,7 +22,7 @@ from symgittins.verify.verdict import Verdict
 
 CATALOGUE: dict[str, Identity] = {
     identity.name: identity
-    for topic in (bandits, stopping, wiener_hopf, scale_functions, reflected, lemma_b1, diffusions)
+    for topic in (bandits, stopping, wiener_hopf, scale_functions, reflected, lemma_b1, diffusions, extensions)
     for identity in topic.IDENTITIES
 }
 

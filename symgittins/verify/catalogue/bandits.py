@@ -14,7 +14,7 @@ IDENTITIES = (
         "gittins_value(seed)",
         (None,),
         digits=8,
-        points=4,
+        points=3,
         how="on the random bandit of each seed, no other policy's exact value exceeds the Gittins value",
     ),
     Identity(

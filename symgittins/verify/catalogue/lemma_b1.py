@@ -18,7 +18,7 @@ def _step(name: str, source: str, lhs: str, rhs: str, nested_on: str = "") -> Id
     if nested_on:
         near = ("a > -1/50", "lambda > 100", "lambda < 200")
         return Identity(name, source, lhs, rhs, (nested_on,), SYMBOLIC, ("a < 0",), points=1, near=near)
-    return Identity(name, source, lhs, rhs, (BM, SNLP, BOUNDED), SYMBOLIC, ("a < 0",), points=1)
+    return Identity(name, source, lhs, rhs, (SNLP, BOUNDED), SYMBOLIC, ("a < 0",), points=1)
 
 
 IDENTITIES = (

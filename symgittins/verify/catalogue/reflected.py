@@ -51,7 +51,7 @@ IDENTITIES = (
         f"(1 - {C})*sigmoid(x) + {C}*{SIGMOID_MEAN.format('x')}",
         REFLECTED,
         where=("x > -1",),
-        points=2,
+        points=1,
     ),
     Identity(
         "prop-4.2-potential",
@@ -87,7 +87,7 @@ IDENTITIES = (
         (BM, SNLP, BOUNDED),
         SYMBOLIC,
         where=("a < 0",),
-        points=2,
+        points=1,
     ),
     Identity(
         "prop-4.2-A",

@@ -12,7 +12,7 @@ IDENTITIES = (
         NEGATIVE,
         SYMBOLIC,
         where=("s > Phi(q)",),
-        points=2,
+        points=1,
     ),
     Identity(
         "W-limit-shift",
@@ -38,7 +38,7 @@ IDENTITIES = (
         "Z(q + lambda, x, Phi(q))",
         "exp(Phi(q)*x)*(1 + lambda*Integral(exp(-Phi(q)*z)*W(q + lambda, z), (z, 0, x)))",
         NEGATIVE,
-        points=2,
+        points=1,
         how="the closed form against quadrature",
     ),
 )

@@ -9,11 +9,16 @@ import numpy as np
 import sympy as sp
 
 from symgittins.algebra.evaluate import Evaluator
+from symgittins.algebra.named import Definition
 from symgittins.algebra.opaque import Opaque
 from symgittins.algebra.symbols import THETA, X
 from symgittins.bandit.policies import POLICIES
+from symgittins.derive import contour
+from symgittins.derive.routes import derive_measure
 from symgittins.derive.scale import levy_exponent
 from symgittins.export.module import array_function
+from symgittins.models.laws.fixed import Fixed
+from symgittins.models.laws.gamma import Gamma
 from symgittins.models.process import Process
 from symgittins.numerics.ball import Ball, Undefined, to_fraction
 from symgittins.numerics.context import mp
@@ -25,7 +30,7 @@ from symgittins.verify.routes.bandits import random_value
 from symgittins.verify.routes.generator import Estimate, index_by_generator, solve
 from symgittins.verify.routes.local import Generator
 from symgittins.verify.routes.search import index_by_search
-from symgittins.verify.routes.series import fourier_inversion, spitzer_series
+from symgittins.verify.routes.series import fourier_inversion, spitzer_mean, spitzer_series
 
 
 def _ball(estimate: Estimate) -> Ball:
@@ -78,18 +83,31 @@ def _function_call(name: str, function: sp.Expr, *arguments: sp.Expr) -> sp.Expr
     return Call.of(name, sp.Lambda(*bind(function, X)), *arguments)
 
 
+def _held(route: Any, law: Any, process: Process, reward: sp.Lambda, q: sp.Expr, *rest: sp.Expr) -> sp.Expr:
+    """The index by this route, for holding times of this family. `rest` are its parameters, then the state."""
+    arm = arm_of(process, law(*rest[:-1]), reward(X))
+    return Definition("", (X,), route(arm, q).branches[0][0].mean_of(arm.payoff))(rest[-1])
+
+
 SECOND_ROUTES = Dialect(
     {
         "by_generator": (partial(with_function, "by_generator"), (4,)),
         **{f"{p}_value": (partial(Call.of, f"{p}_value"), (1,)) for p in POLICIES},
+        "gamma_index": (partial(with_function, "gamma_index"), (5,)),
+        "contour_index": (partial(with_function, "contour_index"), (5,)),
+        "fixed_index": (partial(with_function, "fixed_index"), (4,)),
         "by_search": (partial(with_function, "by_search"), (4,)),
         "occupation": (partial(_function_call, "occupation"), (6,)),
         "fourier": (lambda f, y: Call.of("fourier", sp.Lambda(*bind(f, THETA)), y), (2,)),
-        **{name: (partial(Call.of, name), (3,)) for name in ("ladder_up", "ladder_down", "spitzer")},
+        **{name: (partial(Call.of, name), (3,)) for name in ("ladder_up", "ladder_down", "spitzer", "spitzer_mean")},
     },
     {
         "by_generator": _numerical(_by_generator, 1),
         **{f"{p}_value": partial(lambda p, _, seed: Opaque.of(partial(random_value, p), seed), p) for p in POLICIES},
+        "gamma_index": partial(_held, derive_measure, Gamma),
+        "contour_index": partial(_held, contour.index_route, Gamma),
+        "fixed_index": partial(_held, derive_measure, Fixed),
+        "spitzer_mean": _numerical(lambda _, *balls: spitzer_mean(*(ball.mid for ball in balls))),
         "by_search": _numerical(_by_search, 1),
         "occupation": _numerical(_occupation, 1),
         "fourier": _numerical(lambda _, transform, y: fourier_inversion(transform, y.mid)),

@@ -113,9 +113,11 @@ def solve(
 
 
 def index_by_generator(
-    generator: Generator, reward: Function, kinks: Sequence[float], q: float, rate: float, x: float
+    generator: Generator, reward: Function, kinks: Sequence[float], q: float, rate: float, x: float, running: bool
 ) -> Estimate:
-    """Theorem 4.1 as it stands."""
+    """Theorem 4.1 as it stands; for a running reward, the reward up to the stop over the time up to it."""
+    if running:
+        return solve(generator, lambda y: q + rate * (y <= x), [reward, np.ones_like], x, kinks, lambda a, b: a / b)
     here = float(reward(np.array(x)))
     sources = [lambda y: np.where(y > x, reward(y), 0), lambda y: 1.0 * (y > x)]
     return solve(

@@ -57,7 +57,7 @@ def _index(moves: np.ndarray, rewards: np.ndarray, target: int) -> tuple[float, 
 
 
 def index_by_search(
-    generator: Generator, reward: Function, kinks: Sequence[float], q: float, rate: float, x: float
+    generator: Generator, reward: Function, kinks: Sequence[float], q: float, rate: float, x: float, running: bool
 ) -> tuple[Estimate, bool]:
     """The index, extrapolated from three grids; and whether the best rule goes on exactly from the states above x."""
     length = generator.length(x, q + rate)
@@ -72,10 +72,9 @@ def index_by_search(
             np.concatenate([np.linspace(a, b, n + 1) for (a, b), n in zip(pairwise(marks), counts, strict=True)])
         )
         y, target = np.clip(x + length * np.sinh(u), low, high), int(np.abs(u).argmin())
-        rewards = reward(y) + 0 * y
-        value, going_on = _index(
-            rate * np.linalg.inv((q + rate) * np.eye(y.size) - _rates(generator, y)), rewards, target
-        )
+        resolvent = np.linalg.inv((q + rate) * np.eye(y.size) - _rates(generator, y))
+        rewards = (q + rate) * resolvent @ reward(y) if running else reward(y)
+        value, going_on = _index(rate * resolvent, rewards, target)
         flat = np.flatnonzero(np.abs(rewards - value) <= 1e-12 * abs(value))  # there, stopping or not is all the same
         return value, set(going_on) - set(flat) == set(range(target + 1, y.size)) - set(flat)
 

@@ -33,6 +33,15 @@ def spitzer_series(psi: Callable[[Any], Any], q: Any, rate: Any, theta: Any) -> 
                 return _between(last, total)
 
 
+def spitzer_mean(q: Any, shape: Any, rate: Any) -> Ball:
+    """Σ E[exp(-q T_n) S_n⁺]/n for BM(1) and gamma holding times, from E B(t)⁺ = √(t/2π)."""
+    total, last, n = mp.zero, -mp.one, 0
+    while mag(total - last) > mag(total) - tolerance() - 16:
+        n, last = n + 1, total
+        total += (rate / (rate + q)) ** (n * shape) * mp.rf(n * shape, 0.5) / mp.sqrt(2 * mp.pi * (rate + q)) / n
+    return _between(last, total)
+
+
 def fourier_inversion(transform: Callable[[Ball], Ball], y: Any) -> Ball:
     """A density on (0, ∞) from its Laplace transform on the imaginary axis: by the cosine and by the sine integral."""
 
