@@ -24,6 +24,9 @@ from symgittins.numerics.roots import crossing, polynomial_roots
 
 INDEX, OTHER_INDEX = bound("i"), bound("j")
 
+_attempts: dict[Any, list[Ball] | str] = {}
+"""Roots, or why they were not found. A failure costs as much, and every term of a sum would repeat it."""
+
 
 @lru_cache(maxsize=256)
 def _square_free(coefficients: tuple[Fraction, ...]) -> list[tuple[list[Fraction], int]]:
@@ -33,9 +36,22 @@ def _square_free(coefficients: tuple[Fraction, ...]) -> list[tuple[list[Fraction
     return [([Fraction(int(c)) for c in reversed(factor.all_coeffs())], power) for factor, power in factors]
 
 
-@lru_cache(maxsize=256)
 def _all_roots(coefficients: tuple[Ball, ...]) -> list[Ball]:
     """By decreasing real part. A repeated root is the same Ball several times."""
+    key = (mp.prec, *((c.mid, c.err, c.exact) for c in coefficients))
+    if key not in _attempts:
+        if len(_attempts) > 256:
+            _attempts.clear()
+        try:
+            _attempts[key] = _find_roots(coefficients)
+        except Inexact as error:
+            _attempts[key] = str(error)
+    if isinstance(found := _attempts[key], str):
+        raise Inexact(found)
+    return found
+
+
+def _find_roots(coefficients: tuple[Ball, ...]) -> list[Ball]:
     exact = tuple(c.exact for c in coefficients)
     if None in exact or coefficients[-1].is_zero:
         return polynomial_roots(coefficients)

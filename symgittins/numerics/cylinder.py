@@ -48,11 +48,16 @@ def _asymptotic(nu: Any, z: Any) -> Any:
     """For |z| so large that the terms fall below the last bit before they start to grow."""
     with mp.extraprec(20 + 2 * mag(z)):
         order, way = (nu, -1) if z > 0 else (1 - nu, 1)
-        terms, k = [mp.one], 0
-        while mag(terms[-1]) > -mp.prec:
-            terms.append(terms[-1] * way * (order + 2 * k) * (order + 2 * k + 1) / (2 * (k + 1) * z * z))
+        bits = mp.prec
+        shift, ratio = int(mp.ldexp(order, bits)), int(mp.ldexp(way / (2 * z * z), bits))
+        term = total = one = 1 << bits
+        k = 0
+        while abs(term) > 4:
+            factor = (shift + 2 * k * one) * (shift + (2 * k + 1) * one) >> bits
             k += 1
-        value = mp.exp(way * z * z / 4) * abs(z) ** -order * mp.fsum(terms)
+            term = (term * factor * ratio >> 2 * bits) // k
+            total += term
+        value = mp.exp(way * z * z / 4) * abs(z) ** -order * mp.ldexp(total, -bits)
         return value if z > 0 else value * mp.sqrt(2 * mp.pi) * mp.rgamma(nu)
 
 
@@ -77,13 +82,13 @@ def _at_zero(nu: Any, bits: int) -> tuple[Any, Any]:
 
 
 def _direct(nu: Any, z: Any) -> Any:
-    if z * z > 4 * (mp.prec + abs(mag(nu)) + nu * nu + 30):
+    if z * z > 1.5 * (mp.prec + abs(mag(nu)) + 60) + 4 * nu * (nu + 5):
         return _asymptotic(nu, z)
     if nu > _LARGE_ORDER:
         return _by_integral(nu, z)
     lost = 0.75 * z * z + 3 * abs(z) * mp.sqrt(nu + 1)  # the terms grow as much as the function falls
-    bits = (mp.prec + int(lost) + abs(mag(nu))) // 128 * 128 + 160
-    value, slope = _at_zero(nu, bits)
+    bits = mp.prec + int(lost) + abs(mag(nu)) + 40
+    value, slope = _at_zero(nu, max(2 * mp.prec // 64 * 64 + 256, bits // 256 * 256 + 256))
     with mp.workprec(bits):
         return value * mp.ldexp(sum(_taylor(nu, mp.zero, z, slope, bits)), -bits)
 
