@@ -9,7 +9,10 @@ from symgittins import ParabolicCylinderD, PrecisionError
 from symgittins.algebra.functions import SigmoidMean
 from symgittins.algebra.roots import PolyRoot
 from symgittins.algebra.signs import rough
+from symgittins.numerics.ball import Ball
+from symgittins.numerics.context import precision
 from symgittins.numerics.digits import Digits
+from symgittins.numerics.kummer import kummer
 
 y, R = sp.Symbol("y"), sp.Rational
 TINY = R(1, 10**200)
@@ -98,3 +101,11 @@ def test_roots_at_all_scales_and_nearly_equal():
     coefficients = sp.Tuple(*sp.Poly(sp.prod(y - root for root in roots)).all_coeffs()[::-1])
     for rank, root in enumerate(roots, 1):
         assert agree(rough(PolyRoot(rank, coefficients), 55), sp.S(root)._to_mpmath(300), 55)
+
+
+@pytest.mark.parametrize("a", [0.5, 21.5, 430.25])
+@pytest.mark.parametrize(("b", "z"), [(0.375, 15.125), (1.125, 2.0**-30), (700.5, 3), (2.5, 10**6)])
+def test_kummer_u(a, b, z):
+    with precision(200):
+        found = kummer("hyperu", *(Ball.of(Fraction(v)) for v in (a, b, z))).mid
+    assert agree(mp.mpf(found), mp.hyperu(a, b, z), 50)

@@ -13,6 +13,7 @@ from symgittins.numerics.ball import Ball, Inexact, mag
 from symgittins.numerics.context import mp
 from symgittins.numerics.elementary import apply
 from symgittins.numerics.taylor import GROWTH, Cell
+from symgittins.numerics.trapezoid import area_under_peak
 
 _LARGE_ORDER = 20
 
@@ -28,20 +29,8 @@ def _by_integral(nu: Any, z: Any) -> Any:
             rise = peak * mp.expm1(u)
             return mp.exp(nu * u - rise * (z + peak + rise / 2))
 
-        def side(first: Any, step: Any) -> Any:
-            terms = [height(first)]
-            while mag(terms[-1]) > -bits - 10:
-                terms.append(height(first + len(terms) * step))
-            return mp.fsum(terms)
-
-        step = 1 / mp.sqrt(peak * root)
-        area = (side(0, step) + side(-step, -step)) * step
-        for _ in range(12):
-            between = (side(step / 2, step) + side(-step / 2, -step)) * step
-            step, change, area = step / 2, area - between, (area + between) / 2
-            if mag(change) < mag(area) - bits:
-                return area * mp.exp(nu * mp.log(peak) - peak * (z + peak / 2) - z * z / 4 - mp.loggamma(nu))
-    raise Inexact("the integral of a parabolic cylinder function did not converge")
+        area = area_under_peak(height, 1 / mp.sqrt(peak * root), bits)
+        return area * mp.exp(nu * mp.log(peak) - peak * (z + peak / 2) - z * z / 4 - mp.loggamma(nu))
 
 
 def _asymptotic(nu: Any, z: Any) -> Any:

@@ -11,8 +11,10 @@ from symgittins.numerics.ball import Ball, Inexact, mag
 from symgittins.numerics.context import mp
 from symgittins.numerics.elementary import apply
 from symgittins.numerics.taylor import GROWTH, Cell
+from symgittins.numerics.trapezoid import area_under_peak
 
 _MOST_STEPS = 3000
+_LARGE_ORDER = 20
 
 
 def _by_mpmath(name: str, a: Any, b: Any, z: Any) -> Any:
@@ -20,6 +22,23 @@ def _by_mpmath(name: str, a: Any, b: Any, z: Any) -> Any:
         return getattr(mp, name)(a, b, z, maxprec=20 * mp.prec + 4000)
     except (NoConvergence, ValueError) as error:
         raise Inexact("mpmath's series for a Kummer function did not converge") from error
+
+
+def _by_integral(a: Any, b: Any, z: Any) -> Any:
+    """U = 1/Γ(a) ∫ t**a (1 + t)**(b - a - 1) exp(-z t) du, with t = exp(u). For large a, mpmath's series cancel."""
+    bits = mp.prec
+    with mp.extraprec(30 + 2 * mag(a + b + z) + abs(mag(z))):
+        linear = z - b + 1
+        root = mp.sqrt(linear**2 + 4 * a * z)
+        peak = 2 * a / (linear + root) if linear > 0 else (root - linear) / (2 * z)
+        share = peak / (1 + peak)
+
+        def height(u: Any) -> Any:
+            rise = mp.exp(u) - 1
+            return mp.exp(a * u + (b - a - 1) * mp.log(1 + share * rise) - z * peak * rise)
+
+        area = area_under_peak(height, 1 / mp.sqrt(4 + share * root), bits)
+        return area * mp.exp(a * mp.log(peak) + (b - a - 1) * mp.log1p(peak) - z * peak - mp.loggamma(a))
 
 
 def _taylor(a: Any, b: Any, c: Any, r: Any, slope: Any, bits: int) -> list[int]:
@@ -49,6 +68,10 @@ def _descent(a: Any, b: Any, bits: int) -> list[tuple[Any, Any, Any]]:
 
 def _value_and_slope(name: str, a: Any, b: Any, z: Any) -> tuple[Any, Any]:
     """w and w'/w. At small z mpmath takes long over U, which is instead continued downwards: that way it grows."""
+    if name == "hyperu" and a > _LARGE_ORDER:
+        with mp.extraprec(40):
+            value = _by_integral(a, b, z)
+            return value, -a * _by_integral(a + 1, b + 1, z) / value
     bits = mp.prec // 64 * 64 + 192
     with mp.workprec(bits):
         known = _descent(a, b, bits) if name == "hyperu" and a + b < _MOST_STEPS else []
