@@ -205,3 +205,12 @@ def test_the_value_command_without_a_closed_form(run, flags):
 def test_tiny_rewards_keep_their_spread():
     tiny, usual = (sg.Bandit([f"Arm(BM(1), x*{unit}, Exp(1))"], 0.5).simulate(paths=100) for unit in ("1e-200", 1))
     assert tiny.sd == pytest.approx(usual.sd * 1e-200, rel=1e-9, abs=0)
+
+
+def test_a_symbolic_value_for_arms_that_differ():
+    """A barrier too far away to matter sends the same bandit through the general method."""
+    arms = ["Arm(BM(1), x, Exp(lambda))", "Arm(BM(5), x, Exp(lambda))"]
+    closed = sg.Bandit(arms, "q").value().expr
+    general = sg.Bandit([f"Arm(RBM(-900, {sigma}), x, Exp(0.1))" for sigma in (1, 5)], 0.5).value().evaluate(digits=10)
+    values = {symbol: {"q": 0.5, "lambda": 0.1}[symbol.name] for symbol in closed.free_symbols}
+    assert float(closed.subs(values)) == pytest.approx(float(general), rel=1e-9)

@@ -44,10 +44,16 @@ def _constants(arm: Arm, q: sp.Expr, policy: str) -> _Constants | None:
     )
 
 
+def _order(a: _Constants, b: _Constants) -> int | None:
+    """The sign of b.M - a.M. Dividing by k, which is positive, can remove a factor whose sign algebra does not see."""
+    found = sign(sp.expand(b.M - a.M))
+    return sign(sp.factor((b.M - a.M) / a.k)) if found is None else found
+
+
 def closed_value(arms: Sequence[Arm], q: sp.Expr, policy: str) -> sp.Expr | None:
     """None if there is no closed form, or if symbols leave the order of the starting ranks open."""
     found = [c for arm in arms[:_MOST_ARMS] if (c := _constants(arm, q, policy)) is not None]
-    signs = {(i, j): sign(sp.expand(b.M - a.M)) for i, a in enumerate(found) for j, b in enumerate(found)}
+    signs = {(i, j): _order(a, b) for i, a in enumerate(found) for j, b in enumerate(found)}
     if len(found) < len(arms) or None in signs.values():
         return None
 

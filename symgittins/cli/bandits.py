@@ -7,6 +7,7 @@ from dataclasses import asdict
 from symgittins.bandit.bandit import Bandit
 from symgittins.cli.formulas import describe, render
 from symgittins.cli.report import Report, show_progress
+from symgittins.errors import InputError
 from symgittins.export.files import write_atomically
 
 
@@ -14,7 +15,12 @@ def value(options: argparse.Namespace) -> Report:
     bandit = Bandit(options.arms, options.q)
     formula = bandit.value(options.policy)
     data, lines = describe(formula) | {"policy": options.policy.lower(), "digits": options.digits}, []
-    if not formula.free_symbols or "closed form" not in formula.route:
+    if formula.free_symbols and "closed form" not in formula.route:
+        raise InputError(
+            f"no value for {', '.join(sorted(map(str, formula.free_symbols)))}. Symbols are only for Brownian arms "
+            "with linear rewards, and only if the order of their starting ranks is clear. Give a number for each"
+        )
+    if not formula.free_symbols:
         data["value"] = str(formula.evaluate(digits=options.digits))
         first = bandit.choose(policy=options.policy, digits=options.digits)
         data |= {"indices": [str(index) for index in first.indices], "first_arm": first.arm + 1}
