@@ -57,7 +57,7 @@ def exponential_tail(reward: Reward, outer: sp.Expr, decay: sp.Expr) -> list[Any
     too_fast = any(not (decay - rate).free_symbols and sign(decay - rate) != 1 for rate in rates)
     if too_fast or (found is None and diverges(outer.xreplace({X: y}) * sp.exp(-decay * y), y)):
         raise infinite_index(
-            reward.expr, f"it outgrows the index measure, whose tail falls like exp(-{rough(decay, 12)}*y)"
+            reward.expr, f"it outgrows the index measure, whose tail has the decay rate {float(rough(decay, 12)):.10g}"
         )
     return [sp.Lt(rate, decay, evaluate=False) for rate in rates]
 
