@@ -182,7 +182,7 @@ def test_cgmy_from_its_levy_density():
 @pytest.mark.parametrize(
     ("arm", "message"),
     [
-        ("Arm(Levy(theta^1.5))", "jumps must be stated"),
+        ("Arm(Levy(theta^1.5))", "state its jumps"),
         ('Arm(Levy(theta^2.5, jumps="down"))', "no Laplace exponent"),
         ('Arm(Levy(sqrt(theta), jumps="down"))', "no Laplace exponent"),
         ('Arm(Levy(theta^1.5 + 1, jumps="down"))', "must be 0"),
@@ -204,3 +204,27 @@ def test_cgmy_from_its_levy_density():
 def test_refusals(arm, message):
     with pytest.raises(sg.InputError, match=message):
         sg.gittins_index(arm, 0.5)
+
+
+@pytest.mark.parametrize("process", ["Stable(0.999, 1, 0, 2)", "TemperedStable(0.001, 1, 0.999, 2)"])
+def test_variation_is_bounded_just_below_index_one(process):
+    assert agree(sg.scale_function(process, 0.5).evaluate(0), 0.5, 15)  # 1/drift
+
+
+def test_a_drift_that_wins_only_far_out():
+    """ψ = θ/2 - θ**0.999 has Φ(s) = 2**1000 + 2000 s + ..., and the index is 1/Φ(q) - 1/Φ(q + λ)."""
+    index = sg.gittins_index("Arm(Stable(0.999, 1, 0, 0.5), x, Exp(1))", 0.5)
+    assert agree(index.evaluate(0, digits=5), 2000 / mp.mpf(2) ** 2000, 4)
+    assert agree(sg.right_inverse("Stable(1.001, 1, 0, -0.5)", 0).evaluate(), mp.mpf(2) ** -1000, 14)
+
+
+def test_an_index_too_close_to_one_is_refused():
+    with pytest.raises(sg.InputError, match="too close"):
+        sg.scale_function("Stable(1 - 1e-15, 1, 0, 2)", 0.5).evaluate(0)
+
+
+def test_a_slope_that_is_infinite_at_zero_exports():
+    slope = sg.scale_function("Stable(3/2)", 0, "dW").lambdify()
+    assert agree(slope(4.0), 1 / (2 * mp.sqrt(mp.pi)), 13)
+    with pytest.raises(ArithmeticError):
+        slope(0.0)

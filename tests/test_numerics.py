@@ -109,3 +109,8 @@ def test_kummer_u(a, b, z):
     with precision(200):
         found = kummer("hyperu", *(Ball.of(Fraction(v)) for v in (a, b, z))).mid
     assert agree(mp.mpf(found), mp.hyperu(a, b, z), 50)
+
+
+def test_a_logarithm_next_to_one():
+    z = 1 + sp.I * sp.exp(-(10**12))
+    assert agree(rough(sp.log(z, evaluate=False) + 1, 20).real, 1, 19)

@@ -24,6 +24,10 @@ _METHODS = {sp.exp: "exp", sp.log: "log"}
 _WIDE_HEADS = (sp.Add, sp.Mul, sp.Pow, sp.exp, sp.log, sp.floor, sp.Tuple, sp.Lambda, Use, Over, RealPart, PolyRoot)
 
 
+class _NoValue(NoKernel):
+    pass
+
+
 def _is_wide(expr: sp.Basic) -> bool:
     return all(
         part.is_Atom or isinstance(part, (*_WIDE_HEADS, Crossing, sigmoid, softplus)) or part.is_number
@@ -68,7 +72,9 @@ class Constants(Arithmetic):
                     if ball.is_zero or ball.err < ball.size - bits or (extra == 1000 and ball.may_be_zero):
                         ball = ball.real if ball.imag.may_be_zero else ball
                         return 0 * ball.mid if ball.may_be_zero else ball.mid
-            except (Inexact, Undefined):
+            except Undefined as error:
+                raise _NoValue(f"the constant {expr} has no value") from error
+            except Inexact:
                 continue
         raise NoKernel(f"the constant {expr} could not be computed")
 
@@ -87,7 +93,10 @@ class Constants(Arithmetic):
         def value() -> str:
             if expr.free_symbols:
                 return f"_plain({self.code(expr)[0]})"
-            number = complex(self._number(expr, 60))
+            try:
+                number = complex(self._number(expr, 60))
+            except _NoValue:  # such as an infinite W'(0): the function refuses where it is needed
+                return "np.nan"
             return literal(number if number.imag else number.real)
 
         return self._define(

@@ -79,4 +79,4 @@ def is_reached(drift: sp.Expr, variance: sp.Expr, end: sp.Expr, way: int) -> boo
             raise InputError(
                 f"the end {end} of the diffusion cannot be classified: {error}. Reflect it before that end"
             ) from error
-    return bool(tests[1] < 0.4 * tests[0])
+    return bool(tests[1] < 0.499 * tests[0])  # 1/2 is the harmonic series

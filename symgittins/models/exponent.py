@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import zip_longest
@@ -21,6 +22,7 @@ from symgittins.algebra.singularities import critical_parts, zeros
 from symgittins.algebra.symbols import THETA, bound
 from symgittins.algebra.terms import line
 from symgittins.errors import InputError, brief
+from symgittins.numerics.ball import Ball, Inexact, Undefined
 from symgittins.numerics.context import mp, precision
 
 _FAR = sp.Integer(2) ** 200
@@ -56,37 +58,77 @@ class Exponent:
             value = value.imag if imaginary else value
             return 0 if value.may_be_zero else value.mid
 
+    def _extreme(self, unit: Any, way: int, per_theta: bool = False) -> list[Any]:
+        """ψ(θ), or ψ(θ)/θ, at θ = unit * u and unit * u², for a u that is huge (way 1) or tiny (way -1).
+
+        They are as extreme as ψ can be evaluated, so that powers close to one another come apart.
+        """
+        with precision(3000):
+            for bits in (2**40, 2**20, 1200, 200):
+                points = [Ball.rounded(unit * mp.ldexp(1, way * k * bits)) for k in (1, 2)]
+                with suppress(Inexact, Undefined):
+                    values = [
+                        self._evaluator(point) / point if per_theta else self._evaluator(point) for point in points
+                    ]
+                    if all(value.err < value.size - 400 for value in values):
+                        return [
+                            mp.mpc(*(0 if part.may_be_zero else part.mid for part in (value.real, value.imag)))
+                            for value in values
+                        ]
+        raise self._unclear()
+
+    def _unclear(self) -> InputError:
+        return InputError(
+            f"psi = {brief(self.psi)} is too close to the edge between bounded and unbounded variation to classify. "
+            "Use a power of theta that is further from 1"
+        )
+
     @cached_property
     def moves_up(self) -> bool:
         """False if -Y is a subordinator."""
-        return self.jumps_up or self._has_symbols or bool(self.rough(_FAR**4).real > 0)
+        if self.jumps_up or self._has_symbols or self._extreme(1, 1)[1].real > 0:
+            return True
+        return not self.has_bounded_variation or self.drift_sign > 0
 
     @property
     def drifts_down(self) -> bool:
-        return bool(self.rough(1 / _FAR).real < 0)
+        return bool(self._extreme(1, -1)[1].real < 0)
+
+    @property
+    def vanishes_at_zero(self) -> bool:
+        near, nearer = self._extreme(1j, -1)
+        return bool(abs(nearer) <= abs(near) * 0.75)
 
     @cached_property
-    def _far_slopes(self) -> tuple[Any, Any]:
-        """ψ(iu)/(iu) at two large u."""
-        return self.rough(sp.I * _FAR) / (1j * int(_FAR)), self.rough(sp.I * _FAR**2) / int(_FAR) / (1j * int(_FAR))
+    def _far_values(self) -> list[Any]:
+        return self._extreme(1j, 1)
+
+    @cached_property
+    def _far_slopes(self) -> list[Any]:
+        return self._extreme(1j, 1, per_theta=True)
 
     @property
     def has_bounded_variation(self) -> bool:
         if self._has_symbols:
             return False
-        near, far = self._far_slopes
-        return bool(abs(far.imag) <= abs(near.imag) / 2)
+        with precision(400):
+            near, far = (abs(slope.imag) for slope in self._far_slopes)
+            if near / 2 < far < near * (1 - mp.ldexp(1, -150)):
+                raise self._unclear()
+            return bool(far <= near / 2)
 
     @property
     def drift_sign(self) -> int:
         """For bounded variation."""
         near, far = (slope.real for slope in self._far_slopes)
+        if abs(far) > abs(near) / 2 and abs(far - near) > abs(far) / 1000:
+            raise self._unclear()
         return 0 if abs(far) <= abs(near) / 2 else 1 if far > 0 else -1
 
     @property
     def is_bounded(self) -> bool:
         """Whether the process only waits and jumps."""
-        return not self._has_symbols and bool(abs(self._far_slopes[1]) * int(_FAR) < 1.5 * abs(self._far_slopes[0]))
+        return not self._has_symbols and bool(abs(self._far_values[1]) < 1.5 * abs(self._far_values[0]))
 
     @cached_property
     def reach(self) -> sp.Expr:

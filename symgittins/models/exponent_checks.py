@@ -85,7 +85,7 @@ def _check_general(exponent: Exponent) -> None:
         return evaluator(Ball.rounded(point)).mid
 
     try:
-        if abs(exponent.rough(sp.I / sp.S(2) ** 1000)) > 1e-12:
+        if abs(exponent.rough(sp.I / sp.S(2) ** 1000)) > 1e-12 and not exponent.vanishes_at_zero:
             raise no_exponent(exponent.psi, "it must be 0 at theta = 0")
         with precision(600):
             scales = [mp.ldexp(1, 2 * k) for k in range(-8, 9)]

@@ -43,7 +43,11 @@ def log(z: Ball) -> Ball:
     if z.exact == 1:
         return Ball.of(0)
     _off_the_cut(z)
-    return Ball.rounded(mp.log(z.mid), z.err - z.size + 3)
+    mid = z.mid
+    if not z.is_real and abs(mag(mid.real) - mag(mid.imag)) > 4 * mp.prec:  # mpmath would square and add them exactly
+        larger = max(abs(mid.real), abs(mid.imag))
+        return Ball.rounded(mp.mpc(mp.log(larger), mp.arg(mid)), max(z.err - z.size + 3, -4 * mp.prec))
+    return Ball.rounded(mp.log(mid), z.err - z.size + 3)
 
 
 def _exact_root(value: Fraction, degree: int) -> Fraction | None:

@@ -55,7 +55,7 @@ def invert(transform: Callable[[Ball], Ball], t: Ball, frequency: Any = 0, most_
 def at_infinity(f: Callable[[Ball], Ball]) -> Ball:
     """The limit of f, which must be approached like a power."""
     values = [f(Ball.of(Fraction(2) ** tolerance()))]
-    for doubling in range(1, 8):
+    for doubling in range(1, 20):
         values.append(f(Ball.rounded(mp.ldexp(1, tolerance() << doubling))))
         change = (values[-1] - values[-2]).bound
         if change <= max(max(values[-1].size, values[0].size) - tolerance(), values[-1].err + 4):
