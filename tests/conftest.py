@@ -1,4 +1,5 @@
 import json
+import os
 from typing import NamedTuple
 
 import mpmath
@@ -6,6 +7,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from symgittins.cli.main import main
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the workers of pytest -n already fill the cores
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)

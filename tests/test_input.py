@@ -28,7 +28,7 @@ def clean():
         ("SNLP(−0.5, σ=1, ell=6, r=2)", "+0.50", "Exp(λ=0.1)", "1/(1 + e^(−x))", "−0.5"),
         ("Levy(−θ/2 + θ^2/2 − 6θ/(2 + θ))", "2^-1", "Exp(lambda=0.1)", "(1 + tanh(x/2))/2", "-2**-1"),
         ("Lévy(θ²/2 - 0.5·θ + 6*(2/(2+θ) - 1))", "0.5", "Erlang(1, 0.1)", "exp(x)/(1+exp(x))", "-0.5"),
-        ("SNLP(-0.5,\u00a01,\t6,\n2)", "½", "Exp (0.1)", "sigmoid (x)", "–0.5"),
+        ("SNLP(-0.5,\u00a01,\t6,\n2)", "1÷2", "Exp (0.1)", "sigmoid (x)", "–0.5"),
     ],
 )
 def test_ordinary_ways_of_typing(run, clean, process, q, holding, reward, x):

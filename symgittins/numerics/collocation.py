@@ -118,17 +118,24 @@ class _Collocation:
             step = min(4 / rate, (1 + abs(far)) / 4)
             far, forgotten = far + step, forgotten + float(rate * step)
         distance, last = max(far - x, abs(x) / 10**6) * 4 / 3, None
+        misses: list[Any] = []
         for attempt in range(40):
             decay, stiffness, _, reward = self._frozen(x + distance)
             start = decay if stiffness * (distance + abs(x)) > 10**5 else 0 * decay
             panels: list[Any] = []
             state = self._descend(panels, (x + distance, start, reward, distance / 8), x, x + distance * 3 / 4)
-            scale = abs(panels[-1][3]) + abs(state[2])
-            if last and abs(state[1] - last[1]) / state[1] < 20 * self.tolerance >= abs(state[2] - last[2]) / (
-                scale or 1
-            ):
-                return state
-            distance, last = distance * 3 / 2 * 2 ** max(attempt - 4, 0), state
+            if last:
+                scale = abs(panels[-1][3]) + abs(state[2]) or 1
+                miss = max(abs(state[1] - last[1]) / state[1], abs(state[2] - last[2]) / scale) / self.tolerance / 20
+                if miss < 1:
+                    return state
+                misses.append((np.log2(float(last[0])), 64 * np.log2(float(miss ** (self.one / 64)))))
+            last, growth = (distance, *state[1:3]), 2 ** max(attempt - 4, 0)
+            if distance > 50 * (1 + abs(x)) and misses[1:] and misses[-1][1] < misses[-2][1]:
+                (a, before), (b, now) = misses[-2:]  # the error falls like a power: go straight to where it will do
+                ahead = b + now * (b - a) / (before - now) - np.log2(float(distance))
+                growth = max(growth, 2 ** int(np.clip(ahead + 1, 2, 40)))
+            distance = distance * 3 / 2 * growth
         raise ArithmeticError("the far end of the state space does not cease to matter")
 
     def cover(self, low: Any, high: Any) -> list[Any]:
