@@ -111,6 +111,7 @@ def test_simulation_agrees_with_an_independent_one(number):
             assert result.sd == pytest.approx(known["sd"], rel=0.1)
 
 
+@pytest.mark.slow
 def test_a_hundred_arms():
     arms = [sg.Arm(sg.BM(1 + sp.Rational(j, 50)), "x", "Exp(1)") for j in range(100)]
     with mp.workdps(20):  # V = (M - ∫ ∏ h_j dm)/q

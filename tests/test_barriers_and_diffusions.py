@@ -59,7 +59,13 @@ def test_the_linear_system_against_proposition_4_2(holding, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("process", "x"), [("OU(1)", 0.5), ("CIR(1, 2, 1)", 1), ("CIR(1, 1/8, 1)", 0.5), ("GBM(-1, 1)", 2)]
+    ("process", "x"),
+    [
+        ("OU(1)", 0.5),
+        ("CIR(1, 2, 1)", 1),
+        ("GBM(-1, 1)", 2),
+        pytest.param("CIR(1, 1/8, 1)", 0.5, marks=pytest.mark.slow),
+    ],
 )
 def test_the_riccati_equation_against_the_closed_forms(process, x, monkeypatch):
     arm = sg.Arm(process, "sigmoid", "Exp(1)")

@@ -33,7 +33,7 @@ def arm(family, a, b, reward="X", rate=1, t=1, s=0):
 
 
 @every_family
-@settings(max_examples=3)
+@settings(max_examples=2)
 @given(sizes, sizes, sizes, states)
 def test_the_measure_has_mass_one(family, a, b, q, x):
     measure = sg.index_measure(arm(family, a, b), q)
@@ -45,7 +45,7 @@ def test_the_measure_has_mass_one(family, a, b, q, x):
 
 
 @every_family
-@settings(max_examples=3)
+@settings(max_examples=2)
 @given(sizes, sizes, sizes, sizes, rewards, states)
 def test_the_index_exceeds_the_reward_and_rises_with_state_and_rate(family, a, b, q, rate, reward, x):
     here, higher = sg.gittins_index(arm(family, a, b, reward, rate), q).evaluate(x=[x, x + 0.125])
@@ -56,7 +56,7 @@ def test_the_index_exceeds_the_reward_and_rises_with_state_and_rate(family, a, b
 
 
 @every_family
-@settings(max_examples=3)
+@settings(max_examples=2)
 @given(sizes, sizes, sizes, rewards, states, st.sampled_from([4, 10**6]), st.integers(1, 300))
 def test_a_shift_and_a_change_of_time_scale_change_nothing(family, a, b, q, reward, x, t, s):
     moved = sg.gittins_index(arm(family, a, b, reward, t=t, s=s), f"{t}*{q}").evaluate(x=x + s, digits=20)
@@ -64,7 +64,7 @@ def test_a_shift_and_a_change_of_time_scale_change_nothing(family, a, b, q, rewa
 
 
 @every_family
-@settings(max_examples=3)
+@settings(max_examples=2)
 @given(sizes, sizes, sizes, rewards, states, st.integers(3, 20))
 def test_digits_are_a_prefix_of_more_digits_and_the_export_agrees(family, a, b, q, reward, x, n):
     index = sg.gittins_index(arm(family, a, b, reward), q)

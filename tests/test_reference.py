@@ -13,7 +13,13 @@ FILES = ("core", "hard", "beyond")
 CASES = [case for name in FILES for case in json.loads((Path(__file__).parent / f"data/{name}.json").read_text())]
 
 
-@pytest.mark.parametrize("case", CASES, ids=lambda case: " ".join(case["args"]))
+def marked(case):
+    """The exports of these take ten seconds each."""
+    is_slow = "sqrt(1 + x**2/10)" in case["args"][1] or (case["args"][0] == "scale" and "**0.2" in case["args"][1])
+    return pytest.param(case, marks=[pytest.mark.slow] * is_slow)
+
+
+@pytest.mark.parametrize("case", [marked(case) for case in CASES], ids=lambda case: " ".join(case["args"]))
 def test_digits_and_export(case, run, tmp_path):
     result = run(*case["args"], f"--digits={case['digits']}", "--json", "--export", tmp_path / "module.py")
     if case.get("may_refuse") and result.code == 3:

@@ -6,10 +6,9 @@ from symgittins.verify.catalogue.models import BM, OU, RBM
 from symgittins.verify.identity import Identity
 
 
-def _killed(f: str) -> str:
-    """The inner integral of Theorem 4.2, split at the kink of the Green function."""
-    less = "decreasing(q, z)/decreasing(q, x)*Green(q, x, u)"
-    return " + ".join(f"Integral({f}*(Green(q, z, u) - {less})*speed(u), (u, {ends}))" for ends in ("x, z", "z, oo"))
+def _double(f: str) -> str:
+    """λ² times the double integral."""
+    return f"double_integral({f}, q, lambda, x)"
 
 
 def _outer(integrand: str, low: str = "x") -> str:
@@ -21,7 +20,7 @@ THETA = f"(1 - lambda*{_outer('decreasing(q, z)/decreasing(q, x)')})"
 
 
 def _h(f: str) -> str:
-    return f"({f.format('x')}*{THETA} + lambda*{_outer(f.format('z'))} + lambda^2*{_outer(_killed(f.format('u')))})"
+    return f"({f.format('x')}*{THETA} + lambda*{_outer(f.format('z'))} + {_double(f.format('x'))})"
 
 
 def _weighted(solution: str, ends: str) -> str:
@@ -29,7 +28,7 @@ def _weighted(solution: str, ends: str) -> str:
 
 
 _WHOLE_LINE = "Integral(exp(z/4)*Green(q + lambda, x, z)*speed(z), (z, -oo, oo))"
-PROP_B1 = f"({_WHOLE_LINE} + lambda*{_outer(_killed('exp(u/4)'))})/{THETA}"
+PROP_B1 = f"({_WHOLE_LINE} + {_double('exp(x/4)')}/lambda)/{THETA}"
 _A, _B = "(-decreasing'(q, x)/decreasing(q, x))", "(increasing'(q + lambda, x)/increasing(q + lambda, x))"
 _DOUBLE: dict[str, Any] = {
     "digits": 8,
@@ -39,7 +38,9 @@ _DOUBLE: dict[str, Any] = {
 }
 
 IDENTITIES = (
-    Identity("theorem-4.2", "Theorem 4.2", f"{_h('{}')}/{_h('1')}", "Index(identity, q, lambda, x)", (RBM,), **_DOUBLE),
+    Identity(
+        "theorem-4.2", "Theorem 4.2", f"{_h('{}')}/{_h('1')}", "Index(identity, q, lambda, x)", (RBM, OU), **_DOUBLE
+    ),
     Identity(
         "prop-B.1",
         "Proposition B.1, with m(dz) in its first integral",

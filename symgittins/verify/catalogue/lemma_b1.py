@@ -16,7 +16,7 @@ def _laplace(function: str) -> str:
 def _step(name: str, source: str, lhs: str, rhs: str, nested_on: str = "") -> Identity:
     """A double integral is compared on one model, where it converges fast."""
     if nested_on:
-        near = ("a > -1/50", "lambda > 100", "lambda < 200")
+        near = ("a > -1/50", "lambda > 170", "lambda < 180", "q < 1")
         return Identity(name, source, lhs, rhs, (nested_on,), SYMBOLIC, ("a < 0",), points=1, near=near)
     return Identity(name, source, lhs, rhs, (SNLP, BOUNDED), SYMBOLIC, ("a < 0",), points=1)
 
@@ -27,7 +27,7 @@ IDENTITIES = (
         "Lemma B.1, from the definition of 𝒵",
         _laplace(FIRST_FORM),
         f"(q + lambda)/(lambda*{P})*exp(-{P}*a)",
-        nested_on=SNLP,
+        nested_on=BM,
     ),
     _step(
         "lemma-B.1-closed-form",

@@ -27,6 +27,7 @@ from symgittins.verify.language import Call, bind, with_function
 from symgittins.verify.meaning import arm_of
 from symgittins.verify.opinion import numerical_problem
 from symgittins.verify.routes.bandits import random_value
+from symgittins.verify.routes.double_integral import double_integral
 from symgittins.verify.routes.generator import Estimate, index_by_generator, solve
 from symgittins.verify.routes.local import Generator
 from symgittins.verify.routes.search import index_by_search
@@ -60,6 +61,10 @@ def _occupation(process: Process, function: sp.Lambda, *balls: Ball) -> Ball:
     sources = [lambda y: np.where(y > above, f(y), 0)]
     marks = [level, *([above] if above > -1e9 else [])]
     return _ball(solve(Generator.of(process), lambda y: q + rate * (y <= level), sources, x, marks, float))
+
+
+def _double_integral(process: Process, function: sp.Lambda, *balls: Ball) -> Ball:
+    return _ball(double_integral(process, array_function(function(X), X), *(float(ball.mid) for ball in balls)))
 
 
 def _ladder(way: int, process: Process, *balls: Ball) -> Ball:
@@ -97,6 +102,7 @@ SECOND_ROUTES = Dialect(
         "contour_index": (partial(with_function, "contour_index"), (5,)),
         "fixed_index": (partial(with_function, "fixed_index"), (4,)),
         "by_search": (partial(with_function, "by_search"), (4,)),
+        "double_integral": (partial(_function_call, "double_integral"), (4,)),
         "occupation": (partial(_function_call, "occupation"), (6,)),
         "fourier": (lambda f, y: Call.of("fourier", sp.Lambda(*bind(f, THETA)), y), (2,)),
         **{name: (partial(Call.of, name), (3,)) for name in ("ladder_up", "ladder_down", "spitzer", "spitzer_mean")},
@@ -109,6 +115,7 @@ SECOND_ROUTES = Dialect(
         "fixed_index": partial(_held, derive_measure, Fixed),
         "spitzer_mean": _numerical(lambda _, *balls: spitzer_mean(*(ball.mid for ball in balls))),
         "by_search": _numerical(_by_search, 1),
+        "double_integral": _numerical(_double_integral, 1),
         "occupation": _numerical(_occupation, 1),
         "fourier": _numerical(lambda _, transform, y: fourier_inversion(transform, y.mid)),
         "ladder_up": _numerical(partial(_ladder, 1)),
