@@ -17,10 +17,17 @@ class Rule(NamedTuple):
 @lru_cache(maxsize=64)
 def rule(n: int, bits: int) -> Rule:
     """For even n. `bits` is the working precision."""
-    cosines = [mp.cospi(mp.mpf(k) / n) for k in range(n + 1)]
+    cosines = [mp.cospi(mp.mpf(k) / n) for k in range(n // 2 + 1)]
+    cosines += [-cosine for cosine in cosines[-2::-1]]
     cosines += cosines[-2:0:-1]
-    factors = [mp.mpf(1 if 2 * j in (0, n) else 2) / (1 - 4 * j * j) / n for j in range(n // 2 + 1)]
-    half = [mp.fdot(factors, (cosines[2 * j * k % (2 * n)] for j in range(n // 2 + 1))) for k in range(n // 2 + 1)]
+    point = bits + 20
+    fixed = [int(mp.ldexp(cosine, point)) for cosine in cosines]
+    divisors = list(enumerate(1 - 4 * j * j for j in range(n // 2 + 1)))
+    sums = (
+        sum(fixed[2 * j * k % (2 * n)] * (1 if 2 * j in (0, n) else 2) // divisor for j, divisor in divisors)
+        for k in range(n // 2 + 1)
+    )
+    half = [mp.ldexp(total, -point) / n for total in sums]
     half[0] /= 2
     scales = [mp.mpf(2 if 0 < k < n else 1) / n for k in range(n + 1)]
     tails = [[cosines[j * k % (2 * n)] * scales[k] for k in range(n + 1)] for j in range(n - 3, n + 1)]
@@ -31,6 +38,7 @@ def rule(n: int, bits: int) -> Rule:
 def interpolation_row(n: int, depth: int, bits: int) -> list[Any]:
     """The barycentric weights that interpolate at 2**-depth."""
     point = mp.ldexp(1, -depth)
-    shares = [(-1) ** k / (point - node) / (1 if 0 < k < n else 2) for k, node in enumerate(rule(n, bits).nodes)]
+    nodes = rule(n, bits).nodes
+    shares = [(-1) ** k * (2 if 0 < k < n else 1) / (point - node) for k, node in enumerate(nodes)]
     scale = 1 / mp.fsum(shares)
     return [share * scale for share in shares]

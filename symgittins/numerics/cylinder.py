@@ -55,18 +55,35 @@ def _taylor(nu: Any, centre: Any, radius: Any, slope: Any, bits: int) -> list[in
     c, r = centre, radius
     parts = (r * r * (c * c / 4 + nu - 0.5), r**3 * c / 2, r**4 / 4, slope * r)
     p0, p1, p2, first = (int(mp.ldexp(part, bits)) for part in parts)
+    common = p0 | p1 | p2 | 1 << bits
+    zeros = (common & -common).bit_length() - 1  # at the centre of a cell the factors are short
+    p0, p1, p2, shift = p0 >> zeros, p1 >> zeros, p2 >> zeros, bits - zeros
     terms, k = [0, 0, 1 << bits, first], 2
     while k < 6 or abs(terms[-1]) + abs(terms[-2]) + abs(terms[-3]) + abs(terms[-4]) > 16:
-        terms.append((p0 * terms[-2] + p1 * terms[-3] + p2 * terms[-4] >> bits) // (k * (k - 1)))
+        terms.append((p0 * terms[-2] + p1 * terms[-3] + p2 * terms[-4] >> shift) // (k * (k - 1)))
         k += 1
     return terms[2:]
+
+
+def _gamma(s: Any) -> Any:
+    """Γ(s) for 0 < s < 12, as the lower incomplete function far out. mpmath first builds tables that cost more."""
+    if mp.prec > 3000:
+        return mp.gamma(s)
+    far, unit = int(0.7 * mp.prec) + 120, 1 << max(-int(s.exp), 0)
+    term = total = 1 << mp.prec + 20
+    divisor = int(s * unit)
+    while term > total >> mp.prec + 10:
+        divisor += unit
+        term = term * (far * unit) // divisor
+        total += term
+    return mp.ldexp(total, -mp.prec - 20) * mp.exp(-far) * mp.power(far, s) / s
 
 
 @lru_cache(maxsize=256)
 def _at_zero(nu: Any, bits: int) -> tuple[Any, Any]:
     """D(0) and D'(0)/D(0)."""
-    with mp.workprec(bits + 10):
-        even, odd = mp.rgamma((nu + 1) / 2), mp.rgamma(nu / 2)
+    with mp.workprec(bits + 20):
+        even, odd = 1 / _gamma((nu + 1) / 2), 1 / _gamma(nu / 2)
         return mp.sqrt(mp.pi / 2**nu) * even, -mp.sqrt(2) * odd / even
 
 
@@ -77,7 +94,7 @@ def _direct(nu: Any, z: Any) -> Any:
         return _by_integral(nu, z)
     lost = 0.75 * z * z + 3 * abs(z) * mp.sqrt(nu + 1)  # the terms grow as much as the function falls
     bits = mp.prec + int(lost) + abs(mag(nu)) + 40
-    value, slope = _at_zero(nu, max(2 * mp.prec // 64 * 64 + 256, bits // 256 * 256 + 256))
+    value, slope = _at_zero(nu, bits // 256 * 256 + 256)
     with mp.workprec(bits):
         return value * mp.ldexp(sum(_taylor(nu, mp.zero, z, slope, bits)), -bits)
 
@@ -86,11 +103,11 @@ def _direct(nu: Any, z: Any) -> Any:
 def _cell(nu: Any, power: int, number: int, bits: int) -> Cell:
     centre, radius = mp.ldexp(2 * number + 1, power), mp.ldexp(1, power)
 
-    def series(bits: int) -> list[int]:
+    def series(value: Any, bits: int) -> list[int]:
         with mp.extraprec(max(-mag(nu), 0)):
-            return _taylor(nu, centre, radius, -centre / 2 - nu * _direct(nu + 1, centre) / _direct(nu, centre), bits)
+            return _taylor(nu, centre, radius, -centre / 2 - nu * _direct(nu + 1, centre) / value, bits)
 
-    return Cell(partial(_direct, nu), series, centre, radius)
+    return Cell(partial(_direct, nu), series, centre, radius, patience=2 if nu > _LARGE_ORDER else 0)
 
 
 def parabolic_cylinder(order: Ball, z: Ball) -> Ball:

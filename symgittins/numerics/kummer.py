@@ -93,7 +93,9 @@ def _value_and_slope(name: str, a: Any, b: Any, z: Any) -> tuple[Any, Any]:
 def _cell(name: str, a: Any, b: Any, power: int, number: int, bits: int) -> Cell:
     centre, radius = mp.ldexp(2 * number + 1, power), mp.ldexp(1, power)
     both = partial(_value_and_slope, name, a, b)
-    return Cell(lambda z: both(z)[0], lambda bits: _taylor(a, b, centre, radius, both(centre)[1], bits), centre, radius)
+    return Cell(
+        lambda z: both(z)[0], lambda _, bits: _taylor(a, b, centre, radius, both(centre)[1], bits), centre, radius
+    )
 
 
 def kummer(name: str, a: Ball, b: Ball, z: Ball) -> Ball:

@@ -17,9 +17,11 @@ def best(job, repeats=5):
 
 
 def cold(setup, job, repeats=3, timeout=300):
-    """The same in fresh processes, after the imports, so that no cache is warm."""
+    """The same in fresh processes, so that no cache is warm. Imports are not timed, nor is the one that SymPy puts off
+    until its first sum.
+    """
     program = (
-        f"import time, numpy as np, symgittins as sg\nsg.Arm\n{setup}\n"
+        f"import time, numpy as np, sympy.tensor.tensor, symgittins as sg\nsg.Arm\n{setup}\n"
         f"start = time.perf_counter()\n{job}\nprint(time.perf_counter() - start)"
     )
     runs = (
