@@ -131,7 +131,14 @@ def test_refusals(arm, message):
         "Arm(Reflected(Refracted(SNLP(2, 0, 1, 1), level=1, delta=3/2), upper=2), x, Exp(1), start=1)",
     ],
 )
+@pytest.mark.slow
 def test_value_against_simulation(arm):
     bandit = sg.Bandit([arm, "Arm(BM(1/2), x, Exp(2), start=0.9)"], 1)
     result = bandit.simulate(paths=60_000, horizon=14)
     assert abs(result.mean - bandit.value().evaluate(digits=6)) < 3.5 * result.se
+
+
+def test_a_diffusion_that_only_just_explodes_is_refused():
+    """The drift alone reaches infinity in the time ∫ dx/(x log(x)**1.2), which is finite."""
+    with pytest.raises(sg.InputError, match="Feller"):
+        sg.gittins_index("Arm(Diffusion(x*log(2 + x^2)^1.2, 1), sigmoid, Exp(1))", 0.5)

@@ -14,7 +14,10 @@ def changed(identity, rhs):
     return replace(identity, rhs=rhs, check_on=identity.check_on[:1], prove_on=())
 
 
-@pytest.mark.parametrize("name", CATALOGUE)
+LONG_STEPS = ("lemma-B.1-double", "lemma-B.1-D2")
+
+
+@pytest.mark.parametrize("name", [pytest.param(n, marks=[pytest.mark.slow] * (n in LONG_STEPS)) for n in CATALOGUE])
 def test_it_holds(name):
     assert sg.verify_paper(name)[0].status == ("proved" if CATALOGUE[name].prove_on else "checked")
 

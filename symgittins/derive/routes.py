@@ -11,10 +11,12 @@ _ROUTES = (wiener_hopf, reflected, diffusion, barriers, one_sided, contour)
 
 
 def _unsupported(what: str, arm: Arm) -> InputError:
+    rule = "Diffusions, barriers and refraction need Exp or continuous holding times, and most barriers a rational psi"
+    if arm.running:
+        rule += ". A Lévy arm with a running reward needs a rational exponent and a phase-type holding law"
     return InputError(
         f"{what} of {arm.process} with holding times {arm.holding}{' and a running reward' * arm.running} is not "
-        "supported. Diffusions, barriers and refraction need Exp or continuous holding times, and most barriers a "
-        "rational exponent: see the table in docs/models.md"
+        f"supported. {rule}: see the table in docs/models.md"
     )
 
 
