@@ -40,17 +40,11 @@ def _without_jumps_down(exponent: Exponent, q: sp.Expr, rate: sp.Expr) -> Transf
         return sp.Add(*parts).diff(THETA, k).xreplace({THETA: sp.S.Zero})
 
     def atom() -> sp.Expr:
-        if rate is sp.oo:
-            return (
-                AtInfinity(sp.Lambda(bound("u"), generating(-bound("u"))))
-                if exponent.has_bounded_variation
-                else sp.S.Zero
-            )
-        return (
-            q / roots[q] * roots[q + rate] / (q + rate)
-            if falls
-            else AtInfinity(sp.Lambda(bound("u"), generating(-bound("u"))))
-        )
+        if rate is sp.oo and not exponent.has_bounded_variation:
+            return sp.S.Zero
+        if rate is not sp.oo and falls:
+            return q / roots[q] * roots[q + rate] / (q + rate)
+        return AtInfinity(sp.Lambda(bound("u"), generating(-bound("u"))))
 
     return TransformMeasure(lambda theta, *_: generating(theta), cumulant, atom, Tail(exponent, q), exponent.frequency)
 

@@ -22,9 +22,8 @@ def rule(n: int, bits: int) -> Rule:
     cosines += cosines[-2:0:-1]
     point = bits + 20
     fixed = [int(mp.ldexp(cosine, point)) for cosine in cosines]
-    divisors = list(enumerate(1 - 4 * j * j for j in range(n // 2 + 1)))
     sums = (
-        sum(fixed[2 * j * k % (2 * n)] * (1 if 2 * j in (0, n) else 2) // divisor for j, divisor in divisors)
+        sum(fixed[2 * j * k % (2 * n)] * (1 if 2 * j in (0, n) else 2) // (1 - 4 * j * j) for j in range(n // 2 + 1))
         for k in range(n // 2 + 1)
     )
     half = [mp.ldexp(total, -point) / n for total in sums]
