@@ -1,17 +1,18 @@
 """The public names. Every family of processes and laws is public too, under the name of its class."""
 
-from symgittins.algebra.functions import ParabolicCylinderD
 from symgittins.bandit.bandit import Bandit
-from symgittins.derive.characteristics import diffusion_functions
-from symgittins.derive.index import gittins_index, index_measure
-from symgittins.derive.passage import passage_time
-from symgittins.derive.scale import laplace_exponent, negative_roots, right_inverse, scale_function
 from symgittins.errors import InputError, InputWarning, PrecisionError, SymgittinsError
+from symgittins.expressions.special_functions import ParabolicCylinderD
+from symgittins.fluctuation.diffusion_functions import diffusion_functions
+from symgittins.fluctuation.laplace_exponent import laplace_exponent, negative_roots, right_inverse
+from symgittins.fluctuation.scale_functions import scale_function
 from symgittins.formula import Formula
+from symgittins.gittins.index import gittins_index, index_measure
+from symgittins.gittins.passage_time import passage_time
 from symgittins.models.arm import Arm
 from symgittins.verify.check import check
-from symgittins.verify.opinion import second_opinion
 from symgittins.verify.paper import verify_paper
+from symgittins.verify.second_opinion import second_opinion
 from symgittins.verify.verdict import Verdict
 
 __all__ = [

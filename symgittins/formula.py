@@ -11,19 +11,20 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from symgittins.algebra.evaluate import Evaluator
-from symgittins.algebra.exact import exact
-from symgittins.algebra.named import inline, substitute
-from symgittins.algebra.operations import constant
-from symgittins.algebra.printing import Statement
-from symgittins.algebra.signs import vanishes
-from symgittins.algebra.symbols import plain_name
 from symgittins.errors import InputError, PrecisionError, brief
+from symgittins.evaluation.evaluator import Evaluator
+from symgittins.evaluation.signs import vanishes
 from symgittins.export.files import write_atomically
 from symgittins.export.module import Blueprint, build_module, load
+from symgittins.expressions.definitions import inline
+from symgittins.expressions.operations import constant
+from symgittins.expressions.printing import Statement
+from symgittins.expressions.substitution import substitute
+from symgittins.expressions.symbols import plain_name
 from symgittins.numerics.ball import Ball, Inexact, Undefined
-from symgittins.numerics.context import exclusive
 from symgittins.numerics.digits import Digits, certain, check_digits
+from symgittins.numerics.precision import exclusive
+from symgittins.parsing.exact import exact
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -8,7 +8,7 @@ import sympy as sp
 from oracles import agree
 
 import symgittins as sg
-from symgittins.bandit import closed_form
+from symgittins.bandit import brownian_value
 from symgittins.bandit.experiments import rows
 
 REFERENCE = json.loads((Path(__file__).parent / "data/tables.json").read_text())
@@ -44,7 +44,7 @@ def test_quadrature_against_the_closed_form(policy, monkeypatch):
     ]
     bandit = sg.Bandit([*arms, arms[1]], 0.5)
     closed = bandit.value(policy)
-    monkeypatch.setattr(closed_form, "_MOST_ARMS", 0)
+    monkeypatch.setattr(brownian_value, "_MOST_ARMS", 0)
     numerical = bandit.value(policy)
     assert ("closed form" in closed.route, "closed form" in numerical.route) == (True, False)
     assert agree(numerical.evaluate(digits=25), closed.evaluate(digits=30), 24)

@@ -6,9 +6,9 @@ import sympy as sp
 from oracles import agree
 
 import symgittins as sg
-from symgittins.derive import barriers
-from symgittins.verify.opinion import numerical_problem
-from symgittins.verify.routes.generator import index_by_generator
+from symgittins.gittins.routes import barriers
+from symgittins.verify.crosschecks.generator import numerical_problem
+from symgittins.verify.crosschecks.generator_equation import index_by_generator
 
 KOU = "JumpDiffusion(1/5, 1, up=(2, Exp(3)), down=(1, Erlang(2, 2)))"
 PROCESSES = [
@@ -53,7 +53,7 @@ def test_the_linear_system_against_proposition_4_2(holding, monkeypatch):
         sg.gittins_index(arm, 0.5).evaluate(x=0, digits=40),
         sg.passage_time(arm, 0.5).evaluate(x=0, z=-0.5, digits=40),
     )
-    monkeypatch.setattr("symgittins.derive.routes._ROUTES", (barriers,))
+    monkeypatch.setattr("symgittins.gittins.routes.selection._ROUTES", (barriers,))
     assert agree(sg.gittins_index(arm, 0.5).evaluate(x=0, digits=40), want[0], 39)
     assert agree(sg.passage_time(arm, 0.5).evaluate(x=0, z=-0.5, digits=40), want[1], 39)
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 import pytest
 
 import symgittins as sg
+from symgittins.verify.crosschecks.functions import SECOND_ROUTES
 from symgittins.verify.judge import Trial, judge
 from symgittins.verify.paper import CATALOGUE
-from symgittins.verify.routes.dialect import SECOND_ROUTES
 
 
 def changed(identity, rhs):

@@ -7,9 +7,9 @@ import sympy as sp
 from oracles import agree, inverse, phi
 
 import symgittins as sg
-from symgittins.algebra.named import substitute
-from symgittins.algebra.signs import rough
-from symgittins.derive import contour
+from symgittins.evaluation.signs import rough
+from symgittins.expressions.substitution import substitute
+from symgittins.gittins.routes import contour
 from symgittins.models.process import Process
 
 KOU = "Levy(theta/5 + theta**2/2 + 2*theta/(3 - theta) - theta/(2 + theta))"

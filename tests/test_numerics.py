@@ -6,13 +6,13 @@ import sympy as sp
 from oracles import agree
 
 from symgittins import ParabolicCylinderD, PrecisionError
-from symgittins.algebra.functions import SigmoidMean
-from symgittins.algebra.roots import PolyRoot
-from symgittins.algebra.signs import rough
+from symgittins.evaluation.signs import rough
+from symgittins.expressions.roots import PolyRoot
+from symgittins.expressions.special_functions import SigmoidMean
 from symgittins.numerics.ball import Ball
-from symgittins.numerics.context import precision
 from symgittins.numerics.digits import Digits
-from symgittins.numerics.kummer import kummer
+from symgittins.numerics.estimated.special.kummer import kummer
+from symgittins.numerics.precision import precision
 
 y, R = sp.Symbol("y"), sp.Rational
 TINY = R(1, 10**200)

@@ -7,7 +7,7 @@ import pytest
 import sympy as sp
 
 import symgittins as sg
-from symgittins.algebra.exact import exact
+from symgittins.parsing.exact import exact
 
 x, theta = sp.symbols("x theta")
 

@@ -1,1 +1,1 @@
-"""SymPy: reading text, named roots, sums of exponentials, special functions, printing and evaluation."""
+"""Exact algebra: sums of exponentials, rational functions and partial fractions."""

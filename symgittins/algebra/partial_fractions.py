@@ -5,9 +5,9 @@ from math import factorial
 
 import sympy as sp
 
-from symgittins.algebra.expsum import Term
-from symgittins.algebra.named import Definition
-from symgittins.algebra.roots import INDEX, Roots
+from symgittins.algebra.exponential_sums import Term
+from symgittins.algebra.root_groups import INDEX, Roots
+from symgittins.expressions.definitions import Definition
 
 Series = list[sp.Expr]
 """The first Taylor coefficients about a root."""

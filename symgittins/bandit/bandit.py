@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Annotated, Any
 
-from symgittins.algebra.syntax import Syntax, parse
 from symgittins.bandit.policies import ranking, read_policy
 from symgittins.bandit.simulation import FloatArm, Progress, Simulation, simulate
 from symgittins.bandit.value import policy_value
@@ -14,8 +13,9 @@ from symgittins.formula import Formula
 from symgittins.models.arm import Arm
 from symgittins.models.base import Model
 from symgittins.models.domains import Positive, positive, whole
-from symgittins.numerics.context import exclusive, mp, precision
 from symgittins.numerics.digits import check_digits
+from symgittins.numerics.precision import exclusive, mp, precision
+from symgittins.parsing.syntax import Syntax, parse
 
 _TIE_DIGITS = 40
 

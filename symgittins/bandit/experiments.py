@@ -5,7 +5,7 @@ printed_tables.csv holds the means and the column "se" of Tables 1 and 2 in arXi
 
 import csv
 from dataclasses import dataclass
-from pathlib import Path
+from importlib.resources import files
 from typing import Any, NamedTuple
 
 from symgittins.bandit.bandit import Bandit
@@ -69,7 +69,7 @@ class Result(NamedTuple):
 
 
 def rows() -> list[Row]:
-    with open(Path(__file__).with_name("printed_tables.csv"), encoding="utf-8", newline="") as file:
+    with (files("symgittins.bandit") / "printed_tables.csv").open(encoding="utf-8") as file:
         return [
             Row(
                 line["setting"],

@@ -4,16 +4,16 @@ from dataclasses import replace
 
 import sympy as sp
 
-from symgittins.algebra.printing import heading
-from symgittins.algebra.symbols import X
-from symgittins.derive.diffusion import natural_domain
-from symgittins.derive.index import gittins_index
-from symgittins.derive.measure import clamped
-from symgittins.derive.request import Request, cases
+from symgittins.derivation import Derivation
+from symgittins.expressions.printing import heading
+from symgittins.expressions.substitution import cases
+from symgittins.expressions.symbols import X
 from symgittins.formula import Formula
+from symgittins.gittins.index import gittins_index
 from symgittins.models.arm import Arm
 from symgittins.models.domains import choice
 from symgittins.models.laws.exponential import Continuous
+from symgittins.models.process import clamped, natural_domain
 
 POLICIES = ("gittins", "myopic", "continuous")
 read_policy = choice(*POLICIES)
@@ -21,7 +21,7 @@ read_policy = choice(*POLICIES)
 
 def reward_formula(arm: Arm) -> Formula:
     dynamics = arm.process.dynamics
-    return Request(reward_formula, (arm,)).formula(
+    return Derivation(reward_formula, (arm,)).formula(
         heading("R", X),
         cases(*((arm.payoff(state), where) for state, where in clamped(dynamics))),
         name="reward",

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import sympy as sp
 
-from symgittins.algebra.symbols import X
 from symgittins.bandit.policies import ranking, state_of
 from symgittins.errors import InputError, PrecisionError
 from symgittins.export.module import array_function
+from symgittins.expressions.symbols import X
 from symgittins.models.arm import Arm
 from symgittins.models.process import Transition
 

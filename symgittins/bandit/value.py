@@ -7,25 +7,26 @@ from typing import Any
 
 import sympy as sp
 
-from symgittins.algebra.evaluate import Evaluator
-from symgittins.algebra.named import Definition, substitute
-from symgittins.algebra.opaque import Opaque
-from symgittins.algebra.pieces import inside
-from symgittins.algebra.printing import heading
-from symgittins.algebra.signs import clear_sign, rough
-from symgittins.algebra.symbols import X, bound
-from symgittins.bandit.closed_form import closed_value
-from symgittins.bandit.descent import Descent
+from symgittins.bandit.brownian_value import closed_value
 from symgittins.bandit.policies import ranking, state_of
-from symgittins.bandit.sweep import discounted_reward
-from symgittins.derive.measure import diverges
-from symgittins.derive.request import Request
-from symgittins.derive.routes import derive_passage
+from symgittins.bandit.rank_integral import discounted_reward
+from symgittins.bandit.running_minimum import Descent
+from symgittins.derivation import Derivation
+from symgittins.evaluation.evaluator import Evaluator
+from symgittins.evaluation.growth import diverges
+from symgittins.evaluation.pieces import inside
+from symgittins.evaluation.signs import clear_sign, rough
+from symgittins.expressions.definitions import Definition
+from symgittins.expressions.printing import heading
+from symgittins.expressions.special import Computed
+from symgittins.expressions.substitution import substitute
+from symgittins.expressions.symbols import X, bound
 from symgittins.formula import Formula
+from symgittins.gittins.routes.selection import derive_passage
 from symgittins.models.arm import Arm
 from symgittins.models.domains import positive
 from symgittins.numerics.ball import Ball
-from symgittins.numerics.context import nested
+from symgittins.numerics.precision import nested
 
 
 class _Curves:
@@ -99,18 +100,18 @@ def _as_integral(method: _Method, symbols: frozenset[sp.Symbol]) -> sp.Expr:
         "{0} is the sum over the arms j of the integral of {1} times the other arms' h, with respect to {2}; "
         "{2} is the discounted time for arm j to fall to rank m, and {1} is its index there"
     )
-    return Definition("I", (), Opaque.of(method, *sorted(symbols, key=str)), note=(sentence, index, h))()
+    return Definition("I", (), Computed.of(method, *sorted(symbols, key=str)), note=(sentence, index, h))()
 
 
 def policy_value(arms: tuple[Arm, ...], q: sp.Expr, policy: str) -> Formula:
-    request, method = Request(policy_value, (arms, q, policy)), _Method(arms, q, policy)
+    derivation, method = Derivation(policy_value, (arms, q, policy)), _Method(arms, q, policy)
     tree = closed_value(arms, q, policy)
     route = "in closed form" if tree is not None else "by quadrature over the ranks"
-    if tree is None and not request.symbols:
+    if tree is None and not derivation.symbols:
         method.curves  # noqa: B018  # an arm that is not supported is refused now
-    return request.formula(
+    return derivation.formula(
         heading("V"),
-        _as_integral(method, request.symbols) / q if tree is None else tree,
+        _as_integral(method, derivation.symbols) / q if tree is None else tree,
         name="bandit_value",
         title=f"Value of the {policy} policy for {len(arms)} arm{'s' * (len(arms) > 1)} at q = {q}",
         route=f"the arms' discounted passage times, {route}",

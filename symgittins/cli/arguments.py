@@ -5,6 +5,7 @@ import re
 from typing import Any, NoReturn
 
 from symgittins.errors import InputError
+from symgittins.parallel import usable_cores
 from symgittins.version import __version__
 
 _MODELS = """\
@@ -49,6 +50,22 @@ def _command(commands: Any, name: str, summary: str, *examples: str) -> argparse
 def _digits(command: argparse.ArgumentParser, default: int = 15) -> None:
     command.add_argument(
         "--digits", type=int, default=default, metavar="N", help=f"significant digits (default {default})"
+    )
+
+
+def _count(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"{text!r} was given, but it must be a whole number, 1 or more")
+    return int(text)
+
+
+def _workers(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "--workers",
+        type=_count,
+        default=min(usable_cores(), 8),
+        metavar="N",
+        help="processes to use (default: one for each core that may be used, up to 8)",
     )
 
 
@@ -124,6 +141,7 @@ def _verdict_commands(commands: Any) -> None:
         "names", nargs="*", metavar="NAME", help="entries of the catalogue (default: all); NAME* adds its steps"
     )
     verify.add_argument("--list", action="store_true", help="show the entries, and run none")
+    _workers(verify)
 
     check = _command(
         commands,
@@ -177,6 +195,7 @@ def _bandit_commands(commands: Any) -> None:
     reproduce.add_argument("--out", default="results", metavar="DIR", help="where the files go (default results)")
     _sampling_options(reproduce)
     _digits(reproduce, 9)
+    _workers(reproduce)
 
 
 def parser() -> argparse.ArgumentParser:

@@ -8,19 +8,19 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from symgittins.algebra.exact import exact
-from symgittins.algebra.symbols import X
 from symgittins.cli.plots import Curve, draw, figure_class
 from symgittins.cli.report import Report, exit_code
-from symgittins.derive.index import gittins_index, index_measure
-from symgittins.derive.scale import scale_function
 from symgittins.errors import InputError, PrecisionError, brief
 from symgittins.export.files import write_atomically
+from symgittins.expressions.symbols import X
+from symgittins.fluctuation.scale_functions import scale_function
 from symgittins.formula import Formula
+from symgittins.gittins.index import gittins_index, index_measure
 from symgittins.models.arm import Arm
 from symgittins.models.domains import choice
 from symgittins.numerics.digits import check_digits
-from symgittins.verify.opinion import second_opinion
+from symgittins.parsing.exact import exact
+from symgittins.verify.second_opinion import second_opinion
 
 
 def describe(formula: Formula) -> dict[str, Any]:

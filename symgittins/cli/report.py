@@ -1,11 +1,8 @@
 """What a command hands back to be printed, and what it says while it runs."""
 
-import os
 import sys
 from collections.abc import Iterable
 from typing import Any, NamedTuple
-
-WORKERS = min(os.cpu_count() or 1, 8)
 
 
 class Report(NamedTuple):

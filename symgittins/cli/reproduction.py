@@ -9,10 +9,10 @@ import numpy as np
 from symgittins.bandit.experiments import Q, Result, rows, run
 from symgittins.cli import tables
 from symgittins.cli.plots import Curve, draw, figure_class
-from symgittins.cli.report import WORKERS, Report, show_progress
-from symgittins.derive.index import gittins_index
+from symgittins.cli.report import Report, show_progress
 from symgittins.errors import InputError
 from symgittins.export.files import write_atomically
+from symgittins.gittins.index import gittins_index
 from symgittins.models.arm import Arm
 from symgittins.models.domains import whole
 from symgittins.numerics.digits import check_digits
@@ -54,7 +54,9 @@ def reproduce(options: argparse.Namespace) -> Report:
     paths, seed, digits = whole(options.paths, "paths", 2), whole(options.seed, "seed", 0), check_digits(options.digits)
     folder, table = _folder(options.out), rows()
     done: dict[int, list[Result]] = {}
-    for k, found in as_they_finish(run, [(row, paths, seed + k, digits) for k, row in enumerate(table)], WORKERS):
+    for k, found in as_they_finish(
+        run, [(row, paths, seed + k, digits) for k, row in enumerate(table)], options.workers
+    ):
         done[k] = found
         show_progress(
             f"[{len(done)}/{len(table)}] {table[k].setting}, {table[k].model}, {table[k].reward}",

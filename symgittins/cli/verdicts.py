@@ -3,7 +3,7 @@
 import argparse
 from collections import Counter
 
-from symgittins.cli.report import WORKERS, Report, exit_code, show_progress
+from symgittins.cli.report import Report, exit_code, show_progress
 from symgittins.verify.check import check as check_formula
 from symgittins.verify.paper import CATALOGUE, select, verify_paper
 from symgittins.verify.verdict import Verdict
@@ -18,7 +18,7 @@ def verify(options: argparse.Namespace) -> Report:
     if options.list:
         rows = [{"name": e.name, "source": e.source, "statement": e.statement, "where": e.where} for e in entries]
         return Report("\n".join(f"{e.name:26}{e.source}" for e in entries), {"entries": rows})
-    verdicts = verify_paper(*options.names, workers=WORKERS, progress=_progress)
+    verdicts = verify_paper(*options.names, workers=options.workers, progress=_progress)
     lines = [f"{v.name:26}{v.status:11}{e.source}\n    {v.method}" for v, e in zip(verdicts, entries, strict=True)]
     tally = ", ".join(f"{count} {status}" for status, count in Counter(v.status for v in verdicts).items())
     results = [v.as_dict() | {"source": e.source} for v, e in zip(verdicts, entries, strict=True)]

@@ -9,15 +9,14 @@ from typing import Any
 
 import sympy as sp
 
-from symgittins.algebra.breakpoints import breakpoints
-from symgittins.algebra.expsum import Exponentials
-from symgittins.algebra.functions import MittagLeffler, RealPart, SigmoidMean, sigmoid, softplus
-from symgittins.algebra.indexed import Over, SumOver
-from symgittins.algebra.linear import LinearSolve
-from symgittins.algebra.named import Use
-from symgittins.algebra.riccati import Riccati
+from symgittins.algebra.exponential_sums import Exponentials
+from symgittins.evaluation.kinks import breakpoints
 from symgittins.export.constants import Constants
 from symgittins.export.printer import ATOM, SUM, Arithmetic, Code, Names, NoKernel, call, listing, within
+from symgittins.expressions.definitions import Use
+from symgittins.expressions.equations import LinearSolve, Riccati
+from symgittins.expressions.indexed_sums import Over, SumOver
+from symgittins.expressions.special_functions import MittagLeffler, RealPart, SigmoidMean, sigmoid, softplus
 
 _FUNCTIONS: dict[Any, str] = (
     {getattr(sp, name): f"np.{name}" for name in ("exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh", "sign")}

@@ -8,17 +8,17 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from symgittins.algebra.evaluate import Evaluator
-from symgittins.algebra.expsum import Exponentials
-from symgittins.algebra.functions import RealPart, sigmoid, softplus
-from symgittins.algebra.indexed import Over, SumOver
-from symgittins.algebra.named import Definition, Use, walk
-from symgittins.algebra.roots import Crossing, PolyRoot
+from symgittins.algebra.exponential_sums import Exponentials
+from symgittins.evaluation.evaluator import Evaluator
 from symgittins.export.kernels.exponentials import _regroup
-from symgittins.export.kernels.wide import _Wide
+from symgittins.export.kernels.multiprecision import _Wide
 from symgittins.export.printer import ATOM, Arithmetic, Code, Names, NoKernel, call, comment, within
+from symgittins.expressions.definitions import Definition, Use, walk
+from symgittins.expressions.indexed_sums import Over, SumOver
+from symgittins.expressions.roots import Crossing, PolyRoot
+from symgittins.expressions.special_functions import RealPart, sigmoid, softplus
 from symgittins.numerics.ball import Ball, Inexact, Undefined
-from symgittins.numerics.context import precision
+from symgittins.numerics.precision import precision
 
 _METHODS = {sp.exp: "exp", sp.log: "log"}
 _WIDE_HEADS = (sp.Add, sp.Mul, sp.Pow, sp.exp, sp.log, sp.floor, sp.Tuple, sp.Lambda, Use, Over, RealPart, PolyRoot)

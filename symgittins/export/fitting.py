@@ -12,7 +12,7 @@ import numpy as np
 from symgittins.errors import SymgittinsError
 from symgittins.export.comparison import Reference
 from symgittins.export.kernels.fitted import _fitted
-from symgittins.numerics.context import mp, precision
+from symgittins.numerics.precision import mp, precision
 
 _DEGREE = 24
 _MOST_PANELS = 70

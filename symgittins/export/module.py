@@ -9,19 +9,19 @@ from typing import Any
 
 import sympy as sp
 
-from symgittins.algebra.evaluate import Evaluator
-from symgittins.algebra.named import Use
-from symgittins.algebra.signs import rough
-from symgittins.algebra.special import Special
-from symgittins.algebra.symbols import python_name
-from symgittins.algebra.unverified import Unverified
 from symgittins.errors import InputError, PrecisionError, brief
+from symgittins.evaluation.evaluator import Evaluator
+from symgittins.evaluation.signs import rough
 from symgittins.export.arrays import Function, Verbatim
 from symgittins.export.comparison import Reference, probes, worst_error
 from symgittins.export.constants import Constants, literal
 from symgittins.export.fitting import Fit
-from symgittins.export.library import kernels_for
+from symgittins.export.kernel_sources import kernels_for
 from symgittins.export.printer import Names, NoKernel
+from symgittins.expressions.assumptions import Unverified
+from symgittins.expressions.definitions import Use
+from symgittins.expressions.special import Special
+from symgittins.expressions.symbols import python_name
 from symgittins.version import __version__
 
 _ACCEPTED_ERROR = 5e-13

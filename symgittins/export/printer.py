@@ -8,7 +8,7 @@ from typing import Any
 
 import sympy as sp
 
-from symgittins.algebra.symbols import unused
+from symgittins.expressions.symbols import unused
 
 SUM, PRODUCT, POWER, ATOM = range(4)
 Code = tuple[str, int]

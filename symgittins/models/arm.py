@@ -6,11 +6,12 @@ from typing import Annotated, Any
 
 import sympy as sp
 
-from symgittins.algebra.symbols import X
+from symgittins.expressions.symbols import X
 from symgittins.models.base import Model
 from symgittins.models.domains import Flag, Real
+from symgittins.models.exponent import Exponent
 from symgittins.models.law import Law
-from symgittins.models.process import Process
+from symgittins.models.process import LevyProcess, Process
 from symgittins.models.reward import Reward, read_reward
 
 
@@ -52,3 +53,8 @@ class Arm(Model):
     def __repr__(self) -> str:
         start = "" if self.start == sp.S.Zero else f", start={self.start}"
         return f"Arm({self.process}, {self.reward}, {self.holding}{start}{', running=True' * self.running})"
+
+
+def free_exponent(arm: Arm) -> Exponent | None:
+    dynamics = arm.process.dynamics
+    return dynamics.free.exponent if dynamics.is_free and isinstance(dynamics.free, LevyProcess) else None

@@ -4,14 +4,14 @@ import difflib
 import inspect
 from collections.abc import Iterator, Mapping
 from dataclasses import MISSING, dataclass, fields, replace
-from functools import cached_property
-from typing import Any, ClassVar, TypeVar
+from functools import cache, cached_property
+from typing import Any, ClassVar, TypeVar, get_type_hints
 
 import sympy as sp
 
-from symgittins.algebra.syntax import Syntax, comma_hint, parse
 from symgittins.errors import InputError, brief
-from symgittins.numerics.context import exclusive
+from symgittins.numerics.precision import exclusive
+from symgittins.parsing.syntax import Syntax, comma_hint, parse
 
 M = TypeVar("M", bound="Model")
 
@@ -50,6 +50,21 @@ def _text(value: Any) -> str:
     return f'"{value}"' if isinstance(value, str) else str(value)
 
 
+@cache
+def _readers_of(family: type) -> dict[str, Any]:
+    """The reader of each field. Annotations may be text, as under `from __future__ import annotations`."""
+    hints = get_type_hints(family, include_extras=True)
+    readers = {}
+    for field in fields(family):
+        if not hasattr(hints[field.name], "__metadata__"):
+            raise TypeError(
+                f"{family.__name__}.{field.name} is annotated {field.type}, but a field of a model must state its "
+                "domain. Use one from symgittins.models.domains, such as Positive"
+            )
+        readers[field.name] = hints[field.name].__metadata__[0]
+    return readers
+
+
 @dataclass(frozen=True, repr=False)
 class Model:
     """A frozen dataclass whose fields are `Annotated[Any, reader]`; the reader checks and converts the value."""
@@ -71,7 +86,8 @@ class Model:
             self.check()
 
     def _readers(self) -> Iterator[tuple[str, Any]]:
-        return ((field.name, field.type.__metadata__[0]) for field in fields(self))  # type: ignore[union-attr]
+        family: type = type(self)
+        return iter(_readers_of(family).items())
 
     def check(self) -> None:
         """Raise InputError if the fields do not fit together."""

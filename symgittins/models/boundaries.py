@@ -5,14 +5,14 @@ from typing import Any
 
 import sympy as sp
 
-from symgittins.algebra.evaluate import Evaluator
-from symgittins.algebra.scan import grid, sample
-from symgittins.algebra.signs import rough
-from symgittins.algebra.singularities import critical_parts, factors, zeros
-from symgittins.algebra.symbols import X
 from symgittins.errors import InputError, brief
+from symgittins.evaluation.evaluator import Evaluator
+from symgittins.evaluation.signs import rough
+from symgittins.evaluation.singularities import critical_parts, factors, zeros
+from symgittins.evaluation.zeros import grid, sample
+from symgittins.expressions.symbols import X
 from symgittins.numerics.ball import Inexact, Undefined
-from symgittins.numerics.context import precision
+from symgittins.numerics.precision import precision
 
 Interval = tuple[sp.Expr, sp.Expr]
 

@@ -9,11 +9,11 @@ import numpy as np
 import sympy as sp
 
 from symgittins import limits
-from symgittins.algebra.exact import exact
-from symgittins.algebra.signs import sign
-from symgittins.algebra.symbols import X
-from symgittins.algebra.syntax import Syntax, parse
 from symgittins.errors import InputError, InputWarning, brief
+from symgittins.evaluation.signs import sign
+from symgittins.expressions.symbols import X
+from symgittins.parsing.exact import exact
+from symgittins.parsing.syntax import Syntax, parse
 
 _ROUNDING = sp.Rational(2, 1000)
 """How far from 1 published weights may sum."""

@@ -8,16 +8,17 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from symgittins.algebra.evaluate import Evaluator
-from symgittins.algebra.expsum import ExpSum
-from symgittins.algebra.scan import negative_point, sample
-from symgittins.algebra.signs import rough, sign
-from symgittins.algebra.symbols import THETA, bound
-from symgittins.algebra.unverified import Unverified
+from symgittins.algebra.exponential_sums import ExpSum
 from symgittins.errors import InputError, brief
-from symgittins.models.exponent import Exponent, RationalExponent, no_exponent
+from symgittins.evaluation.evaluator import Evaluator
+from symgittins.evaluation.signs import rough, sign
+from symgittins.evaluation.zeros import negative_point, sample
+from symgittins.expressions.assumptions import Unverified
+from symgittins.expressions.symbols import THETA, bound
+from symgittins.models.exponent import Exponent, no_exponent
+from symgittins.models.rational_exponent import RationalExponent
 from symgittins.numerics.ball import Ball, Inexact, Undefined, to_fraction
-from symgittins.numerics.context import mp, precision
+from symgittins.numerics.precision import mp, precision
 
 
 def _negative_somewhere(density: ExpSum) -> str | None:

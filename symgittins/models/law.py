@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 import sympy as sp
 
-from symgittins.algebra.rational import RationalFunction, rational_function
-from symgittins.algebra.symbols import bound
+from symgittins.algebra.rational_functions import RationalFunction, rational_function
 from symgittins.errors import InputError
+from symgittins.expressions.symbols import bound
 from symgittins.models.base import Model
 
 

@@ -10,10 +10,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import sympy as sp
 
-from symgittins.algebra.symbols import THETA
 from symgittins.errors import InputError
+from symgittins.expressions.symbols import THETA, X
 from symgittins.models.base import Model
-from symgittins.models.exponent import Exponent, RationalExponent
+from symgittins.models.domains import Real
+from symgittins.models.exponent import Exponent
+from symgittins.models.rational_exponent import RationalExponent
 from symgittins.models.sampling import JumpProcess, density_sampler
 
 Transition = Callable[[np.random.Generator, np.ndarray, np.ndarray], np.ndarray]
@@ -140,12 +142,10 @@ class LevyProcess(Process, abstract=True):
         return partial(process.reflected, barrier=float(dynamics.interval[way < 0]), way=way)
 
     def as_diffusion(self) -> DiffusionProcess | None:
-        from symgittins.models.processes.diffusion import Diffusion  # it needs this module
-
         e = self.exponent
         if not isinstance(e, RationalExponent) or e.jumps_up or e.jumps_down or e.variance == 0:
             return None
-        return Diffusion(e.drift, sp.powdenest(sp.sqrt(e.variance), force=True))
+        return BrownianDiffusion(e.drift, sp.powdenest(sp.sqrt(e.variance), force=True))
 
 
 @dataclass(frozen=True, repr=False)
@@ -165,3 +165,33 @@ class DiffusionProcess(Process, abstract=True):
 
     def as_diffusion(self) -> DiffusionProcess | None:
         return self
+
+
+@dataclass(frozen=True, repr=False)
+class BrownianDiffusion(DiffusionProcess, abstract=True):
+    """A Brownian motion with drift, seen as a diffusion: its fundamental solutions are exponentials."""
+
+    drift: Real
+    sigma: Real
+
+    def coefficients(self, x: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+        return self.drift, self.sigma**2
+
+    def fundamental(self, rate: sp.Expr, x: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+        root = sp.sqrt(2 * rate) * self.sigma if self.drift == 0 else sp.sqrt(self.drift**2 + 2 * rate * self.sigma**2)
+        return sp.exp((root - self.drift) / self.sigma**2 * x), sp.exp(-(root + self.drift) / self.sigma**2 * x)
+
+
+def clamped(dynamics: Dynamics) -> list[tuple[sp.Expr, Any]]:
+    """The state that counts, with its condition: one beyond a barrier is put on it at once."""
+    found = [] if dynamics.upper is None else [(dynamics.upper, dynamics.upper <= X)]
+    return found + ([] if dynamics.lower is None else [(dynamics.lower, dynamics.lower >= X)]) + [(X, True)]
+
+
+def natural_domain(dynamics: Dynamics, state: sp.Symbol) -> tuple[Any, ...]:
+    """A state must lie inside the ends that are not barriers."""
+    low, high = dynamics.interval
+    return (
+        *([state > low] if dynamics.lower is None and low is not -sp.oo else []),
+        *([state < high] if dynamics.upper is None and high is not sp.oo else []),
+    )

@@ -7,18 +7,18 @@ from typing import Any
 
 import sympy as sp
 
-from symgittins.algebra.breakpoints import curved_switches
-from symgittins.algebra.exact import function_of
-from symgittins.algebra.functions import sigmoid, softplus
-from symgittins.algebra.pieces import Piece, Splitter, inside
-from symgittins.algebra.roots import Crossing
-from symgittins.algebra.scan import grid, negative_point, sample
-from symgittins.algebra.signs import clear_sign, rough, sign
-from symgittins.algebra.symbols import X
-from symgittins.algebra.terms import line, summands, with_logistics
-from symgittins.algebra.unverified import Unverified
+from symgittins.algebra.standard_forms import line, summands, with_logistics
 from symgittins.errors import InputError, brief
+from symgittins.evaluation.kinks import curved_switches
+from symgittins.evaluation.pieces import Piece, Splitter, inside
+from symgittins.evaluation.signs import clear_sign, rough, sign
+from symgittins.evaluation.zeros import grid, negative_point, sample
+from symgittins.expressions.assumptions import Unverified
+from symgittins.expressions.roots import Crossing
+from symgittins.expressions.special_functions import sigmoid, softplus
+from symgittins.expressions.symbols import X
 from symgittins.numerics.ball import Undefined, mag
+from symgittins.parsing.exact import function_of
 
 _NAMED = {"identity": X, "sigmoid": sigmoid(X), "softplus": softplus(X)}
 _INCREASING = (sigmoid, softplus, sp.exp, sp.tanh, sp.atan, sp.erf, sp.sinh, sp.asinh)

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from symgittins.algebra.expsum import ExpSum
-from symgittins.algebra.signs import rough
+from symgittins.algebra.exponential_sums import ExpSum
 from symgittins.errors import InputError
+from symgittins.evaluation.signs import rough
 
 Sampler = Callable[[np.random.Generator, int], np.ndarray]
 _BLOCK = 500_000

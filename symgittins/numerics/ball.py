@@ -11,7 +11,7 @@ from typing import Any
 
 from mpmath.libmp import from_rational, mpf_add, mpf_mul
 
-from symgittins.numerics.context import mp
+from symgittins.numerics.precision import mp
 
 NOTHING = -math.inf
 """The base-2 logarithm of zero. Every other magnitude is an int, which cannot overflow."""

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from symgittins.numerics.context import mp
+from symgittins.numerics.precision import mp
 
 
 def decimal_context() -> AbstractContextManager[decimal.Context]:

@@ -6,11 +6,12 @@ from decimal import MAX_EMAX, MIN_EMIN, Context
 from typing import Any
 
 import mpmath
+from mpmath.libmp import from_man_exp
 
 from symgittins import limits
 from symgittins.errors import InputError, PrecisionError, brief
 from symgittins.numerics.ball import Ball, Inexact, mag
-from symgittins.numerics.context import ROUNDING_BITS, mp, precision
+from symgittins.numerics.precision import ROUNDING_BITS, mp, precision
 
 _BITS_PER_DIGIT = math.log2(10)
 _GUARD_BITS = ROUNDING_BITS + 10
@@ -29,7 +30,7 @@ class Digits(mpmath.mpf):
         return number
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Digits, (mpmath.mp.make_mpf(self._mpf_), self.digits)
+        return _restored, (_integers(self), None, self.digits)
 
     def __str__(self) -> str:
         return _decimal(self, self.digits)
@@ -52,7 +53,7 @@ class ComplexDigits(mpmath.mpc):
         return number
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return ComplexDigits, (mpmath.mp.make_mpc(self._mpc_), self.places)
+        return _restored, (_integers(self.real), _integers(self.imag), self.places)
 
     def __str__(self) -> str:
         parts, size = (self.real, self.imag), max(mag(self.real), mag(self.imag))
@@ -61,6 +62,18 @@ class ComplexDigits(mpmath.mpc):
         return f"({real} + {imag}j)".replace("+ -", "- ")
 
     __repr__ = __str__
+
+
+def _integers(value: mpmath.mpf) -> tuple[int, int]:
+    """The signed mantissa and the exponent. Pickles hold these, since mpmath 1.4 rounds the numbers that it pickles."""
+    sign, mantissa, exponent, _ = value._mpf_
+    return (-1) ** sign * int(mantissa), int(exponent)
+
+
+def _restored(real: tuple[int, int], imag: tuple[int, int] | None, digits: int) -> Digits | ComplexDigits:
+    if imag is None:
+        return Digits(mp.make_mpf(from_man_exp(*real)), digits)
+    return ComplexDigits(mp.make_mpc((from_man_exp(*real), from_man_exp(*imag))), digits)
 
 
 def _decimal(value: Any, digits: int) -> str:

@@ -10,13 +10,13 @@ from typing import Any
 
 import sympy as sp
 
-from symgittins.algebra.breakpoints import linear_zero
-from symgittins.algebra.evaluate import Evaluator
-from symgittins.algebra.signs import sign
 from symgittins.errors import InputError
+from symgittins.evaluation.evaluator import Evaluator
+from symgittins.evaluation.kinks import linear_zero
+from symgittins.evaluation.signs import sign
 from symgittins.numerics.ball import Ball, Inexact, Undefined, to_fraction
-from symgittins.numerics.context import mp, precision
-from symgittins.numerics.roots import sign_changes
+from symgittins.numerics.certified.root_isolation import sign_changes
+from symgittins.numerics.precision import mp, precision
 from symgittins.verify.language import Call
 
 Point = dict[sp.Symbol, Fraction]

@@ -8,8 +8,8 @@ import sympy as sp
 from symgittins.formula import Formula
 from symgittins.models.domains import whole
 from symgittins.models.process import Process
-from symgittins.numerics.context import exclusive
 from symgittins.numerics.digits import check_digits
+from symgittins.numerics.precision import exclusive
 from symgittins.verify.identity import Identity
 from symgittins.verify.judge import Dialect, judge
 from symgittins.verify.language import Call, plain_symbols, read_conditions, read_side

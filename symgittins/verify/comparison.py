@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-from symgittins.algebra.evaluate import Evaluator
 from symgittins.errors import PrecisionError
+from symgittins.evaluation.evaluator import Evaluator
 from symgittins.numerics.ball import Ball, Inexact, Undefined
-from symgittins.numerics.context import mp, precision
 from symgittins.numerics.digits import Digits, starting_bits
-from symgittins.numerics.quadrature import Divergent
+from symgittins.numerics.estimated.clenshaw_curtis import Divergent
+from symgittins.numerics.precision import mp, precision
 from symgittins.verify.verdict import CHECKED, REFUTED, UNDECIDED
 
 SKIPPED = "skipped"

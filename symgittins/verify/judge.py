@@ -9,22 +9,23 @@ from typing import Any
 
 import sympy as sp
 
-from symgittins.algebra.breakpoints import switches
-from symgittins.algebra.named import substitute, walk
-from symgittins.algebra.printing import latex_of
-from symgittins.algebra.reading import Vocabulary
-from symgittins.algebra.roots import Crossing
-from symgittins.algebra.singularities import factors
-from symgittins.derive.tails import Pending
 from symgittins.errors import InputError
+from symgittins.evaluation.kinks import switches
+from symgittins.evaluation.singularities import factors
+from symgittins.expressions.definitions import walk
+from symgittins.expressions.printing import latex_of
+from symgittins.expressions.roots import Crossing
+from symgittins.expressions.special import Pending
+from symgittins.expressions.substitution import substitute
 from symgittins.models.process import Process
-from symgittins.numerics.context import exclusive, mp
+from symgittins.numerics.precision import exclusive, mp
+from symgittins.parsing.reader import Vocabulary
 from symgittins.verify.assumptions import Assumptions, Point, Sampler
 from symgittins.verify.comparison import SKIPPED, Sides
 from symgittins.verify.identity import Identity, Limit
 from symgittins.verify.language import Call, Slope, plain_symbols, read_conditions, read_side
-from symgittins.verify.meaning import Meaning, implied_conditions, realize
-from symgittins.verify.proof.prover import proves
+from symgittins.verify.process_functions import Meaning, implied_conditions, realize
+from symgittins.verify.provers.rational_exponent import proves
 from symgittins.verify.verdict import CHECKED, PROVED, REFUTED, UNDECIDED, Verdict
 
 _FAR = 10**80

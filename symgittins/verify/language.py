@@ -8,19 +8,19 @@ from typing import Any
 import sympy as sp
 from sympy.core.symbol import Str
 
-from symgittins.algebra.exact import exact
-from symgittins.algebra.named import integral, substitute
-from symgittins.algebra.printing import heading
-from symgittins.algebra.reading import Reader, Vocabulary
-from symgittins.algebra.special import Special
-from symgittins.algebra.symbols import X
-from symgittins.algebra.syntax import Syntax, parse
-from symgittins.algebra.terms import line
+from symgittins.algebra.standard_forms import line
 from symgittins.errors import InputError, brief
+from symgittins.expressions.printing import heading
+from symgittins.expressions.special import Special
+from symgittins.expressions.substitution import integral, substitute
+from symgittins.expressions.symbols import X
 from symgittins.formula import Formula
 from symgittins.models.reward import read_reward
 from symgittins.numerics.ball import Ball
-from symgittins.numerics.differences import derivative
+from symgittins.numerics.estimated.finite_differences import derivative
+from symgittins.parsing.exact import exact
+from symgittins.parsing.reader import Reader, Vocabulary
+from symgittins.parsing.syntax import Syntax, parse
 
 
 class Call(sp.Expr):

@@ -15,9 +15,9 @@ from symgittins.verify.catalogue import (
     stopping,
     wiener_hopf,
 )
+from symgittins.verify.crosschecks.functions import SECOND_ROUTES
 from symgittins.verify.identity import Identity
 from symgittins.verify.judge import judge
-from symgittins.verify.routes.dialect import SECOND_ROUTES
 from symgittins.verify.verdict import Verdict
 
 CATALOGUE: dict[str, Identity] = {

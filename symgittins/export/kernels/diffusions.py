@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from symgittins.numerics.collocation import _Collocation
+from symgittins.numerics.estimated.collocation import _Collocation
 
 
 def _riccati(coefficients: Callable[..., Any], barrier: float, kinks: list[float]) -> Callable[..., np.ndarray]:

@@ -5,13 +5,14 @@ from typing import Annotated, Any
 
 import sympy as sp
 
-from symgittins.algebra.exact import function_of
-from symgittins.algebra.symbols import THETA
-from symgittins.algebra.unverified import Unverified
 from symgittins.errors import InputError, brief
-from symgittins.models.exponent import Exponent, RationalExponent
+from symgittins.expressions.assumptions import Unverified
+from symgittins.expressions.symbols import THETA
+from symgittins.models.exponent import Exponent
 from symgittins.models.exponent_checks import check_exponent
 from symgittins.models.law import Law
+from symgittins.models.rational_exponent import RationalExponent
+from symgittins.parsing.exact import function_of
 
 _S = sp.Symbol("s")
 

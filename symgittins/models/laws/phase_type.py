@@ -8,10 +8,10 @@ import numpy as np
 import sympy as sp
 from sympy.polys.matrices import DomainMatrix
 
-from symgittins.algebra.rational import Coefficients, polynomial, rational_function
-from symgittins.algebra.signs import sign
-from symgittins.algebra.symbols import bound
+from symgittins.algebra.rational_functions import Coefficients, polynomial, rational_function
 from symgittins.errors import InputError
+from symgittins.evaluation.signs import sign
+from symgittins.expressions.symbols import bound
 from symgittins.models.domains import ListOf, Weights, real
 from symgittins.models.law import Law
 

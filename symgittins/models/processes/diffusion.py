@@ -7,19 +7,19 @@ from typing import Annotated, Any
 import numpy as np
 import sympy as sp
 
-from symgittins.algebra.exact import function_of
-from symgittins.algebra.signs import sign
-from symgittins.algebra.symbols import X
-from symgittins.algebra.terms import line
-from symgittins.algebra.unverified import Unverified
+from symgittins.algebra.standard_forms import line
 from symgittins.errors import InputError
+from symgittins.evaluation.signs import sign
+from symgittins.expressions.assumptions import Unverified
+from symgittins.expressions.symbols import X
 from symgittins.models.boundaries import chosen_space, is_reached
 from symgittins.models.domains import Real, positive
-from symgittins.models.process import DiffusionProcess, Dynamics, Transition
+from symgittins.models.process import BrownianDiffusion, DiffusionProcess, Dynamics, Transition
 from symgittins.models.processes.cox_ingersoll_ross import CIR
 from symgittins.models.processes.geometric_brownian import GBM
 from symgittins.models.processes.jump_diffusion import JumpDiffusion
 from symgittins.models.processes.ornstein_uhlenbeck import OU
+from symgittins.parsing.exact import function_of
 
 _InX = Annotated[Any, lambda value, what: function_of(value, X, what)]
 
@@ -86,10 +86,9 @@ class Diffusion(DiffusionProcess):
             )
 
     def fundamental(self, rate: sp.Expr, x: sp.Expr) -> tuple[sp.Expr, sp.Expr] | None:
-        if not self._is_brownian:
-            return self._named and self._named[0].fundamental(rate, (x - self._named[1]) / self._named[2])
-        root = sp.sqrt(2 * rate) * self.sigma if self.drift == 0 else sp.sqrt(self.drift**2 + 2 * rate * self.sigma**2)
-        return sp.exp((root - self.drift) / self.sigma**2 * x), sp.exp(-(root + self.drift) / self.sigma**2 * x)
+        if self._is_brownian:
+            return BrownianDiffusion(self.drift, self.sigma).fundamental(rate, x)
+        return self._named and self._named[0].fundamental(rate, (x - self._named[1]) / self._named[2])
 
     def sampler(self, dynamics: Dynamics) -> Transition | None:
         if self._is_brownian:

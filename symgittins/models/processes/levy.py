@@ -5,13 +5,13 @@ from typing import Annotated, Any
 
 import sympy as sp
 
-from symgittins.algebra.exact import function_of
-from symgittins.algebra.symbols import THETA
 from symgittins.errors import InputError, brief
+from symgittins.expressions.symbols import THETA
 from symgittins.models.domains import choice, real
-from symgittins.models.exponent import RationalExponent
 from symgittins.models.exponent_checks import check_exponent, typed_conditions
 from symgittins.models.process import LevyProcess
+from symgittins.models.rational_exponent import RationalExponent
+from symgittins.parsing.exact import function_of
 
 
 def _exponent(value: Any, what: str) -> sp.Expr:

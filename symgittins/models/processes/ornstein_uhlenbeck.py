@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import sympy as sp
 
-from symgittins.algebra.functions import ParabolicCylinderD
+from symgittins.expressions.special_functions import ParabolicCylinderD
 from symgittins.models.domains import Positive
 from symgittins.models.process import DiffusionProcess, Dynamics, Transition
 

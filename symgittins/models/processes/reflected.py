@@ -7,8 +7,8 @@ from typing import Annotated, Any
 
 import sympy as sp
 
-from symgittins.algebra.signs import sign
 from symgittins.errors import InputError
+from symgittins.evaluation.signs import sign
 from symgittins.models.domains import NonNegative, Positive, Real
 from symgittins.models.process import Dynamics, Process
 from symgittins.models.processes.brownian import BM

@@ -5,11 +5,11 @@ from typing import Annotated, Any
 
 import sympy as sp
 
-from symgittins.algebra.signs import sign
 from symgittins.errors import InputError
+from symgittins.evaluation.signs import sign
 from symgittins.models.domains import Real
-from symgittins.models.exponent import RationalExponent
 from symgittins.models.process import Dynamics, Process, Refraction
+from symgittins.models.rational_exponent import RationalExponent
 
 
 @dataclass(frozen=True, repr=False)

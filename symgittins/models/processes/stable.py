@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from symgittins.algebra.signs import sign
 from symgittins.errors import InputError
+from symgittins.evaluation.signs import sign
 from symgittins.models.domains import NonNegative, Positive, Real
 from symgittins.models.process import LevyProcess
 

@@ -1,0 +1,1 @@
+"""The value of an expression on a ball, and what follows from it: signs, kinks, pieces and growth."""

@@ -1,0 +1,111 @@
+"""Split an expression with Max, Min, Abs, Heaviside, sign or Piecewise into smooth pieces."""
+
+from collections.abc import Iterator
+from functools import cmp_to_key
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import sympy as sp
+from sympy.solvers.solveset import invert_real
+
+from symgittins.errors import InputError, brief
+from symgittins.evaluation.kinks import linear_zero, own_switches
+from symgittins.evaluation.polynomial_roots import radicals
+from symgittins.evaluation.signs import positive_symbols, rough, sign
+from symgittins.evaluation.zeros import sign_changes
+
+_MOST_PIECES = 100
+
+
+class Piece(NamedTuple):
+    low: sp.Expr
+    high: sp.Expr
+    expr: sp.Expr
+
+
+def inside(low: sp.Expr, high: sp.Expr) -> sp.Expr:
+    """A point between the two, off the middle, where a switch is unlikely to touch zero."""
+    if low is -sp.oo:
+        return sp.Rational(3, 7) if high is sp.oo else high - sp.Rational(8, 7)
+    return low + sp.Rational(8, 7) if high is sp.oo else (3 * low + 4 * high) / 7
+
+
+class Splitter:
+    """With symbols the pieces depend on their values: one case is taken, and `assumed` says which."""
+
+    def __init__(self, variable: sp.Symbol) -> None:
+        self.variable = variable
+        self.assumed: list[Any] = []
+
+    def _sign(self, expr: sp.Expr) -> int:
+        if abs(expr) is sp.oo or expr.has(sp.oo, -sp.oo):
+            return -1 if expr.has(-sp.oo) else 1
+        expr = sp.expand_mul(expr)
+        trial = {s: 1 + sp.Rational(sum(s.name.encode()), 997) for s in expr.free_symbols}
+        found = sign(expr.xreplace(trial)) or 0
+        if trial:
+            self.assumed.append((sp.Lt, sp.Eq, sp.Gt)[found + 1](expr, 0))
+        return found
+
+    def _order(self, a: sp.Expr, b: sp.Expr) -> int:
+        return self._sign(a - b)
+
+    def _zeros(self, switch: sp.Expr, low: sp.Expr, high: sp.Expr) -> list[sp.Expr]:
+        x = self.variable
+        if not switch.has(x):
+            return []
+        if (zero := linear_zero(switch, x)) is not None:
+            return [zero]
+        stand_ins = positive_symbols(switch, but=[x])
+        if not stand_ins and switch.is_polynomial(x) and sp.degree(switch, x) == 2:
+            return [z for z in radicals(sp.Poly(switch, x).all_coeffs()[::-1]) or [] if z.is_real]
+        if switch.count(x) == 1 and not switch.has(sp.sin, sp.cos, sp.tan):
+            rest, values = invert_real(switch.xreplace(stand_ins), 0, x)
+            if rest == x and isinstance(values, sp.FiniteSet):
+                return [v.xreplace({new: old for old, new in stand_ins.items()}) for v in values]
+        if stand_ins:
+            raise InputError(f"the zeros of {brief(switch)} depend on its symbols. Give them numbers")
+        return sign_changes(switch, x, low, high)
+
+    def _branch(self, node: Any, point: sp.Expr) -> Any:
+        def side(expr: sp.Expr) -> int:
+            return self._sign(expr.xreplace({self.variable: point}))
+
+        if isinstance(node, sp.Max | sp.Min):
+            best = node.args[0]
+            for other in node.args[1:]:
+                best = other if side(other - best) == (1 if isinstance(node, sp.Max) else -1) else best
+            return best
+        found = side(own_switches(node)[0])
+        if isinstance(node, sp.Rel):
+            return node.func(found, 0)
+        return found * node.args[0] if isinstance(node, sp.Abs) else node.func(found, *node.args[1:])
+
+    def _split(self, piece: Piece) -> Iterator[Piece]:
+        low, high, expr = piece
+        node = next((n for n in sp.postorder_traversal(expr) if own_switches(n) and n.has(self.variable)), None)
+        if node is None:
+            yield piece
+            return
+        zeros = {zero for switch in own_switches(node) for zero in self._zeros(switch, low, high)}
+        if len(zeros) > _MOST_PIECES:
+            raise InputError(f"{brief(expr)} has more than {_MOST_PIECES} pieces. Write it with fewer")
+        cuts = [low]
+        for zero in sorted(zeros, key=cmp_to_key(self._order)):
+            if self._order(zero, cuts[-1]) > 0 and self._order(high, zero) > 0:
+                cuts.append(zero)
+        for a, b in pairwise([*cuts, high]):
+            point = inside(*(e if e.free_symbols or e.is_Atom else sp.Rational(str(rough(e, 40))) for e in (a, b)))
+            yield from self._split(Piece(a, b, expr.xreplace({node: self._branch(node, point)})))
+
+    def pieces(self, expr: sp.Expr, low: sp.Expr, high: sp.Expr) -> list[Piece]:
+        """
+        >>> x = sp.Symbol("x")
+        >>> [tuple(piece) for piece in Splitter(x).pieces(sp.Max(sp.exp(x) - 2, 0), -sp.oo, sp.oo)]
+        [(-oo, log(2), 0), (log(2), oo, exp(x) - 2)]
+        """
+        merged: list[Piece] = []
+        for piece in self._split(Piece(low, high, expr)):
+            start = merged.pop().low if merged and merged[-1].expr == piece.expr else piece.low
+            merged.append(piece._replace(low=start))
+        return merged

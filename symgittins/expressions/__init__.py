@@ -1,0 +1,1 @@
+"""The node types that the package adds to SymPy, what each node means for balls, and printing."""

@@ -1,0 +1,107 @@
+"""The base class of the package's own SymPy functions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+import mpmath
+import sympy as sp
+from mpmath.libmp import prec_to_dps
+
+from symgittins.errors import InputError
+from symgittins.numerics.ball import Ball
+
+
+class Special(sp.Function):
+    """A function that evaluates through `enclose`, so that `evalf` too gives right digits.
+
+    `enclose` gets a Ball for each plain argument, a tuple of them for a Tuple and a `Closure` for a Lambda.
+    """
+
+    is_commutative = True
+    costly: ClassVar[bool] = False
+    glossary: ClassVar[tuple[str, str] | None] = None
+    """The line that explains the function in a 'where' list: as text, and as LaTeX."""
+
+    digits_of: ClassVar[Callable[[sp.Expr, int], mpmath.mpf]]
+    """The value of a constant to so many digits, for `evalf`. The evaluator, which is built on this class, sets it."""
+
+    @staticmethod
+    def enclose(*arguments: Any) -> Ball:
+        raise NotImplementedError
+
+    def plain(self) -> sp.Expr:
+        """The same in SymPy's own functions, if it has them."""
+        return self
+
+    @property
+    def is_number(self) -> bool:
+        """SymPy evaluates numbers to find their signs, which must not set off a numerical method."""
+        return not self.costly and all(argument.is_number for argument in self.args)
+
+    @classmethod
+    def _should_evalf(cls, argument: Any) -> int:
+        return -1
+
+    def _eval_evalf(self, bits: int) -> Any:
+        if self.free_symbols:
+            return None
+        return sp.Expr._from_mpmath(Special.digits_of(self, prec_to_dps(bits) + 2), bits)
+
+    def __getstate__(self) -> dict[str, object]:
+        """A pickle names `digits_of`, so that a fresh process that loads it imports the evaluator."""
+        return {"digits_of": Special.digits_of}
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        pass
+
+
+def latex_call(name: str, printer: Any, arguments: Any, exp: str | None = None) -> str:
+    """name(arguments), raised to `exp` if there is one."""
+    text = rf"{name}\!\left({', '.join(map(printer._print, arguments))}\right)" if arguments else name
+    return text if exp is None else f"{{{text}}}^{{{exp}}}"
+
+
+class _Method(sp.Atom):
+    __slots__ = ("compute",)
+    compute: Callable[..., Ball]
+
+    def __new__(cls, compute: Callable[..., Ball]) -> _Method:
+        method = super().__new__(cls)
+        method.compute = compute
+        return method
+
+    def __getnewargs__(self) -> tuple[Any]:
+        return (self.compute,)
+
+    def _hashable_content(self) -> tuple[int]:
+        return (id(self.compute),)
+
+    def _sympystr(self, printer: Any) -> str:
+        return "method"
+
+
+class Computed(Special):
+    """Computed.of(method, arguments...): the method gets the arguments as balls."""
+
+    costly = True
+
+    @staticmethod
+    def of(compute: Callable[..., Ball], *arguments: sp.Expr) -> sp.Expr:
+        return Computed(_Method(compute), *arguments)
+
+    @staticmethod
+    def enclose(*arguments: Any) -> Ball:
+        value: Ball = arguments[0].compute(*arguments[1:])
+        return value
+
+
+class Pending(Special):
+    """A number that is chosen once its arguments, which are symbols, have values."""
+
+    costly = True
+
+    @staticmethod
+    def enclose(*arguments: Any) -> Ball:
+        raise InputError("the line of integration depends on the symbols. Give them numbers")

@@ -1,0 +1,116 @@
+"""The roots of ψ(θ) = s for a rational exponent, under the names of the literature: Φ, ρ_i and -ξ_i."""
+
+from collections.abc import Callable
+from functools import cached_property
+from math import factorial
+
+import sympy as sp
+
+from symgittins.algebra.exponential_sums import ExpSum, Term
+from symgittins.algebra.partial_fractions import quotient, residue, taylor
+from symgittins.algebra.root_groups import INDEX, Roots
+from symgittins.evaluation.polynomial_roots import multiplicities, named_roots, radicals
+from symgittins.evaluation.signs import sign
+from symgittins.expressions.definitions import Definition
+from symgittins.expressions.roots import Crossing, PolyRoot
+from symgittins.expressions.symbols import THETA, bound
+from symgittins.models.exponent import Exponent
+from symgittins.models.rational_exponent import RationalExponent
+
+S = bound("s")
+
+
+def psi(exponent: Exponent, order: int = 0, name: str = "psi") -> Definition:
+    """ψ, or its derivative of this order."""
+    t = bound("theta")
+    note = ("", psi(exponent, 0, name)(t)) if order else ()
+    return Definition(name, (t,), exponent.psi.diff(THETA, order).xreplace({THETA: t}), primes=order, note=note)
+
+
+class ExponentRoots:
+    """Each method takes the level s, which has a positive real part unless the method says otherwise."""
+
+    def __init__(self, exponent: RationalExponent, suffix: str = "") -> None:
+        """`suffix` is added to the names, where a formula has two exponents."""
+        self.exponent, self._suffix = exponent, suffix
+        self.psi = psi(exponent, name=f"psi{suffix}")
+
+    @cached_property
+    def _radicals(self) -> list[sp.Expr] | None:
+        return radicals(self.exponent.polynomial(S))
+
+    def _side(self, side: int, s: sp.Expr) -> list[Roots]:
+        """The roots with side * Re θ > 0, times `side`."""
+        e, t = self.exponent, bound("theta")
+        count, first = (e.right_roots, 0) if side > 0 else (e.left_roots, e.right_roots)
+        name = ("xi" if side < 0 else "rho" if e.jumps_up else "Phi") + self._suffix
+        if self._radicals is not None:
+            values = [side * value for value in self._radicals[first : first + count]]
+            names = [f"{name}_{k + 1}" if count > 1 else name for k in range(count)]
+            if side < 0 and values == self._radicals[:1] and not e.jumps_up:  # without drift, ξ is Φ
+                names = [f"Phi{self._suffix}"]
+            groups = [Roots(Definition(n, (S,), value)(s)) for n, value in zip(names, values, strict=True)]
+        elif count < 2:
+            note = ("{0} is the positive root of {1}", sp.Eq(self.psi(side * t), S, evaluate=False))
+            body = side * PolyRoot(first + 1, sp.Tuple(*e.polynomial(S)))
+            return [Roots(Definition(name, (S,), body, note=note)(s))][:count]
+        else:
+            sentence = f"{{0}} are the {count} roots of {{1}} with positive real part"
+            note = (sentence, sp.Eq(self.psi(side * t), S, evaluate=False))
+            body = side * PolyRoot(first + INDEX, sp.Tuple(*e.polynomial(S)))
+            groups = [Roots.family(Definition(name, (INDEX, S), body, indexed=True, note=note), count, s)]
+        repeats = multiplicities(e.polynomial(s))
+        if repeats is None:
+            return groups
+        values = [value for group in groups for value in group.each()]
+        ranks = [sum(repeats[:k]) - first for k in range(len(repeats))]
+        return [Roots(values[rank], 1, times) for rank, times in zip(ranks, repeats, strict=True) if 0 <= rank < count]
+
+    def right(self, s: sp.Expr) -> list[Roots]:
+        """Φ(s), or the ρ_i(s)."""
+        return self._side(1, s)
+
+    def left(self, s: sp.Expr) -> list[Roots]:
+        """The ξ_i(s): minus the roots in the left half-plane."""
+        return self._side(-1, s)
+
+    def all(self, s: sp.Expr) -> list[Roots]:
+        """All roots. s may be 0."""
+        if s != 0:
+            return self.right(s) + [-group for group in self.left(s)]
+        coefficients = self.exponent.numerator
+        zeros = next(k for k, c in enumerate(coefficients) if sp.expand(c) != 0)
+        note = ("{0} are the non-zero roots of {1}", sp.Eq(self.psi(bound("theta")), 0, evaluate=False))
+        return [Roots(sp.S.Zero, 1, zeros), *named_roots("zeta", coefficients[zeros:], note)]
+
+    def resolvent(self, s: sp.Expr, numerator: Callable[[sp.Expr], sp.Expr], left_only: bool = False) -> ExpSum:
+        """The sum of the residues of numerator(θ) exp(θ t) / (ψ(θ) - s) at the roots of ψ = s, for real s ≥ 0."""
+        t = bound("u")
+        terms: list[Term] = []
+        for root in [-group for group in self.left(s)] if left_only else self.all(s):
+            order = root.multiplicity
+            slopes = [psi(self.exponent, k) for k in range(order, 2 * order)]
+            short = root.value.is_Rational or len(self.exponent.denominator) == 1
+            below = [(d.at if short else d)(root.value) / factorial(d.primes) for d in slopes]
+            terms += residue(quotient(taylor(numerator(t), t, root.value, order), below), root)
+        return ExpSum((), not self.exponent.has_real_roots) + ExpSum(tuple(terms))
+
+
+def right_inverse_of(exponent: Exponent, q: sp.Expr, name: str = "Phi", way: int = 1) -> sp.Expr:
+    """The largest root of ψ(way θ) = q, for a process that does not jump that way."""
+    if isinstance(exponent, RationalExponent) and way > 0:
+        if q != 0:
+            return ExponentRoots(exponent).right(q)[0].value
+        mean = psi(exponent, 1).at(sp.S.Zero)
+        if not mean.free_symbols and sign(mean) != -1:
+            return sp.S.Zero
+        return ExponentRoots(exponent).right(S)[0].value.xreplace({S: sp.S.Zero})
+    s, t, side = bound("s"), bound("theta"), exponent if way > 0 else exponent.dual()
+    factor, power = side.psi.as_coeff_exponent(THETA)
+    if not factor.has(THETA):
+        return Definition(name, (s,), (s / factor) ** (1 / power))(q) if q != 0 else q
+    if q == 0 and not side.psi.free_symbols - {THETA} and not side.drifts_down:
+        return q
+    function = psi(exponent)(way * t)
+    note = ("{0} is the largest root of {1}", sp.Eq(function, s, evaluate=False))
+    return Definition(name, (s,), Crossing(sp.Lambda(t, function - s), 0, sp.oo), note=note)(q)

@@ -1,0 +1,246 @@
+"""The fundamental solutions of a diffusion, one side at a time: in closed form, or from the Riccati equation."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+
+import sympy as sp
+
+from symgittins.evaluation.evaluator import Evaluator
+from symgittins.evaluation.growth import diverges
+from symgittins.evaluation.kinks import breakpoints
+from symgittins.expressions.definitions import Definition, Use
+from symgittins.expressions.equations import DECAY, LOG_RATIO, LOG_WEIGHT_RATIO, MEAN, Riccati
+from symgittins.expressions.substitution import integral, substitute
+from symgittins.expressions.symbols import bound
+from symgittins.models.process import DiffusionProcess, Dynamics
+from symgittins.numerics.ball import Ball, Inexact, Undefined
+from symgittins.numerics.precision import precision
+
+x, y = bound("x"), bound("y")
+
+
+def _tidy(expr: sp.Expr) -> sp.Expr:
+    """Multiply out, so that terms cancel, and factor again. The arguments of functions are left alone."""
+    stand_ins = {function: sp.Dummy() for function in expr.atoms(sp.Function, Use)}
+    return sp.factor(expr.xreplace(stand_ins)).xreplace({new: old for old, new in stand_ins.items()})
+
+
+def coefficients(dynamics: Dynamics, state: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """The drift, with any refraction, and the variance."""
+    drift, variance = diffusion_of(dynamics).coefficients(state)
+    if dynamics.refraction is not None:
+        drift -= dynamics.refraction.delta * sp.Heaviside(state - dynamics.refraction.level, 0)
+    return drift, variance
+
+
+def diffusion_of(dynamics: Dynamics) -> DiffusionProcess:
+    process: DiffusionProcess = dynamics.free.as_diffusion()
+    return process
+
+
+def log_scale_density(dynamics: Dynamics) -> sp.Expr | None:
+    """-∫ 2 drift/σ² in the bound x, if that is a sum of powers of x."""
+    drift, variance = coefficients(dynamics, x)
+    terms = [term.as_coeff_exponent(x) for term in sp.Add.make_args(sp.expand(-2 * drift / variance))]
+    if any(factor.has(x) or not power.is_Rational for factor, power in terms):
+        return None
+    return sp.Add(*(c * sp.log(x) if n == -1 else c * x ** (n + 1) / (n + 1) for c, n in terms))
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The solution at `rate` that falls towards the end of the state space on `side`: φ for 1, and ψ for -1."""
+
+    dynamics: Dynamics
+    rate: sp.Expr
+    side: int
+
+    def __post_init__(self) -> None:
+        if self.barrier is None:
+            diffusion_of(self.dynamics).check_end(self.side)
+
+    @property
+    def barrier(self) -> sp.Expr | None:
+        return self.dynamics.upper if self.side > 0 else self.dynamics.lower
+
+    @property
+    def end(self) -> sp.Expr:
+        return self.dynamics.interval[self.side > 0]
+
+    @cached_property
+    def closed(self) -> sp.Expr | None:
+        """The solution in the bound x. At a barrier its derivative vanishes."""
+        pair = None if self.dynamics.refraction else diffusion_of(self.dynamics).fundamental(self.rate, x)
+        if pair is None:
+            return None
+        own, other = pair[self.side > 0], pair[self.side < 0]
+        if self.barrier is None:
+            return own
+        share = _tidy(own.diff(x)) / _tidy(other.diff(x))
+        return own - Definition("k", (), share.xreplace({x: self.barrier}), tag=self.rate)() * other
+
+    @cached_property
+    def function(self) -> Definition:
+        assert self.closed is not None
+        return Definition("phi" if self.side > 0 else "psi", (x,), self.closed, tag=self.rate)
+
+    @property
+    def is_elementary(self) -> bool:
+        """Whether it is one exponential or power, so that NumPy can take the closed form as it stands."""
+        return self.closed is not None and isinstance(self.closed, sp.exp | sp.Pow | sp.Symbol)
+
+    @cached_property
+    def _chart(self) -> tuple[sp.Expr, sp.Expr]:
+        """u(x) and x(u): a coordinate that rises towards this side, in which a finite natural end is infinitely far."""
+        u, (low, high) = bound("u"), diffusion_of(self.dynamics).natural_interval
+        if low is -sp.oo and high is sp.oo:
+            forth, back = x, u
+        elif high is sp.oo:
+            forth, back = sp.log(x - low), low + sp.exp(u)
+        elif low is -sp.oo:
+            forth, back = -sp.log(high - x), high - sp.exp(-u)
+        else:
+            forth, back = sp.log((x - low) / (high - x)), low + (high - low) / (1 + sp.exp(-u))
+        return self.side * forth, back.xreplace({u: self.side * u})
+
+    def _riccati(
+        self, column: sp.Expr, *points: sp.Expr, reward: sp.Expr = sp.S.Zero, kinks: tuple[sp.Expr, ...] = ()
+    ) -> sp.Expr:
+        (forth, back), u = self._chart, bound("u")
+        drift, variance = coefficients(self.dynamics, x)
+        slope = back.diff(u)
+        p, k = (substitute(part / variance, {x: back}) for part in (2 * drift, 2 * self.rate))
+        if back.has(sp.Pow):  # between two finite ends, the distance to the upper one must not cancel
+            p, k = (part.replace(lambda e: e.is_Add, sp.together) for part in (p, k))
+        p, k = p * slope - slope.diff(u) / slope, k * slope**2
+        low, high = diffusion_of(self.dynamics).natural_interval
+        cuts = [c for c in {*kinks, *breakpoints(drift + variance + reward, x)} if (c <= low) != sp.true != (c >= high)]
+        top = sp.oo if self.barrier is None else forth.xreplace({x: self.barrier})
+        places = [forth.xreplace({x: point}) for point in (*points, *sorted(cuts, key=sp.default_sort_key))]
+        equation = sp.Lambda(u, sp.Tuple(p, k, substitute(reward, {x: back})))
+        return Riccati(equation, top, sp.Tuple(*places[len(points) :]), column, *places[: len(points)])
+
+    def _named(
+        self,
+        name: str,
+        parameters: tuple[sp.Symbol, ...],
+        closed: sp.Expr | None,
+        solved: sp.Expr,
+        note: tuple[object, ...],
+    ) -> Definition:
+        if closed is None:
+            return Definition(name, parameters, solved, tag=self.rate if name in "AB" else None, note=note)
+        return Definition(name, parameters, closed, stable=None if self.is_elementary else solved)
+
+    def _describe(self, meaning: str) -> tuple[object, ...]:
+        drift, variance = coefficients(self.dynamics, x)
+        u = [Definition("u", (x,), sp.S.Zero, primes=k, note=("",))(x) for k in range(3)]
+        equation = sp.Eq(variance * u[2] / 2 + drift * u[1], self.rate * u[0], evaluate=False)
+        way = "decreasing" if self.side > 0 else "increasing"
+        return f"{{0}} is {meaning}, where u is the {way} solution of {{1}}", equation
+
+    @cached_property
+    def decay(self) -> Definition:
+        """A = -φ'/φ, or B = ψ'/ψ."""
+        closed = self.closed and -self.side * self.closed.diff(x) / self.closed
+        if closed is not None:
+            closed = _tidy(closed) if self.barrier is None else _tidy(closed * self.closed) / self.function(x)
+        solved = self._riccati(DECAY, x) * self.side * self._chart[0].diff(x)
+        name, meaning = ("A", "-u'/u") if self.side > 0 else ("B", "u'/u")
+        return self._named(name, (x,), closed, solved, self._describe(meaning))
+
+    @cached_property
+    def ratio(self) -> Definition:
+        """The solution at y over that at x."""
+        closed = self.closed and self.function(y) / self.function(x)
+        if self.is_elementary:
+            closed = sp.powsimp(self.function.at(y) / self.function.at(x), force=True)
+        solved = sp.exp(self._riccati(LOG_RATIO, y, x))
+        return self._named("" if self.closed else "r", (y, x), closed, solved, self._describe("u(y)/u(x)"))
+
+    @cached_property
+    def speed(self) -> Definition | None:
+        logarithm = log_scale_density(self.dynamics)
+        return (
+            None
+            if logarithm is None
+            else Definition("m", (x,), 2 * sp.exp(-logarithm) / coefficients(self.dynamics, x)[1])
+        )
+
+    def _mass(self) -> sp.Expr:
+        """∫ solution dm from x to the end, by the differential equation."""
+        assert self.speed is not None
+        return self.decay(x) * self.function(x) * self.speed(x) * coefficients(self.dynamics, x)[1] / (2 * self.rate)
+
+    @cached_property
+    def weight(self) -> Definition:
+        """The density at y of the law that is proportional to solution * dm beyond x."""
+        forth = self._chart[0]
+        hazard = 2 * self.rate / (coefficients(self.dynamics, y)[1] * self.decay(x))
+        stretch = forth.diff(x) / forth.diff(x).xreplace({x: y})
+        solved = hazard * stretch * sp.exp(self._riccati(LOG_WEIGHT_RATIO, y, x))
+        closed = self.closed and self.speed and self.function(y) * self.speed(y) / self._mass()
+        if closed and self.is_elementary:
+            logarithm = sp.S(log_scale_density(self.dynamics))
+            closed = hazard * sp.powsimp(
+                self.ratio.at(y, x) * sp.exp(sp.factor_terms(logarithm - logarithm.xreplace({x: y}))), force=True
+            )
+        return self._named("f", (y, x), closed, solved, self._describe("the density of u dm beyond x, normalised"))
+
+    def mean(self, reward: sp.Expr, kinks: list[sp.Expr]) -> sp.Expr:
+        """The mean of a reward, in the bound x, under that law."""
+        closed = None
+        ends = (x, self.end)[:: self.side]
+        if self.is_elementary:
+            closed = integral(reward.xreplace({x: y}) * self.weight(y, x), y, *ends)
+        elif self.closed is not None and self.speed is not None:
+            closed = integral(reward.xreplace({x: y}) * self.function(y) * self.speed(y), y, *ends) / self._mass()
+        solved = self._riccati(MEAN, x, reward=reward, kinks=tuple(kinks))
+        sentence, equation = self._describe("the mean of {2} under u dm beyond x")
+        return self._named("G" if self.side > 0 else "H", (x,), closed, solved, (sentence, equation, reward))(x)
+
+    def resolvent(self, reward: sp.Expr) -> tuple[sp.Expr, list[sp.Expr]] | None:
+        """u with (rate - generator) u = reward, for a power of x, if the generator raises no power of x.
+
+        With it come the rates at which its terms are discounted, which must be positive.
+        """
+        drift, variance = coefficients(self.dynamics, x)
+        if self.barrier is not None or abs(self.end) is not sp.oo:
+            return None
+        u, rest, rates = sp.S.Zero, sp.expand(reward), []  # type: sp.Expr, sp.Expr, list[sp.Expr]
+        while rest != 0:
+            terms = [term.as_coeff_exponent(x) for term in sp.Add.make_args(rest)]
+            if len(rates) > 40 or any(c.has(x) or not n.is_Rational or n < 0 for c, n in terms):
+                return None
+            top = max(n for _, n in terms)
+            image = sp.expand(
+                (self.rate * x**top - drift * (x**top).diff(x) - variance * (x**top).diff(x, 2) / 2) / x**top
+            )
+            parts = [term.as_coeff_exponent(x) for term in sp.Add.make_args(image)]
+            rates.append(sp.Add(*(c for c, n in parts if n == 0)))
+            if rates[-1] == 0 or any(c.has(x) or n > 0 for c, n in parts):
+                return None
+            share = sp.factor(sp.Add(*(c for c, n in terms if n == top)) / rates[-1])
+            lower = [c * x**n for c, n in terms if n != top] + [-share * c * x ** (n + top) for c, n in parts if n != 0]
+            u, rest = u + share * x**top, sp.Add(*lower)
+        return u, rates
+
+    def closed_mean(self, reward: sp.Expr) -> sp.Expr | None:
+        """`mean` as rate (u + side u'/decay), if `resolvent` finds u."""
+        found = self.resolvent(reward)
+        return found and self.rate * found[0] + self.side * self.rate * found[0].diff(x) / self.decay(x)
+
+    def outgrown_by(self, reward: sp.Expr) -> bool:
+        """Whether the mean of a reward is infinite. Without closed forms, the solver finds out the close cases."""
+        if self.closed is not None and self.speed is not None:
+            return diverges(substitute(reward * self.function(x) * self.speed(x), {x: self.side * y}), y)
+        drift, variance = coefficients(self.dynamics, x)
+        outward, root = self.side * drift, sp.sqrt(drift**2 + 2 * self.rate * variance)
+        growth = self.side * reward.diff(x) / reward if reward != 0 else reward
+        tests = [growth * variance > 3 * (root - outward) / 2, root * abs(x) / variance > 1000]
+        if sp.Tuple(*tests).free_symbols - {x}:
+            return False
+        with precision(3000), suppress(Inexact, Undefined):
+            return all(Evaluator(sp.Tuple(*tests), [x])(Ball.of(self.side * 2**100)))
+        return False

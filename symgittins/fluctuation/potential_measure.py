@@ -1,0 +1,177 @@
+"""The potential measure of a Lévy process with a rational exponent, under barriers, refraction and Poisson killing.
+
+u(dy) = E_x ∫ exp(-qt) 1{Y(t) ∈ dy} dt, up to the first Poisson time at which Y ≤ z. Between knots its density is a
+sum of exp(-ρy) over the roots of ψ(ρ) = κ, κ being the rate of killing there. The coefficients solve a linear system:
+
+- the net flux, κ/ρ times each term, changes at a knot by the source less what an atom loses to killing;
+- the mass in flight in each phase of a jump, ρ**j/Q(ρ) times each term for the denominator Q of ψ, is continuous;
+- with a Brownian part, so is the density.
+
+Nothing crosses a barrier, and the process has an atom wherever nothing moves it on at once.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import sympy as sp
+
+from symgittins.algebra.exponential_sums import ExpSum, Stretch, Term
+from symgittins.algebra.root_groups import Roots
+from symgittins.errors import InputError
+from symgittins.expressions.definitions import Definition
+from symgittins.expressions.equations import LinearSolve
+from symgittins.expressions.special_functions import RealPart
+from symgittins.expressions.symbols import X, bound
+from symgittins.fluctuation.exponent_roots import ExponentRoots
+from symgittins.models.rational_exponent import RationalExponent
+
+Functional = Callable[[sp.Expr], sp.Expr]
+
+
+class Region(NamedTuple):
+    """The part of the line from `low` to `high`."""
+
+    low: sp.Expr
+    high: sp.Expr
+    exponent: RationalExponent
+    killing: sp.Expr
+    is_refracted: bool = False
+
+
+def _each(groups: list[Roots]) -> list[sp.Expr]:
+    if any(group.multiplicity > 1 for group in groups):
+        raise InputError("with barriers or refraction, psi(theta) = q must have simple roots. Move q a little")
+    return [value for group in groups for value in group.each()]
+
+
+def _in_flight(poles: tuple[Roots, ...]) -> list[tuple[Functional, sp.Expr]]:
+    """For jumps one way: each functional (p/(p - ρ))**k, and what an atom of mass 1 adds to it."""
+    orders = [(p, k) for pole in poles for p in pole.each() for k in range(1, pole.multiplicity + 1)]
+    return [(lambda rho, p=p, k=k: (p / (p - rho)) ** k, p if k == 1 else sp.S.Zero) for p, k in orders]  # type: ignore[misc]
+
+
+@dataclass(frozen=True)
+class Potential:
+    """`regions` cover the state space in order, and the process starts at the knot after regions[source].
+
+    A source of -1 is the lower end. With `absorbing`, the process is stopped on passing below that end.
+    """
+
+    regions: tuple[Region, ...]
+    source: int
+    variables: tuple[sp.Symbol, ...] = (X,)
+    absorbing: bool = False
+
+    @cached_property
+    def _modes(self) -> list[tuple[int, sp.Expr, sp.Expr]]:
+        """(region, ρ, origin) for each term exp(-ρ (y - origin)). It is at most 1 on its region."""
+        found = []
+        for k, region in enumerate(self.regions):
+            roots_of_psi = ExponentRoots(region.exponent, "_b" * region.is_refracted)
+            if region.low is not -sp.oo:
+                found += [(k, rho, region.low) for rho in _each(roots_of_psi.right(region.killing))]
+            if region.high is not sp.oo:
+                found += [(k, -xi, region.high) for xi in _each(roots_of_psi.left(region.killing))]
+        return found
+
+    @cached_property
+    def _knots(self) -> list[tuple[int, sp.Expr]]:
+        """(the region below, place)."""
+        places = [self.regions[0].low, *(region.high for region in self.regions)]
+        return [(k, place) for k, place in enumerate(places, -1) if abs(place) is not sp.oo]
+
+    @cached_property
+    def _sticky(self) -> list[int]:
+        """The knots with an atom."""
+        last, e = len(self.regions) - 1, self.regions[0].exponent
+        moves = {-1: e.creeps_up or self.absorbing, last: self.regions[last].exponent.creeps_down}
+        return [k for k, _ in self._knots if not moves.get(k, e.creeps_up or e.creeps_down)]
+
+    def _row(
+        self,
+        knot: int,
+        place: sp.Expr,
+        functional: Callable[[Region, sp.Expr], sp.Expr],
+        atom: sp.Expr,
+        source: int = 0,
+    ) -> sp.Tuple:
+        """The functional above the knot, less below it, plus atom * (mass of the atom there), equals `source`."""
+        entries = [
+            (1 if k > knot else -1) * functional(self.regions[k], rho) * sp.exp(-rho * (place - origin))
+            if k in (knot, knot + 1)
+            else 0
+            for k, rho, origin in self._modes
+        ]
+        return sp.Tuple(*entries, *(atom if k == knot else 0 for k in self._sticky), source)
+
+    @cached_property
+    def _unknown(self) -> Callable[[int], sp.Expr]:
+        e, rows, last = self.regions[0].exponent, [], len(self.regions) - 1
+        for knot, place in self._knots:
+            phases = (_in_flight(e.up_poles) if knot < last else []) + (_in_flight(e.down_poles) if knot >= 0 else [])
+            rows += [self._row(knot, place, lambda _, rho, f=f: f(rho), -added) for f, added in phases]  # type: ignore[misc]
+            stopped = self.absorbing and knot < 0
+            if not stopped:
+                killing = self.regions[max(knot, 0)].killing
+                rows.append(self._row(knot, place, lambda r, rho: r.killing / rho, killing, int(knot == self.source)))
+            if (stopped and e.creeps_up) or (0 <= knot < last and e.variance != 0):
+                rows.append(self._row(knot, place, lambda *_: sp.S.One, sp.S.Zero))
+        index, formal = bound("k"), [bound(v.name) for v in self.variables]
+        knots = sp.Tuple(*(place for _, place in self._knots))
+        body = LinearSolve(index, sp.Tuple(*rows)).xreplace(dict(zip(self.variables, formal, strict=True)))
+        sentence = (
+            f"{{0}} solve the {len(rows)} linear equations that balance the flux and the jumps in flight at {{1}}"
+        )
+        definition = Definition(
+            "C",
+            (index, *formal),
+            body,
+            indexed=True,
+            note=(
+                sentence + ", between the rates {2}",
+                knots,
+                sp.Tuple(*dict.fromkeys(rho for _, rho, _ in self._modes)),
+            ),
+        )
+        return lambda k: definition(k + 1, *self.variables)
+
+    @cached_property
+    def _is_complex(self) -> bool:
+        return not all(region.exponent.has_real_roots for region in self.regions)
+
+    def _real(self, expr: sp.Expr) -> sp.Expr:
+        return RealPart(expr) if self._is_complex else expr
+
+    def flux(self, region: int) -> sp.Expr:
+        """The net flux upwards at the lower end of a region."""
+        low, killing = self.regions[region].low, self.regions[region].killing
+        terms = [
+            self._unknown(n) / rho * sp.exp(-rho * (low - origin))
+            for n, (k, rho, origin) in enumerate(self._modes)
+            if k == region
+        ]
+        return killing * self._real(sp.Add(*terms))
+
+    def atoms(self, first: int, origin: sp.Expr, factor: sp.Expr) -> list[tuple[sp.Expr, sp.Expr]]:
+        """(place - origin, factor * mass) from the knot `first` on."""
+        places = dict(self._knots)
+        return [
+            (places[k] - origin, factor * self._real(self._unknown(n)))
+            for n, k in enumerate(self._sticky, len(self._modes))
+            if k >= first
+        ]
+
+    def stretches(self, first: int, origin: sp.Expr, factor: sp.Expr) -> list[Stretch]:
+        """factor * density from the region `first` on, in y - origin."""
+        found = []
+        for k, (low, high, *_) in list(enumerate(self.regions))[first:]:
+            length = sp.oo if low is -sp.oo or high is sp.oo else high - low
+            for way, start in ((1, low), (-1, high)):
+                modes = [
+                    (n, rho) for n, (j, rho, at) in enumerate(self._modes) if j == k and at is start and length != 0
+                ]
+                terms = tuple(Term(factor * self._unknown(n), -way * rho) for n, rho in modes)
+                found += [Stretch(ExpSum(terms, self._is_complex), way, start - origin, length)] if terms else []
+        return found

@@ -1,0 +1,101 @@
+"""Scale functions of an exponent that is not rational: Mittag-Leffler functions, or else Laplace inversion."""
+
+from collections.abc import Callable
+
+import sympy as sp
+
+from symgittins.evaluation.signs import sign
+from symgittins.expressions.special_functions import MittagLeffler
+from symgittins.expressions.substitution import integral
+from symgittins.expressions.symbols import THETA, bound
+from symgittins.expressions.transforms import AtInfinity, InverseLaplace
+from symgittins.fluctuation.exponent_roots import psi, right_inverse_of
+from symgittins.models.exponent import Exponent
+
+
+class Inversion:
+    """Each function is exp(Φt) times the inverse of its transform shifted by Φ, which is bounded."""
+
+    route = "Laplace inversion, after a shift by Phi(q)"
+
+    def __init__(self, exponent: Exponent, q: sp.Expr) -> None:
+        self.exponent, self.q, self.psi, self.Phi = exponent, q, psi(exponent), right_inverse_of(exponent, q)
+
+    @property
+    def starts_at_zero(self) -> bool:
+        return not self.exponent.has_bounded_variation
+
+    def _inverse(self, numerator: Callable[[sp.Expr], sp.Expr], t: sp.Expr) -> sp.Expr:
+        s = bound("u") + self.Phi
+        transform = sp.Lambda(bound("u"), numerator(s) / (self.psi(s) - self.q))
+        return sp.exp(self.Phi * t) * InverseLaplace(transform, t, self.exponent.frequency)
+
+    def at_zero(self, kind: str) -> sp.Expr:
+        """W(0) or W'(0+), from the transform at infinity."""
+        s = bound("u")
+        start = sp.S.Zero if self.starts_at_zero else AtInfinity(sp.Lambda(s, s / self.psi(s)))
+        if kind == "W" or self.starts_at_zero:
+            return start if kind == "W" else AtInfinity(sp.Lambda(s, s**2 / self.psi(s)))
+        terms = sp.Add.make_args(
+            sp.expand_mul(self.exponent.at(s))
+        )  # term by term, so that the drift drops out exactly
+        return start**2 * (self.q + AtInfinity(sp.Lambda(s, sp.Add(*(s * term.diff(s) - term for term in terms)))))
+
+    def W(self, t: sp.Expr) -> sp.Expr:
+        return self._inverse(lambda _: sp.S.One, t)
+
+    def dW(self, t: sp.Expr) -> sp.Expr:
+        """The constant W(0) in the transform is a mass at 0, which the inversion does not see."""
+        return self._inverse(lambda s: s, t)
+
+    def Wbar(self, t: sp.Expr) -> sp.Expr:
+        return self._inverse(lambda s: 1 / s, t)
+
+    def Z(self, t: sp.Expr) -> sp.Expr:
+        return 1 + self.q * self.Wbar(t)
+
+    def Z_theta(self, t: sp.Expr, theta: sp.Expr, psi_theta: sp.Expr) -> sp.Expr:
+        if psi_theta == self.q:
+            return sp.exp(theta * t)
+        return self._inverse(lambda s: (self.psi(s) - psi_theta) / (s - theta), t)
+
+    def Z_script(self, t: sp.Expr, rate: sp.Expr, a: sp.Expr) -> sp.Expr:
+        u = bound("y")
+        return self.Z(t - a) + rate * integral(
+            self.W(t - u) * type(self)(self.exponent, self.q + rate).Z(u - a), u, a, 0
+        )
+
+    def reflection_weight(self, t: sp.Expr, rate: sp.Expr, smaller_root: sp.Expr) -> tuple[None, None]:
+        """There is no form for export: it is fitted."""
+        return None, None
+
+
+class MittagLefflerFunctions(Inversion):
+    """For ψ(θ) = c θ**α, a transform θ**(α - β)/(ψ - q) belongs to t**(β - 1) E_{α,β}(q t**α/c)/c."""
+
+    route = "Mittag-Leffler functions, in closed form"
+
+    @staticmethod
+    def applies(exponent: Exponent) -> bool:
+        factor, power = exponent.psi.as_coeff_exponent(THETA)
+        return not factor.has(THETA) and sign(factor) == 1 and sign(power - 1) != -1
+
+    def _with(self, extra: int, t: sp.Expr) -> sp.Expr:
+        c, alpha = self.exponent.psi.as_coeff_exponent(THETA)
+        series = (
+            MittagLeffler(alpha, alpha + extra, self.q * t**alpha / c) if self.q != 0 else 1 / sp.gamma(alpha + extra)
+        )
+        return t ** (alpha + extra - 1) * series / c
+
+    @property
+    def starts_at_zero(self) -> bool:
+        return True
+
+    def W(self, t: sp.Expr) -> sp.Expr:
+        return self._with(0, t)
+
+    def dW(self, t: sp.Expr) -> sp.Expr:
+        return self._with(-1, t)
+
+    def Wbar(self, t: sp.Expr) -> sp.Expr:
+        return self._with(1, t)

@@ -1,0 +1,1 @@
+"""The kinds of index measure. Each can integrate any reward."""

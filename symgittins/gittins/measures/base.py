@@ -1,0 +1,137 @@
+"""A probability law for the displacement y from a state, and the mean of a reward under it.
+
+Every index is Γ(x) = ∫ R(x + y) μ_x(dy). A route supplies the measure; `Measure.mean_of` integrates any reward.
+"""
+
+from math import comb
+from typing import Any
+
+import sympy as sp
+
+from symgittins.algebra.exponential_sums import ExpSum, Term
+from symgittins.algebra.standard_forms import as_expsum, summands
+from symgittins.errors import InputError, brief
+from symgittins.evaluation.growth import diverges
+from symgittins.evaluation.signs import clear_sign, rough, sign
+from symgittins.expressions.definitions import Definition
+from symgittins.expressions.substitution import cases
+from symgittins.expressions.symbols import X, bound
+from symgittins.models.reward import Reward
+
+
+def infinite_index(reward: sp.Expr, reason: str) -> InputError:
+    return InputError(
+        f"the index for the reward {brief(reward)} is infinite: {reason}. "
+        "Use a reward that grows more slowly, or a larger q"
+    )
+
+
+def exponential_tail(reward: Reward, outer: sp.Expr, decay: sp.Expr) -> list[Any]:
+    """`finiteness` for a tail like exp(-decay y), over which the reward is `outer`."""
+    if decay is sp.oo:
+        return []
+    found, y = as_expsum(outer, X), bound("y")
+    rates = [
+        m.rate for m in (found.terms if found else ()) if m.rate != 0 and (m.rate.free_symbols or sign(m.rate) == 1)
+    ]
+    too_fast = any(not (decay - rate).free_symbols and sign(decay - rate) != 1 for rate in rates)
+    if too_fast or (found is None and diverges(outer.xreplace({X: y}) * sp.exp(-decay * y), y)):
+        raise infinite_index(
+            reward.expr, f"it outgrows the index measure, whose tail has the decay rate {float(rough(decay, 12)):.10g}"
+        )
+    return [sp.Lt(rate, decay, evaluate=False) for rate in rates]
+
+
+class Measure:
+    """The law of y, started from `state`. Subclasses give the density, and closed forms where they have them."""
+
+    state: sp.Expr = X
+    atom: sp.Expr
+    """The mass at y = 0."""
+
+    @property
+    def atoms(self) -> list[tuple[sp.Expr, sp.Expr]]:
+        """(y, mass) for the atoms that may lie on a barrier."""
+        return [] if self.state.has(X) else [(sp.S.Zero, self.atom)]
+
+    def density(self, y: sp.Expr) -> sp.Expr:
+        """At y ≥ 0."""
+        raise NotImplementedError
+
+    def distribution(self, y: sp.Expr) -> sp.Expr:
+        """μ[0, y], at y ≥ 0."""
+        raise NotImplementedError
+
+    def transform(self, theta: sp.Expr) -> sp.Expr:
+        """∫ exp(-θy) μ(dy)."""
+        raise NotImplementedError
+
+    def numerical(self, function: sp.Expr, reward: Reward) -> sp.Expr:
+        """The mean, as an integral, of a function of the bound variable y. It is the reward or a part of it."""
+        raise NotImplementedError
+
+    def closed_form(self, function: sp.Expr) -> sp.Expr | None:
+        """The mean of one term of a reward, a function of X, if it has a closed form."""
+        return None
+
+    def moment(self, power: int, rate: sp.Expr) -> sp.Expr:
+        """∫ y**power exp(rate y) μ(dy). Only `of_expsum` needs it."""
+        raise NotImplementedError
+
+    def has_piecewise_form(self, sums: list[ExpSum]) -> bool:
+        """Whether `moment` and `beyond` serve for a reward whose pieces are these."""
+        return False
+
+    def beyond(self, function: ExpSum, t: sp.Expr) -> sp.Expr:
+        """∫ function(y - t) μ(dy) over y > t, for t > 0."""
+        raise NotImplementedError
+
+    def of_expsum(self, function: ExpSum) -> sp.Expr:
+        def mean(m: Term) -> sp.Expr:
+            powers = (
+                comb(m.power, j) * self.state ** (m.power - j) * self.moment(j, m.rate) for j in range(m.power + 1)
+            )
+            return m.coefficient * sp.exp(m.rate * self.state) * sp.Add(*powers)
+
+        return function.total(mean)
+
+    def _of_pieces(self, reward: Reward) -> sp.Expr | None:
+        """In each piece: the mean of that piece's formula, plus a correction for every later change of formula."""
+        sums = [found for piece in reward.pieces if (found := as_expsum(piece.expr, X)) is not None]
+        if len(sums) < len(reward.pieces) or not self.has_piecewise_form(sums):
+            return None
+        t, corrections, branches = bound("t"), [], []
+        for k, (kink, before, after) in enumerate(zip(reward.kinks, sums, sums[1:], strict=False), 1):
+            change = (after + before * sp.S(-1)).shifted(kink)
+            corrections.append(
+                Definition(f"J_{k}" if sums[2:] else "J", (t,), self.beyond(change, t))(kink - self.state)
+            )
+        for k, (piece, found) in enumerate(zip(reward.pieces, sums, strict=True)):
+            value = self.of_expsum(found) + sp.Add(*corrections[k:])
+            jump = sp.S.Zero if k == 0 else sp.expand(reward(piece.low) - piece.expr.xreplace({X: piece.low}))
+            if jump != 0 and (jump.free_symbols or clear_sign(jump)):  # the atom sees the value at the jump itself
+                branches.append((value + self.atom * jump, sp.Eq(self.state, piece.low)))
+            branches.append((value, True if piece is reward.pieces[-1] else self.state < piece.high))
+        return cases(*branches)
+
+    def finiteness(self, reward: Reward) -> list[Any]:
+        """Refuse a reward whose mean is infinite. With symbols, return the conditions under which it is finite."""
+        return []
+
+    def _on_barriers(self, reward: Reward) -> sp.Expr:
+        """What the atoms gain if the reward jumps right at a barrier, which its pieces do not show."""
+        places = [(self.state + place, mass) for place, mass in (self.atoms if reward.has_jumps else ())]
+        return sp.Add(*(mass * (reward(state) - reward.inside(state)) for state, mass in places if not state.has(X)))
+
+    def mean_of(self, reward: Reward) -> sp.Expr:
+        y = bound("y")
+        if len(reward.pieces) > 1:
+            found = self._of_pieces(reward)
+            if found is None:
+                return self.numerical(reward.explicit.xreplace({X: self.state + y}), reward)
+            return found + self._on_barriers(reward)
+        terms = [(factor, f, self.closed_form(f)) for factor, f in summands(reward.pieces[0].expr, X)]
+        closed = [factor * mean for factor, _, mean in terms if mean is not None]
+        rest = sp.Add(*(factor * function for factor, function, mean in terms if mean is None))
+        integrated = self.numerical(rest.xreplace({X: self.state + y}), reward) if rest != 0 else 0
+        return sp.Add(*closed, integrated, self._on_barriers(reward))

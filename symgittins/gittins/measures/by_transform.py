@@ -1,0 +1,136 @@
+"""A measure that is known by its moment generating function, and the means of rewards under it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import comb, factorial
+from typing import Any
+
+import sympy as sp
+
+from symgittins.algebra.exponential_sums import ExpSum
+from symgittins.algebra.standard_forms import as_expsum, line
+from symgittins.evaluation.signs import sign
+from symgittins.expressions.definitions import Definition
+from symgittins.expressions.special_functions import RealPart, sigmoid, softplus
+from symgittins.expressions.substitution import cases, integral, substitute
+from symgittins.expressions.symbols import X, bound
+from symgittins.expressions.transforms import InverseLaplace, Remembered
+from symgittins.gittins.measures.base import Measure
+from symgittins.gittins.measures.tail_decay import TailDecay
+from symgittins.models.reward import Reward
+
+
+@dataclass
+class TransformMeasure(Measure):
+    """`generating(θ, line)` is E exp(θY), for Re θ ≤ 0 or up to `line`; `cumulant(k)` is the k-th cumulant."""
+
+    generating: Callable[..., sp.Expr]
+    cumulant: Callable[[int], sp.Expr]
+    find_atom: Callable[[], sp.Expr]
+    tail: TailDecay
+    frequency: sp.Expr
+
+    @property
+    def atom(self) -> sp.Expr:
+        return self.find_atom()
+
+    def _inverse(self, transform: Callable[[sp.Expr], sp.Expr], y: sp.Expr) -> sp.Expr:
+        s = bound("u")
+        return InverseLaplace(sp.Lambda(s, transform(s)), y, self.frequency)
+
+    def transform(self, theta: sp.Expr) -> sp.Expr:
+        return cases(
+            (sp.S.One, sp.Eq(sp.Abs(theta, evaluate=False), 0, evaluate=False)), (self.generating(-theta), True)
+        )
+
+    def density(self, y: sp.Expr) -> sp.Expr:
+        """The atom is a constant in the transform, which the inversion does not see."""
+        return self._inverse(lambda s: self.generating(-s), y)
+
+    def survival(self, y: sp.Expr) -> sp.Expr:
+        """μ(y, ∞), for y > 0."""
+        return self._inverse(lambda s: (1 - self.generating(-s)) / s, y)
+
+    def distribution(self, y: sp.Expr) -> sp.Expr:
+        return cases((self._inverse(lambda s: self.generating(-s) / s, y), y > 0), (self.atom, True))
+
+    def moment(self, power: int, rate: sp.Expr) -> sp.Expr:
+        if rate != 0:
+            return self.generating(rate, self.tail.line_beyond(rate))
+        if not power:
+            return sp.S.One
+        body = sp.Add(
+            *(comb(power - 1, k) * self.cumulant(k + 1) * self.moment(power - 1 - k, rate) for k in range(power))
+        )
+        return body if power < 3 else Definition(f"m_{power}", (), body)()
+
+    def _has_moments(self, function: ExpSum) -> bool:
+        return all(
+            (not m.power and self.tail.is_inside(m.rate)) if m.rate != 0 else m.power < self.tail.index
+            for m in function.terms
+        )
+
+    def _of_logistic(self, function: sp.Expr, slope: sp.Expr) -> sp.Expr:
+        """sigmoid(u) = 1/(2πi) ∫ exp(zu) π/sin(πz) dz on 0 < Re z < 1, and dividing by z gives the softplus.
+
+        With a heavy tail the line is moved to Re z < 0, past the pole at 0.
+        """
+        u, v, is_sigmoid = function.args[0].xreplace({X: self.state}), bound("v"), isinstance(function, sigmoid)
+        if sign(slope) == -1:
+            return (
+                1 - self._of_logistic(sigmoid(-function.args[0]), -slope)
+                if is_sigmoid
+                else (u + slope * self.cumulant(1) + self._of_logistic(softplus(-function.args[0]), -slope))
+            )
+        light = self.tail.line != 0
+        z = (sp.Min(self.tail.line / slope / 2, sp.S.Half) if light else -sp.S.Half) + sp.I * v
+        weight = self.generating(slope * z) / sp.sin(sp.pi * z) / (1 if is_sigmoid else z)
+        integrand = sp.exp(z * u) * Remembered(sp.Lambda(v, weight), v)
+        residue = 0 if light else 1 if is_sigmoid else u + slope * self.cumulant(1)
+        return residue + integral(RealPart(integrand), v, 0, sp.oo)
+
+    def closed_form(self, function: sp.Expr) -> sp.Expr | None:
+        if (found := as_expsum(function, X)) is not None:
+            return self.of_expsum(found) if self._has_moments(found) else None
+        if isinstance(function, sp.tanh) and (half := self.closed_form(sigmoid(2 * function.args[0]))) is not None:
+            return 2 * half - 1
+        slope = line(function.args[0], X) if isinstance(function, sigmoid | softplus) else None
+        if slope and sign(slope[0]) and (isinstance(function, sigmoid) or self.tail.index > 1):
+            return self._of_logistic(function, slope[0])
+        return None
+
+    def has_piecewise_form(self, sums: list[ExpSum]) -> bool:
+        return all(self._has_moments(found) and all(m.rate == 0 for m in found.terms) for found in sums)
+
+    def beyond(self, function: ExpSum, t: sp.Expr) -> sp.Expr:
+        """The transform of E[(Y - t)**n; Y > t] is what is left of the generating function after n + 1 Taylor terms."""
+
+        def transform(s: sp.Expr) -> sp.Expr:
+            def left(n: int) -> sp.Expr:
+                return self.generating(-s) - sp.Add(
+                    *((-s) ** j * self.moment(j, sp.S.Zero) / factorial(j) for j in range(n + 1))
+                )
+
+            return function.total(lambda m: m.coefficient * factorial(m.power) * left(m.power) / (-s) ** (m.power + 1))
+
+        return self._inverse(transform, t)
+
+    def numerical(self, function: sp.Expr, reward: Reward) -> sp.Expr:
+        """By parts: the value at the state, plus each rise times the chance to get beyond it."""
+        y, survival = bound("y"), Definition("T", (bound("y"),), self.survival(bound("y")))
+        pieces = [(p.expr.diff(X), p.high > X) for p in reward.pieces[:-1]]
+        slope = (
+            sp.Piecewise(*pieces, (reward.pieces[-1].expr.diff(X), True)).xreplace({X: self.state + y})
+            if pieces
+            else function.diff(y)
+        )
+        steps = []
+        for before, after, kink in zip(reward.pieces, reward.pieces[1:], reward.kinks, strict=False):
+            if reward.has_jumps:
+                rise, rest = ((after.expr - start).xreplace({X: kink}) for start in (before.expr, reward.expr))
+                at_kink = (rest * (1 - self.atom), sp.Eq(self.state, kink))
+                steps.append(cases((rise * survival(kink - self.state), self.state < kink), at_kink, (sp.S.Zero, True)))
+        return substitute(function, {y: sp.S.Zero}) + sp.Add(*steps) + integral(slope * survival(y), y, 0, sp.oo)
+
+    def finiteness(self, reward: Reward) -> list[Any]:
+        return self.tail.finiteness(reward)

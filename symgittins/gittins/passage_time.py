@@ -1,0 +1,44 @@
+"""The discounted time of first passage below a level, at a decision time."""
+
+from typing import Any
+
+import sympy as sp
+
+from symgittins.derivation import Derivation
+from symgittins.expressions.printing import heading
+from symgittins.expressions.substitution import cases, substitute
+from symgittins.expressions.symbols import X, bound, variable
+from symgittins.formula import Formula
+from symgittins.gittins.routes.selection import derive_passage
+from symgittins.models.arm import Arm
+from symgittins.models.domains import positive
+from symgittins.models.process import natural_domain
+from symgittins.numerics.precision import exclusive
+
+
+@exclusive()
+def passage_time(arm: Any, q: Any = "q") -> Formula:
+    """h(x, z) = E_x exp(-qσ), σ being the first decision time at which the state is at most z. It is 1 for z ≥ x.
+
+    >>> passage_time("Arm(BM(1), identity, Exp(1.5))", q=0.5).evaluate(x=1, z=0)  # exp(-1)/2
+    0.183939720585721
+    """
+    arm, q = Arm.read(arm), positive(q, "q")
+    derivation, dynamics = Derivation(passage_time, (arm, q)), arm.process.dynamics
+    z, (low, high) = variable("z", derivation.symbols), dynamics.interval
+    route, tree = derive_passage(arm, q, bound("z"))
+    tree = substitute(tree, {bound("z"): z})
+    branches = [] if low is -sp.oo else [(sp.S.Zero, z <= low if dynamics.lower is None else z < low)]
+    branches.append((sp.S.One, z >= X))
+    if dynamics.upper is not None:  # a state beyond a barrier is put on it at once
+        branches += [(sp.S.One, z >= high), (substitute(tree, {X: high}), high < X)]
+    return derivation.formula(
+        heading("h", X, z),
+        cases(*branches, (tree, True)),
+        name="passage_time",
+        title=f"Discounted passage time of {arm.process}, held for {arm.holding}, at q = {q}",
+        route=route,
+        conditions=[*arm.process.conditions, *arm.holding.conditions, positive.condition(q)],
+        domain=natural_domain(dynamics, X),
+        landmarks=dynamics.landmarks,
+    )

@@ -1,0 +1,1 @@
+"""The ways from an arm to its index measure and its passage time, one kind of arm a file."""

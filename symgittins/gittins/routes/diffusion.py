@@ -1,0 +1,79 @@
+"""The index measure of a diffusion: the paper's Theorem 4.2, with its double integral done.
+
+Γ(x) = (1 - c) R(x) + c G(x). G is the continuous-time index, the mean of R under φ_q dm beyond x, and
+c = λA/(qB + (q + λ)A) with A = -φ_q'/φ_q and B = ψ_{q+λ}'/ψ_{q+λ}.
+"""
+
+import sympy as sp
+
+from symgittins.expressions.definitions import Definition
+from symgittins.expressions.symbols import X
+from symgittins.fluctuation.fundamental_solutions import Solution, x
+from symgittins.gittins.measures.base import Measure
+from symgittins.gittins.measures.exponential_mixture import ExponentialMixture
+from symgittins.gittins.measures.speed_weighted import SpeedWeighted
+from symgittins.gittins.routes.results import Derived, Passage
+from symgittins.models.arm import Arm
+from symgittins.models.process import LevyProcess, clamped, natural_domain
+
+
+def _applies(arm: Arm) -> bool:
+    """A refracted Brownian motion is left to the linear system, which is in closed form."""
+    dynamics = arm.process.dynamics
+    if dynamics.refraction and isinstance(dynamics.free, LevyProcess):
+        return False
+    return arm.holding.exponential_rate is not None and dynamics.free.as_diffusion() is not None
+
+
+def _route(solution: Solution) -> str:
+    return (
+        "fundamental solutions in closed form"
+        if solution.closed is not None
+        else "the Riccati equation, solved numerically"
+    )
+
+
+def _measure(arm: Arm, q: sp.Expr, state: sp.Expr) -> Measure:
+    """At a lower barrier B = 0, and at an upper one A = 0."""
+    dynamics, rate = arm.process.dynamics, arm.holding.exponential_rate
+    above, below = Solution(dynamics, q, 1), Solution(dynamics, q + rate, -1)
+    if state is dynamics.upper:
+        return (
+            SpeedWeighted(state, sp.S.Zero, [(sp.S.One, below)])
+            if arm.is_running
+            else ExponentialMixture(sp.S.One, [], state)
+        )
+    if rate is sp.oo or state is dynamics.lower:
+        atom = sp.S.Zero if rate is sp.oo or arm.running else q / (q + rate)
+        return SpeedWeighted(state, atom, [(1 - atom, above)])
+    a, b = above.decay(x), below.decay(x)
+    whole = q * b + (q + rate) * a
+    c = Definition("c", (x,), (q + rate if arm.running else rate) * a / whole)
+    rest = Definition("", (x,), 1 - c(x), stable=q * (b if arm.running else a + b) / whole)(X)
+    return (
+        SpeedWeighted(X, sp.S.Zero, [(c(X), above), (rest, below)])
+        if arm.running
+        else SpeedWeighted(X, rest, [(c(X), above)])
+    )
+
+
+def index_route(arm: Arm, q: sp.Expr) -> Derived | None:
+    if not _applies(arm):
+        return None
+    dynamics = arm.process.dynamics
+    branches = tuple((_measure(arm, q, state), where) for state, where in clamped(dynamics))
+    route = f"Theorem 4.2 as a single integral, with {_route(Solution(dynamics, q, 1))}"
+    return Derived(route, branches, dynamics.landmarks, natural_domain(dynamics, X))
+
+
+def passage_route(arm: Arm, q: sp.Expr, z: sp.Symbol) -> Passage | None:
+    """The arm first reaches z, and from there its chance to be stopped is λ/(q + λ) B/(A + B)."""
+    if not _applies(arm):
+        return None
+    dynamics, rate = arm.process.dynamics, arm.holding.exponential_rate
+    above = Solution(dynamics, q, 1)
+    tree = above.ratio(X, z)
+    if rate is not sp.oo:
+        b = Solution(dynamics, q + rate, -1).decay(z)
+        tree *= rate / (q + rate) * b / (above.decay(z) + b)
+    return Passage(_route(above), tree)

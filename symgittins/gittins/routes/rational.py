@@ -1,0 +1,82 @@
+"""The index measure of a free Lévy arm as a ratio of Wiener-Hopf factors, when they are rational.
+
+If 1 - L(s) = ∏(s + a_k)/∏(s + b_k) for the transform L of the holding law, the transform of μ is the product of the
+factors at q + a_k over those at q + b_k. The paper's Examples 4.1 and 4.2 are the case of Exp(λ).
+"""
+
+from dataclasses import replace
+
+import sympy as sp
+
+from symgittins.algebra.exponential_sums import Stretch
+from symgittins.algebra.partial_fractions import product_of, value_at_infinity
+from symgittins.algebra.rational_functions import irreducible_factors, polynomial
+from symgittins.evaluation.polynomial_roots import named_roots
+from symgittins.expressions.definitions import Definition
+from symgittins.expressions.special_functions import RealPart
+from symgittins.expressions.symbols import X, bound
+from symgittins.fluctuation.wiener_hopf import Levels, density_of, factors_of, has_complex_parts, slowest_root
+from symgittins.gittins.measures.exponential_mixture import ExponentialMixture
+from symgittins.gittins.routes.results import Derived, Passage
+from symgittins.models.arm import Arm, free_exponent
+from symgittins.models.law import Law
+from symgittins.models.rational_exponent import RationalExponent
+
+_ROUTE = "Wiener-Hopf factors and partial fractions, in closed form"
+
+
+def levels(holding: Law, q: sp.Expr) -> Levels:
+    """q + a_k with positive powers, starting with q itself, and q + b_k with negative ones."""
+    assert holding.rational is not None
+    found: Levels = []
+    for poly, name, way in ((holding.rational.top, "a", 1), (holding.rational.bottom, "b", -1)):
+        for factor, power in irreducible_factors(poly):
+            mirrored = tuple((-1) ** k * c for k, c in enumerate(factor))
+            note = ("{0} are the roots of {1}", sp.Eq(polynomial(mirrored, bound("s")), 0, evaluate=False))
+            found += [(replace(r, value=q + r.value), way * power) for r in named_roots(name, mirrored, note)]
+    return sorted(found, key=lambda level: level[0].value != q)
+
+
+def extremum(exponent: RationalExponent, at: Levels, side: int = 1) -> ExponentialMixture:
+    """The law on [0, ∞) whose transform is `factors_of`."""
+    factors, is_complex = factors_of(exponent, at, side), has_complex_parts(exponent, at)
+    atom = value_at_infinity(factors)
+    atom = atom if atom.is_Atom else Definition("p", (), RealPart(atom) if is_complex else atom)()
+    shape = density_of(factors, range(len(factors)), is_complex)
+    return ExponentialMixture(
+        atom,
+        [Stretch(shape)] if shape.terms else [],
+        decay=slowest_root(exponent, at[0][0].value, side),
+        known_transform=product_of(factors, bound("s")),
+    )
+
+
+def _running(exponent: RationalExponent, at: Levels) -> ExponentialMixture:
+    """For a running reward the state at a discounted time within the holding time is added. What is left of the
+    factors is the supremum at q, and the lower factors at all other levels, inverted.
+    """
+    upper = factors_of(exponent, at[:1])
+    factors = [*upper, *((-roots, p) for roots, p in factors_of(exponent, [(s, -p) for s, p in at[1:]], -1))]
+    is_complex, atom = has_complex_parts(exponent, at), value_at_infinity(factors)
+    above = density_of(factors, range(len(upper)), is_complex)
+    below = density_of(factors, range(len(upper), len(factors)), is_complex, "v").mirrored() * sp.S(-1)
+    stretches = [Stretch(shape, way) for shape, way in ((above, 1), (below, -1)) if shape.terms]
+    return ExponentialMixture(
+        RealPart(atom) if is_complex else atom, stretches, decay=slowest_root(exponent, at[0][0].value)
+    )
+
+
+def index_route(arm: Arm, q: sp.Expr) -> Derived | None:
+    exponent = free_exponent(arm)
+    if not isinstance(exponent, RationalExponent) or arm.holding.rational is None:
+        return None
+    measure = (_running if arm.running else extremum)(exponent, levels(arm.holding, q))
+    return Derived(_ROUTE, ((measure, True),))
+
+
+def passage_route(arm: Arm, q: sp.Expr, z: sp.Symbol) -> Passage | None:
+    """The tail at x - z of the index measure of -Y."""
+    exponent = free_exponent(arm)
+    if not isinstance(exponent, RationalExponent) or arm.holding.rational is None:
+        return None
+    return Passage(_ROUTE, extremum(exponent, levels(arm.holding, q), -1).survival(X - z))

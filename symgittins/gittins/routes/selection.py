@@ -1,0 +1,34 @@
+"""Which route derives which arm. Each route says for itself whether it applies; the first that does is taken."""
+
+import sympy as sp
+
+from symgittins.errors import InputError
+from symgittins.gittins.routes import barriers, contour, diffusion, one_sided, rational, reflected
+from symgittins.gittins.routes.results import Derived, Passage
+from symgittins.models.arm import Arm
+
+_ROUTES = (rational, reflected, diffusion, barriers, one_sided, contour)
+
+
+def _unsupported(what: str, arm: Arm) -> InputError:
+    rule = "Diffusions, barriers and refraction need Exp or continuous holding times, and most barriers a rational psi"
+    if arm.running:
+        rule += ". A Lévy arm with a running reward needs a rational exponent and a phase-type holding law"
+    return InputError(
+        f"{what} of {arm.process} with holding times {arm.holding}{' and a running reward' * arm.running} is not "
+        f"supported. {rule}: see the table in docs/models.md"
+    )
+
+
+def derive_measure(arm: Arm, q: sp.Expr) -> Derived:
+    for route in _ROUTES:
+        if (found := route.index_route(arm, q)) is not None:
+            return found
+    raise _unsupported("the index", arm)
+
+
+def derive_passage(arm: Arm, q: sp.Expr, z: sp.Symbol) -> Passage:
+    for route in _ROUTES:
+        if (found := route.passage_route(arm, q, z)) is not None:
+            return found
+    raise _unsupported("the passage time", arm)

@@ -1,0 +1,1 @@
+"""Methods whose error is a proved bound."""

@@ -1,0 +1,1 @@
+"""Special functions, with guard digits and an estimate of their sensitivity."""

@@ -1,0 +1,1 @@
+"""From what users type to exact SymPy expressions. Text is never executed."""

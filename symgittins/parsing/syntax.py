@@ -1,0 +1,151 @@
+"""A recursive-descent parser from text to a syntax tree. It executes nothing."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from symgittins import limits
+from symgittins.errors import InputError
+from symgittins.parsing.tokens import Token, tokenize, unreadable
+
+_COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
+
+
+@dataclass(frozen=True)
+class Syntax:
+    """A node of kind number, name, string, call, keyword, list, +, *, neg, inv, ^, a comparison, & or |."""
+
+    kind: str
+    source: str
+    word: str = ""
+    parts: tuple[Syntax, ...] = ()
+
+    def __str__(self) -> str:
+        return self.source
+
+    def walk(self) -> Iterator[Syntax]:
+        yield self
+        for part in self.parts:
+            yield from part.walk()
+
+
+def comma_hint(text: str) -> str:
+    """A remark for text that fails and may hold a decimal comma."""
+    found = re.search(r"(?<![\w.])([0-9]+),([0-9]+)", text)
+    return f". If {found[0]} has a decimal comma, write {found[1]}.{found[2]}" if found else ""
+
+
+class _Parser:
+    def __init__(self, text: str) -> None:
+        self.text, self.tokens = tokenize(text)
+        self.position = self.depth = 0
+
+    @property
+    def next(self) -> Token:
+        return self.tokens[self.position]
+
+    def take(self, *signs: str) -> str:
+        token = self.next
+        if token.kind != "sign" or token.text not in signs:
+            return ""
+        self.position += 1
+        return token.text
+
+    def error(self, wanted: str) -> InputError:
+        found = repr(self.next.text) if self.next.text else "the end"
+        hint = comma_hint(self.text) if self.next.text == "," else ""
+        return unreadable(self.text, f"expected {wanted} at character {self.next.start + 1}, but found {found}{hint}")
+
+    def node(self, kind: str, first: Token, *parts: Syntax, word: str = "") -> Syntax:
+        return Syntax(kind, self.text[first.start : self.tokens[self.position - 1].end], word, parts)
+
+    def joined(self, sign: str, part: Callable[[], Syntax]) -> Syntax:
+        first, parts = self.next, [part()]
+        while self.take(sign):
+            parts.append(part())
+        return self.node(sign, first, *parts) if parts[1:] else parts[0]
+
+    def expression(self) -> Syntax:
+        return self.joined("|", lambda: self.joined("&", self.comparison))
+
+    def comparison(self) -> Syntax:
+        first, left, links = self.next, self.sum(), []
+        while sign := self.take(*_COMPARISONS):
+            right = self.sum()
+            links.append(self.node(sign, first, left, right))
+            left = right
+        return self.node("&", first, *links) if links else left
+
+    def sum(self) -> Syntax:
+        first, terms = self.next, [self.product()]
+        while sign := self.take("+", "-"):
+            start, term = self.next, self.product()
+            terms.append(term if sign == "+" else self.node("neg", start, term))
+        return self.node("+", first, *terms) if terms[1:] else terms[0]
+
+    def product(self) -> Syntax:
+        first, factors = self.next, [self.signed()]
+        while (sign := self.take("*", "/")) or self.next.kind == "name" or self.next.text == "(":
+            last = factors[-1].parts[0] if factors[-1].kind == "neg" else factors[-1]
+            if not sign and last.kind in ("inv", "^"):  # 1/2x and e^2x have two readings
+                raise self.error("a * or brackets, to say what belongs together,")
+            start, factor = self.next, self.signed()
+            factors.append(self.node("inv", start, factor) if sign == "/" else factor)
+        return self.node("*", first, *factors) if factors[1:] else factors[0]
+
+    def signed(self) -> Syntax:
+        self.depth += 1
+        if self.depth > limits.NESTING:
+            raise unreadable(self.text, f"it is nested more than {limits.NESTING} deep. Write it flatter")
+        first = self.next
+        if sign := self.take("+", "-"):
+            result = self.signed()
+            result = result if sign == "+" else self.node("neg", first, result)
+        else:
+            result = self.atom()
+            if self.take("^"):
+                result = self.node("^", first, result, self.signed())
+        self.depth -= 1
+        return result
+
+    def atom(self) -> Syntax:
+        first = self.next
+        if opening := self.take("(", "["):
+            items = self.items(")" if opening == "(" else "]")
+            if opening == "(" and len(items) == 1 and self.tokens[self.position - 2].text != ",":
+                return items[0]
+            return self.node("list", first, *items)
+        if first.kind not in ("number", "name", "string"):
+            raise self.error("a number, a name or a bracket")
+        self.position += 1
+        if first.kind == "name" and self.take("("):
+            return self.node("call", first, *self.items(")"), word=first.text)
+        return self.node(first.kind, first, word=first.text[1:-1] if first.kind == "string" else first.text)
+
+    def items(self, closing: str) -> list[Syntax]:
+        items = []
+        while not self.take(closing):
+            first = self.next
+            if first.kind == "name" and self.tokens[self.position + 1].text == "=":
+                self.position += 2
+                items.append(self.node("keyword", first, self.expression(), word=first.text))
+            else:
+                items.append(self.expression())
+            if not self.take(",") and self.next.text != closing:
+                raise self.error(f"',' or '{closing}'")
+        return items
+
+
+def parse(text: str) -> Syntax:
+    """The syntax tree of `text`.
+
+    >>> parse("2θ² − 1").kind
+    '+'
+    """
+    parser = _Parser(text)
+    tree = parser.expression()
+    if parser.next.kind != "end":
+        raise parser.error("an operator or the end")
+    return tree

@@ -1,0 +1,54 @@
+"""What follows from linear inequalities, by Fourier-Motzkin elimination. Any other product is an unknown of its own."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import sympy as sp
+
+from symgittins.evaluation.signs import rough
+
+Row = tuple[dict[sp.Expr, sp.Rational], bool]
+"""Σ coefficient * unknown > 0, or ≥ 0 if not strict. The unknown 1 is the constant term."""
+
+
+def _row(expr: sp.Expr, strict: bool) -> Row:
+    return {unknown: c for unknown, c in sp.expand(expr).as_coefficients_dict().items() if c != 0}, strict
+
+
+def _evident(unknown: sp.Expr) -> Iterable[Row]:
+    if unknown.is_number and unknown.is_real:
+        value, slack = sp.Rational(str(rough(unknown, 30))), sp.Rational(1, 10**25)
+        return _row(unknown - value + slack * abs(value), True), _row(value + slack * abs(value) - unknown, True)
+    return [_row(unknown, True)] if unknown.is_positive else []
+
+
+def _impossible(rows: list[Row]) -> bool:
+    unknowns = {unknown for row, _ in rows for unknown in row} - {sp.S.One}
+    rows = rows + [row for unknown in unknowns for row in _evident(unknown)]
+    for unknown in sorted(unknowns, key=sp.default_sort_key):
+        rising, falling = ([r for r in rows if r[0].get(unknown, 0) * way > 0] for way in (1, -1))
+        rows = [row for row in rows if unknown not in row[0]]
+        if len(rising) * len(falling) > 2000:
+            return False
+        for (a, first), (b, second) in ((up, down) for up in rising for down in falling):
+            mixed = {key: a.get(key, 0) / a[unknown] - b.get(key, 0) / b[unknown] for key in a.keys() | b.keys()}
+            rows.append(({key: c for key, c in mixed.items() if c != 0}, first or second))
+    return any(row.get(sp.S.One, 0) < 0 or (strict and not row) for row, strict in rows)
+
+
+@dataclass(frozen=True)
+class Facts:
+    """Pairs (expression, strict): it is positive, or not negative. A complex root stands for its real part."""
+
+    known: tuple[tuple[sp.Expr, bool], ...] = ()
+
+    def given(self, *expressions: sp.Expr, strict: bool = True) -> Facts:
+        return Facts((*self.known, *((expr, strict) for expr in expressions if expr is not sp.oo)))
+
+    def implies(self, expr: sp.Expr, strict: bool = True) -> bool:
+        """Whether expr > 0, or expr ≥ 0."""
+        if expr.is_positive or (not strict and expr.is_nonnegative):
+            return True
+        return _impossible([_row(*fact) for fact in self.known] + [_row(-expr, not strict)])
