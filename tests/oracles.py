@@ -39,3 +39,8 @@ def one_sided_index(psi, q, rate, reward, x, kinks=()):
     a, b = phi(psi, q), phi(psi, q + rate)
     cuts = sorted({0, 1 / a, 10 / a, 100 / a, *(kink - x for kink in kinks if kink > x)})
     return a / b * reward(x) + (1 - a / b) * mp.quad(lambda y: a * mp.exp(-a * y) * reward(x + y), [*cuts, mp.inf])
+
+
+def bm_index(sigma, q=0.5, rate=1.5):
+    """The index of BM(sigma) at 0, for the reward x and Exp(rate) holding times."""
+    return sigma * (1 / mp.sqrt(2 * q) - 1 / mp.sqrt(2 * (q + rate)))

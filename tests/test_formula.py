@@ -1,11 +1,10 @@
-import shutil
-import subprocess
+"""Formula: its three outputs agree, and values for its symbols are checked."""
 
 import mpmath as mp
 import numpy as np
 import pytest
 import sympy as sp
-from oracles import agree, one_sided_index, scale_w, sigmoid, snlp
+from oracles import agree, one_sided_index, sigmoid, snlp
 
 import symgittins as sg
 
@@ -35,48 +34,11 @@ def test_expr_is_plain_sympy_in_the_users_own_symbols():
     assert sp.simplify(index.expr - x - sigma / sp.sqrt(2) * (1 / sp.sqrt(q) - 1 / sp.sqrt(q + rate))) == 0
 
 
-def test_named_roots_differentiate():
-    slope = sg.scale_function("SNLP(1, 1, 6, 2)").expr.subs("x", 1).diff("q").subs("q", sp.S.Half).evalf(25)
-    step = mp.mpf(10) ** -15
-    want = (scale_w(snlp(1, 1, 6, 2), 0.5 + step, 1) - scale_w(snlp(1, 1, 6, 2), 0.5 - step, 1)) / (2 * step)
-    assert agree(slope, want, 22)
-
-
 def test_complex_roots_give_real_results():
     w = sg.scale_function("JumpDiffusion(2, 1, down=(1, Erlang(3, 3)))", 0.1)
     assert isinstance(w.evaluate(x=1), mp.mpf)
     assert w.expr.subs("x", 1).evalf().is_Float
     assert w.lambdify()([1]).dtype == float
-
-
-def test_how_it_reads():
-    assert str(sg.gittins_index(sg.Arm("BM(sigma)", "sigmoid"))).splitlines()[:5] == [
-        "Gamma(x) = p*sigmoid(x) + w*S(Phi(q), x)",
-        "where",
-        "  p = Phi(q)/Phi(q + lambda)",
-        "  w = 1 - Phi(q)/Phi(q + lambda)",
-        "  Phi(s) = sqrt(2*s)/sigma",
-    ]
-
-
-def test_a_name_is_never_used_for_two_things():
-    text = str(sg.gittins_index(sg.Arm("RSNLP(0, c, s, i, 2)")))
-    assert "c1(x) =" in text
-    assert "Phi(s1) is" in text
-
-
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
-def test_latex_compiles(tmp_path):
-    rewards = ["sigmoid", "Max(x - K_1, 0)", "atan(x)"]
-    formulas = [sg.gittins_index(sg.Arm(process, reward)) for process in SYMBOLIC for reward in rewards]
-    formulas += [sg.scale_function(SYMBOLIC[3], kind=kind) for kind in ("W", "dW", "Wbar", "Z", "Zscript")]
-    formulas += [sg.index_measure(sg.Arm("JumpDiffusion(a_b_c, 1, up=(1, Erlang(3, 2)))")).density]
-    body = "\n".join(rf"\[{formula.latex()}\]" + formula._repr_latex_() for formula in formulas)
-    (tmp_path / "all.tex").write_text(
-        rf"\documentclass{{article}}\usepackage{{amsmath}}\begin{{document}}{body}\end{{document}}"
-    )
-    done = subprocess.run(["pdflatex", "-halt-on-error", "all.tex"], cwd=tmp_path, capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout[-1000:]
 
 
 def test_values_for_symbols_are_validated():

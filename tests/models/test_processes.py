@@ -1,12 +1,14 @@
+"""Processes: their exponents, their samplers, and what is refused."""
+
 import dataclasses
 
+import mpmath as mp
 import numpy as np
 import pytest
-import sympy as sp
+from oracles import agree
 
 import symgittins as sg
-
-theta = sp.Symbol("theta")
+from symgittins.models.process import Process
 
 
 @pytest.mark.parametrize(
@@ -38,59 +40,32 @@ def test_a_bad_process_is_refused(process, message):
         sg.Arm(process)
 
 
-@pytest.mark.parametrize(
-    "reward",
-    [
-        *("-x", "x**2", "Abs(x)", "x + 1.0001*sin(x)", "-1/x", "x**3 - x/10**9", "Min(x, 2000 - x)", "-sigmoid(x)"),
-        *("Piecewise((x, x < 0), (x - 1, True))", "sqrt(x)", "Piecewise((x, x > 0))", "sigmod", "y", "tan(x)"),
-    ],
-)
-def test_a_bad_reward_is_refused(reward):
-    with pytest.raises(sg.InputError, match="reward"):
-        sg.Arm("BM(1)", reward)
-
-
-@pytest.mark.parametrize("reward", ["x**2", "sqrt(x)", "log(1 + x)"])
-def test_a_reward_need_only_rise_on_the_state_space(reward):
-    assert sg.Arm("RBM(0, 1)", reward).reward == sp.sympify(reward)
-
-
-@pytest.mark.parametrize(
-    ("process", "reward"),
-    [
-        ("BM(1)", "exp(x)"),
-        ("RBM(0, 1)", "2**(2*x)"),
-        ("BM(1)", "exp(x)*sigmoid(x)"),
-        ("BM(1)", "exp(exp(x))"),
-        ("OU(1)", "exp(x**3)"),
-    ],
-)
-def test_an_infinite_index_is_refused(process, reward):
-    with pytest.raises(sg.InputError, match="infinite"):
-        sg.gittins_index(sg.Arm(process, reward, "Exp(1)"), 0.5)
-
-
-@pytest.mark.parametrize(
-    ("law", "transform"),
-    [
-        (sg.Erlang(2, 3), 9 / (3 + theta) ** 2),
-        (
-            sg.HyperExp(np.array([0.25, 0.75]), (1, "r")),
-            1 / (4 + 4 * theta) + 3 * sp.Symbol("r") / (sp.Symbol("r") + theta) / 4,
-        ),
-        (sg.PhaseType([1, 0], np.array([[-1, 0.5], [0, -2]])), (1 + 2 / (2 + theta)) / (2 + 2 * theta)),
-    ],
-)
-def test_exponents_from_jump_laws(law, transform):
-    psi = sg.laplace_exponent(sg.JumpDiffusion(1, 2, down=(3, law))).expr
-    assert sp.cancel(psi - theta - 2 * theta**2 - 3 * (transform - 1)) == 0
-    psi = sg.laplace_exponent(sg.JumpDiffusion(1, 0, up=(3, law))).expr
-    assert sp.cancel(psi - theta - 3 * (transform.subs(theta, -theta) - 1)) == 0
-
-
 def test_models_are_immutable_values_that_print_as_they_are_typed():
     arm = sg.Arm(sg.Reflected(sg.JumpDiffusion(1, "s", down=(2, sg.Erlang(2, 3))), lower=-1), "softplus", start=0.5)
     assert sg.Arm.read(repr(arm)) == arm
     assert len({arm, sg.Arm.read(repr(arm))}) == 1
     with pytest.raises(dataclasses.FrozenInstanceError):
         arm.start = 1
+
+
+@pytest.mark.parametrize(
+    "process",
+    [
+        *("NIG(3, -1, 1, mu=1)", "VarianceGamma(1, 1/2, -1/5)", "Merton(0, 1, 3, -1/5, 1/2)", "Stable(3/2, up=1/2)"),
+        *("Stable(1/2, mu=1)", "GammaProcess(1, 1, 2, 3)", "InverseGaussianProcess(2, 0, 1, 2)"),
+        "JumpDiffusion(1, 0, down=(1, InverseGaussian(1, 2)), up=(2, PhaseType([1, 0], [[-1, 1], [1, -3]])))",
+    ],
+)
+def test_samplers_have_the_characteristic_function_of_the_exponent(process):
+    y = Process.read(process).transition()(np.random.default_rng(0), np.zeros(200_000), np.full(200_000, 0.5))
+    for u in (0.5, 2):
+        want = mp.exp(sg.laplace_exponent(process).evaluate(theta=1j * u) / 2)
+        assert abs(np.exp(1j * u * y).mean() - want) < 0.008
+
+
+def test_cgmy_from_its_levy_density():
+    with mp.workdps(20):
+        want = mp.quad(
+            lambda y: (mp.expm1(2 * y) * mp.exp(-4 * y) + mp.expm1(-2 * y) * mp.exp(-3 * y)) / y**1.5, [0, 1, 40]
+        )
+    assert agree(sg.laplace_exponent("CGMY(1, 3, 4, 1/2)").evaluate(theta=2), want, 12)

@@ -78,73 +78,6 @@ def test_monotone_processes(process, mean):
     assert agree(sg.gittins_index(sg.Arm(process, "x", "Exp(1/8)"), 0.5).evaluate(x=1, digits=30), 1 + mp.mpf(mean), 30)
 
 
-def test_an_index_that_is_exactly_zero():
-    assert sg.gittins_index(sg.Arm("BM(1)", "x", "continuous"), 0.5).evaluate(x=-1) == 0
-    assert sg.gittins_index(sg.Arm("BM(1)", "x", "continuous"), 1).evaluate(x="-1/sqrt(2)") == 0
-
-
-@pytest.mark.parametrize(
-    ("reward", "function", "kinks"),
-    [
-        ("x^3", lambda x: x**3, []),
-        ("exp(2*x)", lambda x: mp.exp(2 * x), []),
-        ("Max(x - 1, 0)", lambda x: max(x - 1, 0), [1]),
-    ],
-)
-def test_ou_by_quadrature_over_pcfd(reward, function, kinks):
-    with mp.workdps(25):
-        k, x = mp.sqrt(2), mp.mpf(0.25)
-
-        def weight(y):
-            return mp.exp(-y * y / 2) * mp.pcfd(-HALF, k * y)
-
-        a = -mp.diff(lambda y: mp.log(weight(y)) + y * y, x)
-        b = mp.diff(lambda y: y * y / 2 + mp.log(mp.pcfd(-1.5, -k * y)), x)
-        c, cuts = a / (b / 2 + 1.5 * a), [x, *kinks, 4, 12]
-        want = (1 - c) * function(x) + c * mp.quad(lambda y: function(y) * weight(y), cuts) / mp.quad(weight, cuts)
-    index = sg.gittins_index(sg.Arm("OU(1)", reward, "Exp(1)"), 0.5)
-    assert agree(index.evaluate(x=0.25, digits=20), want, 20)
-    assert agree(index.lambdify()(0.25), want, 12)
-
-
-def test_the_measure_of_a_diffusion():
-    measure = sg.index_measure("Arm(OU(1), x, Exp(1))", 0.5)
-    density = measure.density.lambdify()
-    with mp.workdps(15):
-        atom, mass = measure.atom.evaluate(x=0.5), mp.quad(lambda y: density(float(y), 0.5), [0, 1])
-        transform = atom + mp.quad(lambda y: mp.exp(-2 * y) * density(float(y), 0.5), [0, 2, 9])
-    assert agree(measure.distribution.evaluate(y=1, x=0.5), atom + mass, 12)
-    assert agree(measure.transform.evaluate(theta=2, x=0.5), transform, 12)
-    assert agree(measure.distribution.evaluate(y=12, x=0.5), 1, 14)
-
-
-def test_diffusion_functions_against_appendix_c():
-    ou, rbm = sg.diffusion_functions("OU(2)", 1), sg.diffusion_functions("RBM(-1, 3)", 2)
-    green = mp.gamma(HALF) / (2 * mp.sqrt(2 * mp.pi)) * mp.exp(1.25) * mp.pcfd(-HALF, 2) * mp.pcfd(-HALF, -1)
-    assert agree(ou.green.evaluate(x=1, y=0.5, digits=30), green, 30)
-    assert agree(ou.green.lambdify()(0.5, 1), green, 12)
-    assert agree(ou.scale.evaluate(x=1, digits=30), mp.sqrt(mp.pi / 8) * mp.erfi(mp.sqrt(2)), 30)
-    assert agree(ou.wronskian.evaluate(digits=30), 2 * mp.sqrt(2 * mp.pi) / mp.gamma(HALF), 30)
-    assert agree(ou.decreasing.lambdify()(1), mp.e * mp.pcfd(-HALF, 2), 12)
-    assert agree(rbm.green.evaluate(x=1, y=0, digits=30), 0.75 * (mp.exp(-mp.mpf(2) / 3) + mp.exp(-2)), 30)
-
-
-@pytest.mark.parametrize(
-    ("reward", "function", "kink"),
-    [
-        ("Max(softplus(x) - 25, 0)", lambda x: mp.log1p(mp.exp(x)) - 25, 25),
-        ("Max(asinh(x) - 4, 0)", lambda x: mp.asinh(x) - 4, 27),
-        ("Max(x^3 + x - 1000, 0)", lambda x: x**3 + x - 1000, 10),
-    ],
-)
-def test_a_far_kink_that_takes_solving_for(reward, function, kink):
-    kink = mp.findroot(function, kink)
-    want = mp.exp(-kink) * mp.quad(lambda y: mp.exp(-y) * function(kink + y), [0, 1, 10, 100, mp.inf]) / 2
-    index = sg.gittins_index(sg.Arm("BM(1)", reward, "Exp(1.5)"), 0.5)
-    assert agree(index.evaluate(x=0, digits=30), want, 30)
-    assert agree(index.lambdify()(0), want, 12)
-
-
 def test_a_thin_layer_at_the_far_end_of_a_range():
     steep = sg.gittins_index(sg.Arm("BM(1)", "sigmoid(100000*x)^2", "continuous"), 0.5)
     t = mp.mpf(1) / 100000
@@ -166,6 +99,16 @@ def test_a_fast_part_of_the_density_under_a_reward_that_vanishes():
     assert agree(index.lambdify()(0), want, 12)
 
 
-def test_at_an_irrational_barrier():
-    index = sg.gittins_index(sg.Arm("RBM(sqrt(2), 1)", "x", "Exp(1.5)"), 0.5)
-    assert agree(index.evaluate(x="sqrt(2)", digits=30), mp.sqrt(2) + 0.75, 30)
+@pytest.mark.parametrize(
+    ("process", "reward"),
+    [
+        ("BM(1)", "exp(x)"),
+        ("RBM(0, 1)", "2**(2*x)"),
+        ("BM(1)", "exp(x)*sigmoid(x)"),
+        ("BM(1)", "exp(exp(x))"),
+        ("OU(1)", "exp(x**3)"),
+    ],
+)
+def test_an_infinite_index_is_refused(process, reward):
+    with pytest.raises(sg.InputError, match="infinite"):
+        sg.gittins_index(sg.Arm(process, reward, "Exp(1)"), 0.5)

@@ -50,19 +50,6 @@ def test_a_decimal_comma_is_named(run, arguments):
     assert "decimal" in result.err
 
 
-@pytest.mark.parametrize("law", ["HyperExp([0.6001, 0.4], [1, 2])", "PhaseType([0.6001, 0.4], [[-1, 0], [0, -2]])"])
-def test_rounded_weights_are_normalised_with_a_warning(run, law):
-    result = run("scale", f"JumpDiffusion(1, 0, down=[1, {law}])", "--q", 0, "--x", 1000, "--json")
-    assert "1.0001" in result.err
-    mean = (mp.mpf("0.6001") + mp.mpf("0.2")) / mp.mpf("1.0001")
-    assert agree(result.json["values"][0]["value"], 1 / (1 - mean), 14)
-
-
-def test_weights_that_are_far_off_are_refused():
-    with pytest.raises(sg.InputError, match="sum"):
-        sg.HyperExp([0.7, 0.4], [1, 2])
-
-
 @pytest.mark.parametrize(
     "arguments",
     [

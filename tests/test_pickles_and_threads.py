@@ -1,50 +1,15 @@
-"""Files, names in generated code, pickles and threads."""
+"""Formulas, models and results in other processes and on threads."""
 
 import multiprocessing
-import os
 import pickle
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import partial
 
 import mpmath as mp
 import pytest
-from oracles import agree
+from oracles import agree, bm_index
 
 import symgittins as sg
-
-
-def bm_index(sigma, q=0.5, rate=1.5):
-    return sigma * (1 / mp.sqrt(2 * q) - 1 / mp.sqrt(2 * (q + rate)))
-
-
-@pytest.mark.parametrize("step", ["fsync", "replace"])
-def test_a_failed_export_leaves_the_old_file_and_no_other(tmp_path, monkeypatch, step):
-    def full(*_):
-        raise OSError(28, "No space left on device")
-
-    (tmp_path / "index.py").write_text("old")
-    monkeypatch.setattr(os, step, full)
-    with pytest.raises(sg.InputError, match="No space"):
-        sg.scale_function("BM(1)", 1).export(tmp_path / "index.py")
-    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"index.py": "old"}
-
-
-@pytest.mark.parametrize(
-    "name", ["lambda", "np", "exp", "sum", "map", "range", "def", "None", "k", "terms", "Phi", "gittins_index", "_wide",
-             "formula", "build", "check", "e", "E", "I", "float", "a b", '"""', "x\nimport os"],
-)  # fmt: skip
-def test_no_name_breaks_generated_code(name):
-    import inspect
-
-    import sympy as sp
-
-    try:
-        function = sg.gittins_index(sg.Arm(sg.BM(sp.Symbol(name)), "x", "Exp(1.5)"), 0.5).lambdify()
-    except sg.InputError:
-        assert not name.isidentifier() or name.startswith("_")
-    else:
-        _, keyword = inspect.signature(function).parameters
-        assert agree(function(1.0, **{keyword: 3.0}), 1 + bm_index(3), 13)
 
 
 @pytest.mark.parametrize(

@@ -1,3 +1,5 @@
+"""Numbers and text become exact expressions, and text is never executed."""
+
 from decimal import Decimal
 from fractions import Fraction
 

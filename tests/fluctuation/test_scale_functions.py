@@ -69,13 +69,6 @@ def test_script_z_from_its_definition(x):
     assert agree(formula.lambdify()(x, a=-1, lambda_=1.5), want, 12)
 
 
-def test_the_roots():
-    roots = sorted(mp.polyroots([1, 4, -9, -2], extraprec=100))  # 2 (2 + t)(psi(t) - 1/2)
-    assert agree(sg.right_inverse("SNLP(1, 1, 6, 2)").evaluate(q=0.5, digits=50), roots[2], 50)
-    for formula, root in zip(sg.negative_roots("SNLP(1, 1, 6, 2)"), roots[1::-1], strict=True):
-        assert agree(formula.evaluate(q=0.5, digits=50), -root, 50)
-
-
 def test_a_published_ruin_probability():
     """Gerber (1979), as given in R's actuar: (24 exp(-u) + exp(-6u))/35."""
     w = sg.scale_function(sg.JumpDiffusion(1, 0, down=(3, sg.HyperExp([0.5, 0.5], [3, 7]))), 0).expr

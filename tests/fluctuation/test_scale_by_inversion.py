@@ -1,0 +1,51 @@
+"""Scale functions of exponents that are not rational."""
+
+import mpmath as mp
+import pytest
+from oracles import agree, inverse, phi
+
+import symgittins as sg
+
+EXPONENTS = {
+    "Stable(3/2, down=2)": lambda t: 2 * t**1.5,
+    "Stable(1/2, mu=1)": lambda t: t - mp.sqrt(t),
+    "TemperedStable(1, 2, 3/2, mu=-1)": lambda t: -t + mp.gamma(-1.5) * ((2 + t) ** 1.5 - mp.sqrt(8)),
+    "GammaProcess(1, 1, 2, 3)": lambda t: t + t * t / 2 - 2 * mp.log(1 + t / 3),
+    "InverseGaussianProcess(2, 0, 1, 1)": lambda t: 2 * t + 1 - mp.sqrt(1 + 2 * t),
+}
+
+
+@pytest.mark.parametrize("process", EXPONENTS)
+@pytest.mark.parametrize(("kind", "x"), [("W", 60), ("W", 0.001), ("Wbar", 1), ("Z", 2), ("dW", 1.5)])
+def test_scale_functions_against_talbots_method(process, kind, x):
+    psi, x = EXPONENTS[process], mp.mpf(str(x))
+    factor = {"W": lambda s: 1, "Wbar": lambda s: 1 / s, "Z": lambda s: psi(s) / s, "dW": lambda s: s}[kind]
+    want = inverse(lambda s: factor(s) / (psi(s) - 0.5), x, phi(psi, 0.5))
+    assert agree(sg.scale_function(process, 0.5, kind).evaluate(x=x, digits=20), want, 20)
+
+
+def test_scale_functions_at_zero():
+    assert sg.scale_function("GammaProcess(1, 1, 2, 3)", 1).evaluate(x=0) == 0
+    assert agree(sg.scale_function("GammaProcess(1, 1, 2, 3)", 1, "dW").evaluate(x=0), 2, 15)
+    assert agree(sg.scale_function("InverseGaussianProcess(2, 0, 1, 1)", 1).evaluate(x=0), 0.5, 15)
+    assert agree(sg.scale_function("JumpDiffusion(2, 0, down=(3, Gamma(1/2, 1)))", 1, "dW").evaluate(x=0), 1, 15)
+    with pytest.raises(sg.InputError, match="infinite"):
+        sg.scale_function("Stable(3/2)", 1, "dW").evaluate(x=0)
+
+
+def test_jumps_of_a_fixed_size_give_the_digits_that_hold():
+    w = sg.scale_function("JumpDiffusion(2, 0, down=(1, Fixed(1)))", 0.5)
+    assert agree(w.evaluate(x=0.5, digits=20), mp.exp(0.375) / 2, 20)
+    with pytest.raises(sg.PrecisionError) as refusal:
+        w.evaluate(x=1, digits=20)  # a kink
+    assert not refusal.value.digits or agree(refusal.value.value, mp.exp(0.75) / 2, refusal.value.digits - 1)
+
+
+@pytest.mark.parametrize("process", ["Stable(0.999, 1, 0, 2)", "TemperedStable(0.001, 1, 0.999, 2)"])
+def test_variation_is_bounded_just_below_index_one(process):
+    assert agree(sg.scale_function(process, 0.5).evaluate(0), 0.5, 15)  # 1/drift
+
+
+def test_an_index_too_close_to_one_is_refused():
+    with pytest.raises(sg.InputError, match="too close"):
+        sg.scale_function("Stable(1 - 1e-15, 1, 0, 2)", 0.5).evaluate(0)
