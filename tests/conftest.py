@@ -1,11 +1,15 @@
 import json
 import os
+import subprocess
+import sys
+from pathlib import Path
 from typing import NamedTuple
 
 import mpmath
 import pytest
 from hypothesis import HealthCheck, settings
 
+import symgittins
 from symgittins.cli.main import main
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the workers of pytest -n already fill the cores
@@ -40,3 +44,20 @@ def run(capsys):
         return Run(code, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def fresh_python(tmp_path):
+    """Run a program in a new interpreter, in `tmp_path`, and return what it prints.
+
+    It finds the package in `source`, which by default is where this process found it.
+    """
+
+    def fresh_python(program, source=Path(symgittins.__file__).parents[1]):
+        path = os.pathsep.join([str(source), *filter(None, [os.environ.get("PYTHONPATH")])])
+        command, environment = [sys.executable, "-c", program], os.environ | {"PYTHONPATH": path}
+        done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    return fresh_python

@@ -1,5 +1,7 @@
 """Formulas, models and results in other processes and on threads."""
 
+import copy
+import copyreg
 import multiprocessing
 import pickle
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
@@ -7,7 +9,7 @@ from functools import partial
 
 import mpmath as mp
 import pytest
-from oracles import agree, bm_index
+from oracles import agree, bm_index, scale_w, snlp
 
 import symgittins as sg
 
@@ -28,8 +30,8 @@ import symgittins as sg
 def test_formulas_pickle_before_and_after_use(make, point):
     formula = make()
     before, value = pickle.dumps(formula), formula.evaluate(digits=5, **point)
-    for copy in map(pickle.loads, (before, pickle.dumps(formula))):
-        assert (str(copy), str(copy.evaluate(digits=5, **point))) == (str(formula), str(value))
+    for loaded in map(pickle.loads, (before, pickle.dumps(formula))):
+        assert (str(loaded), str(loaded.evaluate(digits=5, **point))) == (str(formula), str(value))
 
 
 def test_models_verdicts_and_errors_pickle():
@@ -37,6 +39,37 @@ def test_models_verdicts_and_errors_pickle():
     for thing in (bandit, sg.check("x", "2*x")):
         assert pickle.loads(pickle.dumps(thing)) == thing
     assert pickle.loads(pickle.dumps(sg.PrecisionError("few", 3, 1.25))).digits == 3
+
+
+@pytest.fixture(params=["as installed", "rounding"])
+def mpmath_pickles(request, monkeypatch):
+    """mpmath 1.4 rounds its numbers to `mp.dps` when it unpickles them. Make any version do so."""
+    if request.param == "rounding":
+        monkeypatch.setitem(copyreg.dispatch_table, mp.mpf, lambda x: (mp.mpf, (x._mpf_,)))
+        monkeypatch.setitem(copyreg.dispatch_table, mp.mpc, lambda z: (mp.mpc, (z.real, z.imag)))
+
+
+COPIERS = {"pickle": lambda value: pickle.loads(pickle.dumps(value)), "copy": copy.copy, "deepcopy": copy.deepcopy}
+
+
+@pytest.mark.parametrize("how", COPIERS)
+@pytest.mark.parametrize("dps", [15, 60])
+@pytest.mark.parametrize("theta", [1, 2j], ids=["real", "complex"])
+def test_a_copy_of_a_result_keeps_its_digits(theta, dps, how, mpmath_pickles):
+    with mp.workdps(dps):
+        value = sg.laplace_exponent("SNLP(-1, 1, 5, 7/3)").evaluate(theta=theta / 4, digits=30)
+        copied = COPIERS[how](value)
+        assert (type(copied), str(copied)) == (type(value), str(value))
+    assert copied == value
+    assert agree(copied, snlp(-1, 1, 5, mp.mpf(7) / 3)(mp.mpmathify(theta) / 4), 30)
+
+
+def test_named_roots_evaluate_in_a_process_that_only_unpickles_them(tmp_path, fresh_python):
+    expr = sg.scale_function("SNLP(1, 1, 6, 2)", 0.5).expr
+    assert "xi_2(1/2)" in str(expr)
+    (tmp_path / "expr.pickle").write_bytes(pickle.dumps(expr))
+    printed = fresh_python("import pickle; print(pickle.load(open('expr.pickle', 'rb')).subs('x', 1).evalf(30))")
+    assert agree(printed, scale_w(snlp(1, 1, 6, 2), 0.5, 1), 28)
 
 
 def test_a_sweep_on_fresh_processes():
