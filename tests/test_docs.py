@@ -1,6 +1,8 @@
 """The examples in the README and the docs print what they show, and the pages keep up with the package."""
 
+import configparser
 import doctest
+import inspect
 import re
 import shlex
 import sys
@@ -61,6 +63,37 @@ def test_every_public_name_and_limit_is_listed():
     assert [name for name in sg.__all__ if not re.search(rf"[`# ]{name}\b", text)] == []
     stated = re.findall(r"\| (\d+) \|\n", text.split("## Limits")[1])
     assert stated == [str(value) for name, value in vars(limits).items() if name.isupper()]
+
+
+def is_error(thing):
+    return isinstance(thing, type) and issubclass(thing, Exception)
+
+
+@pytest.mark.parametrize("name", [name for name in sg.__all__ if not is_error(getattr(sg, name))])
+def test_a_public_docstring_names_each_argument_and_has_an_example(name):
+    thing = getattr(sg, name)
+    parts = doctest.DocTestParser().parse(inspect.cleandoc(thing.__doc__ or ""))  # its own, and not an inherited one
+    prose = " ".join(part for part in parts if isinstance(part, str))
+    is_sympy_function = thing is sg.ParabolicCylinderD  # whose signature is only *args
+    arguments = ("nu", "z") if is_sympy_function else inspect.signature(thing).parameters
+    assert [a for a in arguments if not a.startswith("_") and not re.search(rf"\b{a}\b", prose)] == []
+    assert any(isinstance(part, doctest.Example) for part in parts), "there is no doctest"
+
+
+def test_the_architecture_lists_the_layers_that_the_linter_holds():
+    settings = configparser.ConfigParser()
+    settings.read(ROOT / "setup.cfg", encoding="utf-8")
+    held = [re.findall(r"\w+", line) for line in settings["importlinter:contract:layers"]["layers"].strip().split("\n")]
+    table = page("architecture.md").split("| in `symgittins/` |")[1].split("\n\n")[0]
+    listed = [re.findall(r"`(\w+)", cell) for cell in re.findall(r"(?m)^\| (`.*?) \|", table)]
+    assert listed == held[::-1]
+
+
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
+def test_paths_exist(path):
+    """A path with a folder in it starts at the top of the checkout, or of the package."""
+    named = re.findall(r"`(?:python )?((?:[\w.]+/)+(?:\w+\.py)?)[` ]", path.read_text(encoding="utf-8"))
+    assert [name for name in named if not (ROOT / name).exists() and not (ROOT / "symgittins" / name).exists()] == []
 
 
 def test_the_table_of_results_is_the_catalogue():
