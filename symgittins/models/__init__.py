@@ -1,7 +1,7 @@
-"""What users state: processes, laws, rewards and arms. All are immutable and validated.
+"""What users state: processes, laws, rewards and arms. All are immutable, and validated when they are made.
 
-A file in `processes/` or `laws/` is found by itself: its classes can then be typed by name, and reached as
-`symgittins.Name`.
+A parameter may be a number, a symbol or a formula, as text or in SymPy. Every file in `processes/` and `laws/` is
+imported here, which makes its classes available as `symgittins.Name` and in text such as "SNLP(1, 1, 6, 2)".
 """
 
 import importlib

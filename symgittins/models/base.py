@@ -1,8 +1,8 @@
-"""The base class of all models: fields that declare their domain, and construction from text."""
+"""`Model`, the base class of processes, laws and arms: validation, substitution, and construction from text."""
 
 import difflib
 import inspect
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import MISSING, dataclass, fields, replace
 from functools import cache, cached_property
 from typing import Any, ClassVar, TypeVar, get_type_hints
@@ -10,6 +10,7 @@ from typing import Any, ClassVar, TypeVar, get_type_hints
 import sympy as sp
 
 from symgittins.errors import InputError, brief
+from symgittins.expressions.assumptions import Condition
 from symgittins.numerics.precision import exclusive
 from symgittins.parsing.syntax import Syntax, comma_hint, parse
 
@@ -33,15 +34,15 @@ def symbols_in(value: Any) -> frozenset[sp.Symbol]:
 
 
 def substituted(value: Any, values: Mapping[str, sp.Expr]) -> Any:
-    """The same with values for the symbols of these names."""
+    """A model, an expression, a formula or a tuple of them, with `values` for the symbols of these names."""
     if isinstance(value, tuple):
         return tuple(substituted(item, values) for item in value)
     changes = {s: values[s.name] for s in symbols_in(value) if s.name in values}
     if not changes:
         return value
-    return (
-        value.xreplace(changes) if isinstance(value, sp.Basic) else value.subs({s.name: v for s, v in changes.items()})
-    )
+    if isinstance(value, sp.Basic):
+        return value.xreplace(changes)
+    return value.subs({symbol.name: new for symbol, new in changes.items()})
 
 
 def _text(value: Any) -> str:
@@ -51,7 +52,7 @@ def _text(value: Any) -> str:
 
 
 @cache
-def _readers_of(family: type) -> dict[str, Any]:
+def _readers_of(family: type) -> dict[str, Callable[[Any, str], Any]]:
     """The reader of each field. Annotations may be text, as under `from __future__ import annotations`."""
     hints = get_type_hints(family, include_extras=True)
     readers = {}
@@ -67,7 +68,12 @@ def _readers_of(family: type) -> dict[str, Any]:
 
 @dataclass(frozen=True, repr=False)
 class Model:
-    """A frozen dataclass whose fields are `Annotated[Any, reader]`; the reader checks and converts the value."""
+    """A frozen dataclass whose fields are `Annotated[type, reader]`, such as those of `domains`.
+
+    On construction, `reader(value, label)` checks each argument and converts it to `type`; then `check` runs. A reader
+    may have a method `condition`, which gives what is assumed of a symbolic value. A subclass can be typed by its name
+    unless it is declared with `abstract=True`.
+    """
 
     noun: ClassVar[str]
     variable: ClassVar[sp.Symbol | None] = None
@@ -85,19 +91,19 @@ class Model:
                     object.__setattr__(self, name, reader(value, f"{type(self).__name__}: {name}"))
             self.check()
 
-    def _readers(self) -> Iterator[tuple[str, Any]]:
+    def _readers(self) -> Iterator[tuple[str, Callable[[Any, str], Any]]]:
         family: type = type(self)
         return iter(_readers_of(family).items())
 
     def check(self) -> None:
         """Raise InputError if the fields do not fit together."""
 
-    def own_conditions(self) -> list[Any]:
+    def own_conditions(self) -> list[Condition]:
         """What the model assumes of its symbols, beyond the domain of each field."""
         return []
 
     @property
-    def conditions(self) -> list[Any]:
+    def conditions(self) -> list[Condition]:
         """All that is assumed of the symbols."""
         found = []
         for name, reader in self._readers():
@@ -112,7 +118,7 @@ class Model:
     def free_symbols(self) -> frozenset[sp.Symbol]:
         return symbols_in(tuple(getattr(self, field.name) for field in fields(self))) - {self.variable}
 
-    def subs(self: M, values: Mapping[str, Any]) -> M:
+    def subs(self: M, values: Mapping[str, sp.Expr]) -> M:
         """The model with values for the symbols of these names, validated anew."""
         values = {name: value for name, value in values.items() if name != getattr(self.variable, "name", None)}
         return replace(self, **{f.name: substituted(getattr(self, f.name), values) for f in fields(self)})
@@ -121,16 +127,21 @@ class Model:
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
     def __repr__(self) -> str:
-        values = [(field, getattr(self, field.name)) for field in fields(self)]
-        shown = [_text(v) if f.default is MISSING else f"{f.name}={_text(v)}" for f, v in values if v != f.default]
+        shown = []
+        for field in fields(self):
+            value = getattr(self, field.name)
+            if field.default is MISSING:
+                shown.append(_text(value))
+            elif value != field.default:
+                shown.append(f"{field.name}={_text(value)}")
         return f"{type(self).__name__}({', '.join(shown)})"
 
     @classmethod
-    def read(cls: type[M], value: Any, what: str = "") -> M:
+    def read(cls: type[M], value: M | str | Syntax, what: str = "") -> M:
         """`value` as a model of this kind. It may be one already, or text such as "SNLP(1, 1, 6, 2)"."""
         if isinstance(value, cls):
             return value
-        node = parse(value) if isinstance(value, str) else value
+        node: Any = parse(value) if isinstance(value, str) else value
         known = {name.lower(): family for name, family in FAMILIES.items() if issubclass(family, cls)}
         word = node.word if isinstance(node, Syntax) and node.kind in ("call", "name", "string") else ""
         if isinstance(node, Syntax) and node.kind == "string":
@@ -145,6 +156,7 @@ class Model:
 
     @classmethod
     def form(cls) -> str:
+        """How the model is typed, for messages: "Stable(alpha, down=..., up=..., mu=...)"."""
         names = [field.name if field.default is MISSING else f"{field.name}=..." for field in fields(cls)]
         return f"{cls.__name__}({', '.join(names)})" if names else cls.__name__.lower()
 

@@ -1,7 +1,9 @@
-"""The state space of a typed diffusion, and Feller's test of its ends."""
+"""The state space of a diffusion given by its coefficients, and Feller's test of its ends.
+
+Both are numerical heuristics: signs are sampled on a grid, and Feller's integrals are judged from two points.
+"""
 
 from itertools import pairwise
-from typing import Any
 
 import sympy as sp
 
@@ -18,7 +20,7 @@ Interval = tuple[sp.Expr, sp.Expr]
 
 
 def _trial(expr: sp.Expr) -> sp.Expr:
-    """With a positive number for each symbol."""
+    """The expression with an arbitrary number above 1 for each parameter, so that it can be evaluated."""
     return expr.xreplace({s: 1 + sp.Rational(sum(s.name.encode()), 997) for s in expr.free_symbols - {X}})
 
 
@@ -40,7 +42,8 @@ def state_spaces(drift: sp.Expr, sigma: sp.Expr) -> list[Interval]:
     return [(a, b) for a, b in intervals if _is_regular(*map(_trial, (drift, sigma, a, b)))]
 
 
-def chosen_space(drift: sp.Expr, sigma: sp.Expr, around: Any) -> Interval:
+def chosen_space(drift: sp.Expr, sigma: sp.Expr, around: sp.Expr | None) -> Interval:
+    """The state space that contains `around`, or the only one if that is None. Otherwise an InputError."""
     found = state_spaces(drift, sigma)
     if around is not None:
         found = [
@@ -59,10 +62,11 @@ def chosen_space(drift: sp.Expr, sigma: sp.Expr, around: Any) -> Interval:
 
 
 def is_reached(drift: sp.Expr, variance: sp.Expr, end: sp.Expr, way: int) -> bool:
-    """Feller's test for the end in the direction `way`, from the powers that the coefficients behave like there.
+    """Feller's test: whether the upper (`way` = 1) or lower (-1) end is reached in finite time.
 
-    At a distance δ from the end (or from 0, if the end is infinite) the scale density is like δ**±P. The end is
-    reached if the scale is finite there and δ² / (σ² (P ± 1)) tends to zero fast enough to be summed over halvings.
+    The coefficients are taken to behave like powers of the distance δ from the end (or from 0, if the end is
+    infinite), so that the scale density is like δ**±P. The end is reached if the scale is finite there and
+    δ² / (σ² (P ± 1)) tends to zero fast enough to be summed over dyadic δ.
     """
     tests = []
     for power in (100, 200):

@@ -1,7 +1,10 @@
-"""The domains that the fields of a model declare. A value outside its domain is an error, never a nan."""
+"""The domains of the fields of a model, such as `Positive`, and the readers that enforce them.
+
+A reader takes what the user gave and a label for messages, and returns the exact value or raises InputError.
+"""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any
 
@@ -11,8 +14,9 @@ import sympy as sp
 from symgittins import limits
 from symgittins.errors import InputError, InputWarning, brief
 from symgittins.evaluation.signs import sign
+from symgittins.expressions.assumptions import Condition
 from symgittins.expressions.symbols import X
-from symgittins.parsing.exact import exact
+from symgittins.parsing.exact import Scalar, exact
 from symgittins.parsing.syntax import Syntax, parse
 
 _ROUNDING = sp.Rational(2, 1000)
@@ -21,15 +25,16 @@ _ROUNDING = sp.Rational(2, 1000)
 
 @dataclass(frozen=True)
 class Domain:
-    """The real numbers that stand in `relation` to zero, or all of them."""
+    """The reader of a real parameter v with `relation(v, 0)`, if there is a relation. `rule` says it in words."""
 
     rule: str = "real"
-    relation: Any = None
+    relation: Callable[[sp.Expr, int], Condition] | None = None
 
-    def condition(self, value: sp.Expr) -> Any:
+    def condition(self, value: sp.Expr) -> Condition:
+        """What must be assumed of a symbolic value."""
         return self.relation(value, 0) if self.relation and value.free_symbols else sp.true
 
-    def __call__(self, value: Any, what: str) -> sp.Expr:
+    def __call__(self, value: Scalar | Syntax, what: str) -> sp.Expr:
         expr = exact(value, what)
         if any(symbol.name == X.name for symbol in expr.free_symbols):
             raise InputError(f"{what} = {brief(expr)}, but x is the state and cannot be a parameter. Use another name")
@@ -46,15 +51,15 @@ positive = Domain("positive", sp.Gt)
 non_negative = Domain("non-negative", sp.Ge)
 
 
-def count(value: Any, what: str) -> sp.Integer:
+def count(value: Scalar | Syntax, what: str) -> sp.Integer:
     expr = exact(value, what)
     if not expr.is_Integer or not 1 <= expr <= limits.DEGREE:
         raise InputError(f"{what} = {brief(value)}, but it must be a whole number from 1 to {limits.DEGREE}")
     return expr
 
 
-def whole(value: Any, what: str, least: int) -> int:
-    """A count such as a number of paths. 1e6 is one."""
+def whole(value: Scalar, what: str, least: int) -> int:
+    """A whole number that is `least` or more, such as a number of paths. It may be written as 1e6."""
     expr = exact(value, what)
     if not expr.is_Integer or expr < least:
         raise InputError(f"{what} = {brief(value)}, but it must be a whole number, {least} or more")
@@ -81,17 +86,21 @@ def items(value: Any, what: str) -> list[Any]:
 
 @dataclass(frozen=True)
 class ListOf:
+    """The reader of a list, each of whose entries is read by `entry`. It returns a tuple."""
+
     entry: Callable[[Any, str], Any]
 
-    def condition(self, value: sp.Expr) -> Any:
-        return getattr(self.entry, "condition", lambda _: sp.true)(value)
+    def condition(self, value: sp.Expr) -> Condition:
+        return self.entry.condition(value) if hasattr(self.entry, "condition") else sp.true
 
     def __call__(self, value: Any, what: str) -> tuple[Any, ...]:
         return tuple(self.entry(item, f"{what}[{k}]") for k, item in enumerate(items(value, what)))
 
 
 class _Weights(ListOf):
-    def __call__(self, value: Any, what: str) -> tuple[Any, ...]:
+    """The reader of probabilities. A sum that is nearly 1 is normalised, with a warning."""
+
+    def __call__(self, value: Any, what: str) -> tuple[sp.Expr, ...]:
         weights = super().__call__(value, what)
         total = sp.Add(*weights)
         if total.free_symbols or sign(total - 1) == 0:
@@ -103,7 +112,7 @@ class _Weights(ListOf):
         return tuple(weight / total for weight in weights)
 
 
-def flag(value: Any, what: str) -> bool:
+def flag(value: bool | str | Syntax, what: str) -> bool:
     word = str(value.word if isinstance(value, Syntax) else value).lower()
     if word not in ("true", "false"):
         raise InputError(f"{what} = {brief(value)}, but it must be True or False")
@@ -111,9 +120,9 @@ def flag(value: Any, what: str) -> bool:
 
 
 def choice(*options: str) -> Callable[[Any, str], str]:
-    """One of these words, in any letter case."""
+    """The reader of one of these words, in any letter case."""
 
-    def read(value: Any, what: str) -> str:
+    def read(value: str | Syntax, what: str) -> str:
         word = str(value.word if isinstance(value, Syntax) else value).strip()
         for option in options:
             if word.lower() == option.lower():
@@ -123,9 +132,9 @@ def choice(*options: str) -> Callable[[Any, str], str]:
     return read
 
 
-Real = Annotated[Any, real]
-Positive = Annotated[Any, positive]
-NonNegative = Annotated[Any, non_negative]
-Count = Annotated[Any, count]
-Flag = Annotated[Any, flag]
-Weights = Annotated[Any, _Weights(non_negative)]
+Real = Annotated[sp.Expr, real]
+Positive = Annotated[sp.Expr, positive]
+NonNegative = Annotated[sp.Expr, non_negative]
+Count = Annotated[sp.Integer, count]
+Flag = Annotated[bool, flag]
+Weights = Annotated[Sequence[sp.Expr], _Weights(non_negative)]

@@ -1,12 +1,12 @@
-"""A Laplace exponent ψ(θ) = log E exp(θ Y(1)), and what its form says about the process."""
+"""The Laplace exponent ψ(θ) = log E exp(θ Y(1)) of a Lévy process, and the path properties that it implies."""
 
 from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
+import mpmath
 import sympy as sp
 
 from symgittins.algebra.standard_forms import line
@@ -14,6 +14,7 @@ from symgittins.errors import InputError, brief
 from symgittins.evaluation.evaluator import Evaluator
 from symgittins.evaluation.signs import rough, sign
 from symgittins.evaluation.singularities import critical_parts, zeros
+from symgittins.expressions.assumptions import Condition
 from symgittins.expressions.symbols import THETA
 from symgittins.numerics.ball import Ball, Inexact, Undefined
 from symgittins.numerics.precision import mp, precision
@@ -23,8 +24,10 @@ _FAR = sp.Integer(2) ** 200
 
 @dataclass(frozen=True)
 class Exponent:
-    """ψ in THETA, with the directions of its jumps. What depends on its size is found by evaluating it far out;
-    with symbols, the process is taken to move up and to have unbounded variation.
+    """A general exponent `psi`, in the symbol THETA, with the directions in which the process jumps.
+
+    Asymptotic properties, such as bounded variation, are estimated from ψ at very large or very small θ, not proved.
+    If ψ has symbolic parameters, the process is taken to move up and to have unbounded variation.
     """
 
     psi: sp.Expr
@@ -32,8 +35,8 @@ class Exponent:
     jumps_down: bool
 
     @property
-    def conditions(self) -> list[Any]:
-        """What the shape of the formulas assumes of the symbols."""
+    def conditions(self) -> list[Condition]:
+        """What the derived formulas assume of the symbols in ψ."""
         return []
 
     @cached_property
@@ -44,17 +47,17 @@ class Exponent:
     def _evaluator(self) -> Evaluator:
         return Evaluator(self.psi, [THETA])
 
-    def rough(self, theta: Any, imaginary: bool = False) -> Any:
+    def rough(self, theta: sp.Expr | int, imaginary: bool = False) -> mpmath.mpf | mpmath.mpc:
         """ψ(θ), or its imaginary part, as an mpmath number; 0 where it cannot be told from 0."""
         with precision(3000):
             value = self._evaluator(Evaluator(sp.S(theta))())
             value = value.imag if imaginary else value
             return 0 if value.may_be_zero else value.mid
 
-    def _extreme(self, unit: Any, way: int, per_theta: bool = False) -> list[Any]:
+    def _extreme(self, unit: complex, way: int, per_theta: bool = False) -> list[mpmath.mpc]:
         """ψ(θ), or ψ(θ)/θ, at θ = unit * u and unit * u², for a u that is huge (way 1) or tiny (way -1).
 
-        They are as extreme as ψ can be evaluated, so that powers close to one another come apart.
+        u is the most extreme at which ψ can be evaluated, so that nearly equal powers of θ can be told apart.
         """
         with precision(3000):
             for bits in (2**40, 2**20, 1200, 200):
@@ -93,11 +96,11 @@ class Exponent:
         return bool(abs(nearer) <= abs(near) * 0.75)
 
     @cached_property
-    def _far_values(self) -> list[Any]:
+    def _far_values(self) -> list[mpmath.mpc]:
         return self._extreme(1j, 1)
 
     @cached_property
-    def _far_slopes(self) -> list[Any]:
+    def _far_slopes(self) -> list[mpmath.mpc]:
         return self._extreme(1j, 1, per_theta=True)
 
     @property
@@ -112,7 +115,7 @@ class Exponent:
 
     @property
     def drift_sign(self) -> int:
-        """For bounded variation."""
+        """The sign of the drift lim ψ(θ)/θ, for a process of bounded variation."""
         near, far = (slope.real for slope in self._far_slopes)
         if abs(far) > abs(near) / 2 and abs(far - near) > abs(far) / 1000:
             raise self._unclear()
@@ -120,12 +123,12 @@ class Exponent:
 
     @property
     def is_bounded(self) -> bool:
-        """Whether the process only waits and jumps."""
+        """Whether ψ is bounded on the imaginary axis: the process is then compound Poisson, without drift."""
         return not self._has_symbols and bool(abs(self._far_values[1]) < 1.5 * abs(self._far_values[0]))
 
     @cached_property
     def reach(self) -> sp.Expr:
-        """Up to where ψ is finite on the positive axis: its first singularity there."""
+        """The supremum of the θ ≥ 0 with E exp(θ Y(1)) finite: the first singularity of ψ on the positive axis."""
         if not self.jumps_up:
             return sp.oo
         if self.rough(1 / _FAR, imaginary=True) or self.psi.has(sp.Abs, sp.sign):
@@ -135,7 +138,7 @@ class Exponent:
 
     @property
     def order_at_zero(self) -> float:
-        """The power of u that the real part of ψ(iu) behaves like."""
+        """The power p for which Re ψ(iu) behaves like u**p as u → 0."""
         near, far = (self.rough(sp.I / _FAR**k).real for k in (1, 2))
         return round(float(mp.log(near / far, int(_FAR))), 6)
 
@@ -152,7 +155,7 @@ class Exponent:
 
     @cached_property
     def frequency(self) -> sp.Expr:
-        """How fast jumps of a fixed or nearly fixed size can make a function of the process oscillate."""
+        """About 2π/size, summed over jumps of a fixed or nearly fixed size: the period in u of terms of ψ(iu)."""
         sizes = [found[0] for node in self.psi.atoms(sp.exp) if (found := line(node.args[0], THETA))]
         for power in self.psi.atoms(sp.Pow):
             if (found := line(power.base, THETA)) and found[1] != 0 and (power.exp < -10) is sp.true:

@@ -1,10 +1,15 @@
-"""Whether a typed expression is a Laplace exponent."""
+"""Tests that an expression is the Laplace exponent of a Lévy process.
+
+A rational ψ must have a non-negative variance and Lévy density. Any other must satisfy Schoenberg's condition, and
+jump only as stated. Most of these tests are on grids, so they can refute but not prove.
+"""
 
 from collections.abc import Callable
 from fractions import Fraction
 from math import comb
 from typing import Any
 
+import mpmath
 import numpy as np
 import sympy as sp
 
@@ -13,7 +18,7 @@ from symgittins.errors import InputError, brief
 from symgittins.evaluation.evaluator import Evaluator
 from symgittins.evaluation.signs import rough, sign
 from symgittins.evaluation.zeros import negative_point, sample
-from symgittins.expressions.assumptions import Unverified
+from symgittins.expressions.assumptions import Condition, Unverified
 from symgittins.expressions.symbols import THETA, bound
 from symgittins.models.exponent import Exponent, no_exponent
 from symgittins.models.rational_exponent import RationalExponent
@@ -58,7 +63,7 @@ def _check_rational(exponent: RationalExponent) -> None:
             raise no_exponent(exponent.psi, f"the density of its {way} jumps would be negative {where}")
 
 
-def _is_negative_definite(psi: Callable[[Any], Any], scale: Any) -> bool:
+def _is_negative_definite(psi: Callable[[mpmath.mpc], mpmath.mpc], scale: mpmath.mpf) -> bool:
     """Schoenberg's condition, on one set of points of the imaginary axis."""
     points = [scale * k for k in (1, 2, 3, 5, 8, 13, -4)]
     values = {u: psi(mp.mpc(0, u)) if u else 0 for u in {a - b for a in (0, *points) for b in (0, *points)}}
@@ -68,8 +73,8 @@ def _is_negative_definite(psi: Callable[[Any], Any], scale: Any) -> bool:
     return bool(np.allclose(scaled, scaled.conj().T, atol=1e-11) and np.linalg.eigvalsh(scaled).min() > -1e-11)
 
 
-def _has_no_jumps_up(psi: Callable[[Any], Any], point: Any) -> bool:
-    """Then ψ is real, and its differences of order 2 and more alternate in sign."""
+def _has_no_jumps_up(psi: Callable[[mpmath.mpc], mpmath.mpc], point: mpmath.mpf) -> bool:
+    """A necessary condition near `point` > 0: ψ is real, and its differences of order 2 and more alternate in sign."""
     values = [psi(point * (1 + mp.mpf(k) / 4)) for k in range(13)]
     slack = max(map(abs, values)) * mp.ldexp(1, -200)
     if any(abs(value.imag) > slack for value in values):
@@ -102,13 +107,14 @@ def _check_general(exponent: Exponent) -> None:
 
 
 def check_exponent(exponent: Exponent) -> None:
+    """Raise InputError if a test fails. A ψ that is not rational is tested only if it has no symbolic parameters."""
     if isinstance(exponent, RationalExponent):
         _check_rational(exponent)
     elif not exponent.psi.free_symbols - {THETA}:
         _check_general(exponent)
 
 
-def typed_conditions(exponent: Exponent) -> list[Any]:
+def typed_conditions(exponent: Exponent) -> list[Condition]:
     """What is assumed of the symbols in a typed exponent."""
     symbols, conditions = exponent.psi.free_symbols - {THETA}, []
     if symbols and isinstance(exponent, RationalExponent):

@@ -1,4 +1,4 @@
-"""Laws on (0, ∞), for holding times and for jump sizes."""
+"""`Law`, the base class of the laws of holding times and jump sizes."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,15 +14,19 @@ from symgittins.models.base import Model
 
 @dataclass(frozen=True, repr=False)
 class Law(Model, abstract=True):
-    """A new law states `transform`, and `sample` if it can be simulated."""
+    """The law of a positive random variable W, known by its Laplace transform.
+
+    A subclass defines `transform`, and `sample` if it can be simulated.
+    """
 
     noun = "a law"
 
     def transform(self, s: sp.Expr) -> sp.Expr:
-        """E exp(-s W)."""
+        """The Laplace transform E exp(-s W)."""
         raise NotImplementedError
 
     def sample(self, rng: np.random.Generator, size: int) -> np.ndarray:
+        """`size` independent draws of W."""
         raise InputError(f"{self} cannot be simulated: it has no sampler. Use the exact value, or another law")
 
     def complement(self, s: sp.Expr) -> sp.Expr:
@@ -31,7 +35,7 @@ class Law(Model, abstract=True):
 
     @cached_property
     def rational(self) -> RationalFunction | None:
-        """The complement, if it is a rational function."""
+        """`complement` as a rational function of s, or None if it is not one."""
         return rational_function(self.complement(bound("s")), bound("s"))
 
     @cached_property

@@ -1,4 +1,7 @@
-"""The two kinds of free process, Lévy and diffusion, and what every process tells the derivations."""
+"""The base classes of processes, and `Dynamics`, the normal form in which derivations read them.
+
+A process is called free if it has no barrier and no refraction. A free process is a Lévy process or a diffusion.
+"""
 
 from __future__ import annotations
 
@@ -11,6 +14,7 @@ import numpy as np
 import sympy as sp
 
 from symgittins.errors import InputError
+from symgittins.expressions.assumptions import Condition
 from symgittins.expressions.symbols import THETA, X
 from symgittins.models.base import Model
 from symgittins.models.domains import Real
@@ -23,14 +27,16 @@ Transition = Callable[[np.random.Generator, np.ndarray, np.ndarray], np.ndarray]
 
 
 class Refraction(NamedTuple):
+    """Above `level`, the drift is lower by `delta`."""
+
     level: sp.Expr
     delta: sp.Expr
 
 
 class Dynamics(NamedTuple):
-    """The normal form of a process: a free one, reflecting barriers, and a change of drift above a level."""
+    """The normal form of a process: the `free` process, its reflecting barriers and its refraction, or None."""
 
-    free: Any
+    free: Any  # a LevyProcess or a DiffusionProcess
     lower: sp.Expr | None = None
     upper: sp.Expr | None = None
     refraction: Refraction | None = None
@@ -48,12 +54,15 @@ class Dynamics(NamedTuple):
     @property
     def landmarks(self) -> tuple[sp.Expr, ...]:
         """The finite ends, and the level of refraction."""
-        return (*(end for end in self.interval if abs(end) is not sp.oo), *(self.refraction or ())[:1])
+        points = [end for end in self.interval if abs(end) is not sp.oo]
+        if self.refraction:
+            points.append(self.refraction.level)
+        return tuple(points)
 
 
 @dataclass(frozen=True, repr=False)
 class Process(Model, abstract=True):
-    """A Markov process on an interval."""
+    """A Markov process on an interval. A subclass that is not free overrides `dynamics`."""
 
     noun = "a process"
 
@@ -75,7 +84,8 @@ class Process(Model, abstract=True):
         return None
 
     def transition(self) -> Transition:
-        found: Transition | None = self.dynamics.free.sampler(self.dynamics)
+        """The exact sampler of the process, or an InputError if it has none."""
+        found = self.dynamics.free.sampler(self.dynamics)
         if found is None:
             raise InputError(
                 f"{self} cannot be simulated without a time step, which would bias it. Use the exact value"
@@ -85,7 +95,11 @@ class Process(Model, abstract=True):
 
 @dataclass(frozen=True, repr=False)
 class LevyProcess(Process, abstract=True):
-    """A new family states `laplace_exponent`; if that is not rational and jumps one way only, also `directions`."""
+    """A Lévy process, known by its Laplace exponent ψ.
+
+    A subclass defines `laplace_exponent`, and also `directions` if ψ is not rational and the jumps go one way only.
+    A ψ that is not rational needs `jump_process` or `increments` to be simulated.
+    """
 
     def laplace_exponent(self, theta: sp.Expr) -> sp.Expr:
         """log E exp(θ Y(1))."""
@@ -106,7 +120,7 @@ class LevyProcess(Process, abstract=True):
     def check(self) -> None:
         self.exponent.conditions  # noqa: B018  # a faulty exponent is refused now, not at its first use
 
-    def own_conditions(self) -> list[Any]:
+    def own_conditions(self) -> list[Condition]:
         return self.exponent.conditions
 
     def jump_process(self) -> JumpProcess | None:
@@ -118,7 +132,7 @@ class LevyProcess(Process, abstract=True):
         return JumpProcess(float(e.drift), float(e.variance) ** 0.5, jumps)
 
     def increments(self, rng: np.random.Generator, t: np.ndarray) -> np.ndarray:
-        """Y(t), for a family that has infinitely many jumps and can be drawn all the same."""
+        """A draw of Y(t) for each time in t. It is for families with infinitely many jumps."""
         raise NotImplementedError
 
     def sampler(self, dynamics: Dynamics) -> Transition | None:
@@ -130,16 +144,13 @@ class LevyProcess(Process, abstract=True):
             if process.sigma and (process.drift or dynamics.refraction):
                 return None
             level, delta = map(float, dynamics.refraction or (0, 0))
-            return partial(
-                process.confined,
-                ends=(float(dynamics.interval[0]), float(dynamics.interval[1])),
-                level=level,
-                delta=delta,
-            )
-        if dynamics.is_free:
-            return process.free
-        way = 1 if dynamics.upper is None else -1
-        return partial(process.reflected, barrier=float(dynamics.interval[way < 0]), way=way)
+            low, high = map(float, dynamics.interval)
+            return partial(process.confined, ends=(low, high), level=level, delta=delta)
+        if dynamics.lower is not None:
+            return partial(process.reflected, barrier=float(dynamics.lower), way=1)
+        if dynamics.upper is not None:
+            return partial(process.reflected, barrier=float(dynamics.upper), way=-1)
+        return process.free
 
     def as_diffusion(self) -> DiffusionProcess | None:
         e = self.exponent
@@ -150,7 +161,11 @@ class LevyProcess(Process, abstract=True):
 
 @dataclass(frozen=True, repr=False)
 class DiffusionProcess(Process, abstract=True):
-    """dY = drift(Y) dt + σ(Y) dB. A new family states `coefficients`, and `fundamental` if it has a closed form."""
+    """A diffusion dY = drift(Y) dt + σ(Y) dB.
+
+    A subclass defines `coefficients`, and `natural_interval` if that is not the whole line. With `fundamental` it gets
+    closed forms instead of numerical solutions, and with `sampler` it can be simulated.
+    """
 
     def coefficients(self, x: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
         """The drift and the variance σ² at x."""
@@ -161,7 +176,7 @@ class DiffusionProcess(Process, abstract=True):
         return None
 
     def check_end(self, way: int) -> None:
-        """Refuse the end in this direction if the process is lost there."""
+        """Raise InputError if the upper (`way` = 1) or lower (-1) end is reached, and the model does not cover that."""
 
     def as_diffusion(self) -> DiffusionProcess | None:
         return self
@@ -182,16 +197,22 @@ class BrownianDiffusion(DiffusionProcess, abstract=True):
         return sp.exp((root - self.drift) / self.sigma**2 * x), sp.exp(-(root + self.drift) / self.sigma**2 * x)
 
 
-def clamped(dynamics: Dynamics) -> list[tuple[sp.Expr, Any]]:
-    """The state that counts, with its condition: one beyond a barrier is put on it at once."""
-    found = [] if dynamics.upper is None else [(dynamics.upper, dynamics.upper <= X)]
-    return found + ([] if dynamics.lower is None else [(dynamics.lower, dynamics.lower >= X)]) + [(X, True)]
+def clamped(dynamics: Dynamics) -> list[tuple[sp.Expr, Condition]]:
+    """The state x moved to the barrier that it is beyond, if any, as the (value, condition) pairs of a Piecewise."""
+    branches = []
+    if dynamics.upper is not None:
+        branches.append((dynamics.upper, dynamics.upper <= X))
+    if dynamics.lower is not None:
+        branches.append((dynamics.lower, dynamics.lower >= X))
+    return [*branches, (X, True)]
 
 
-def natural_domain(dynamics: Dynamics, state: sp.Symbol) -> tuple[Any, ...]:
-    """A state must lie inside the ends that are not barriers."""
+def natural_domain(dynamics: Dynamics, state: sp.Symbol) -> tuple[Condition, ...]:
+    """The conditions for `state` to lie strictly inside those finite ends that are not barriers."""
     low, high = dynamics.interval
-    return (
-        *([state > low] if dynamics.lower is None and low is not -sp.oo else []),
-        *([state < high] if dynamics.upper is None and high is not sp.oo else []),
-    )
+    conditions = []
+    if dynamics.lower is None and low is not -sp.oo:
+        conditions.append(state > low)
+    if dynamics.upper is None and high is not sp.oo:
+        conditions.append(state < high)
+    return tuple(conditions)

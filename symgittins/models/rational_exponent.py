@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import zip_longest
-from typing import Any
 
 import sympy as sp
 
@@ -16,6 +15,7 @@ from symgittins.algebra.root_groups import Roots
 from symgittins.errors import InputError, brief
 from symgittins.evaluation.polynomial_roots import approximate_roots, named_roots
 from symgittins.evaluation.signs import rough, sign
+from symgittins.expressions.assumptions import Condition
 from symgittins.expressions.definitions import Use
 from symgittins.expressions.special_functions import RealPart
 from symgittins.expressions.symbols import THETA, bound
@@ -24,7 +24,11 @@ from symgittins.models.exponent import Exponent, no_exponent
 
 @dataclass(frozen=True)
 class RationalExponent(Exponent):
-    """drift θ + variance θ²/2 plus a bounded rational function. The poles to the right are the upward jumps."""
+    """ψ(θ) = drift θ + variance θ²/2 + a bounded rational function. Its properties follow by algebra.
+
+    `numerator` and `denominator` are those of ψ. `up_poles` are its poles in the right half-plane, which come from the
+    upward jumps, and `down_poles` those in the left. With symbols, the side of each pole must follow from their signs.
+    """
 
     numerator: Coefficients
     denominator: Coefficients
@@ -33,6 +37,7 @@ class RationalExponent(Exponent):
 
     @staticmethod
     def of(psi: sp.Expr) -> RationalExponent | None:
+        """None if ψ is not rational in THETA, and an InputError if its degrees or ψ(0) rule out an exponent."""
         ratio = rational_function(psi, THETA)
         if ratio is None:
             return None
@@ -54,13 +59,15 @@ class RationalExponent(Exponent):
             for group, side in zip(groups, sides, strict=False):
                 poles[side].append(Roots(group.value, group.count, power))
         top = (sp.S.Zero, *top[1:])
-        return RationalExponent(psi, bool(poles[1]), bool(poles[-1]), top, bottom, tuple(poles[1]), tuple(poles[-1]))
+        up, down = tuple(poles[1]), tuple(poles[-1])
+        return RationalExponent(psi, bool(up), bool(down), top, bottom, up, down)
 
     @cached_property
     def _growth(self) -> tuple[sp.Expr, sp.Expr]:
+        """The drift and the variance, from the first two terms of the expansion of ψ at infinity."""
         n = len(self.denominator)
-        top = (*self.numerator, 0, 0, *[0] * n)[n : n + 2][::-1]
-        second, first = quotient([sp.S(c) for c in top], [*self.denominator[::-1], sp.S.Zero])
+        top = [sp.S(self.numerator[k]) if k < len(self.numerator) else sp.S.Zero for k in (n + 1, n)]
+        second, first = quotient(top, [*reversed(self.denominator), sp.S.Zero])
         return sp.cancel(first), sp.cancel(2 * second)
 
     @property
@@ -106,13 +113,15 @@ class RationalExponent(Exponent):
         return sum(pole.count * pole.multiplicity for pole in self.down_poles) + self.creeps_down
 
     @property
-    def conditions(self) -> list[Any]:
+    def conditions(self) -> list[Condition]:
         leading = self.variance if self.variance != 0 else self._direction * self.drift
         return [leading > 0] if leading.free_symbols else []
 
     def dual(self) -> RationalExponent:
-        top, bottom = (tuple((-1) ** k * c for k, c in enumerate(p)) for p in (self.numerator, self.denominator))
-        up, down = (tuple(-pole for pole in poles) for poles in (self.down_poles, self.up_poles))
+        top = tuple((-1) ** k * c for k, c in enumerate(self.numerator))
+        bottom = tuple((-1) ** k * c for k, c in enumerate(self.denominator))
+        up = tuple(-pole for pole in self.down_poles)
+        down = tuple(-pole for pole in self.up_poles)
         return RationalExponent(self.at(-THETA), self.jumps_down, self.jumps_up, top, bottom, up, down)
 
     def polynomial(self, s: sp.Expr) -> Coefficients:
@@ -140,7 +149,7 @@ class RationalExponent(Exponent):
 
 
 def _sides(psi: sp.Expr, factor: Coefficients) -> list[int]:
-    """The half-plane of each root of a factor of the denominator."""
+    """The half-plane of each root of a factor of the denominator: 1 for the right, -1 for the left."""
     if len(factor) > 2 and not any(c.free_symbols for c in factor):
         parts = [root.real for root in approximate_roots(factor)]
         if any(part.may_be_zero for part in parts):

@@ -1,10 +1,14 @@
-"""Rewards: non-decreasing functions of the state."""
+"""Rewards: non-decreasing functions of the state, split at their kinks and steps into smooth pieces.
 
+Sums of standard monotone terms are accepted by algebra. Other pieces are sampled on a grid, which can miss a decrease.
+"""
+
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
-from typing import Any
 
+import mpmath
 import sympy as sp
 
 from symgittins.algebra.standard_forms import line, summands, with_logistics
@@ -13,18 +17,20 @@ from symgittins.evaluation.kinks import curved_switches
 from symgittins.evaluation.pieces import Piece, Splitter, inside
 from symgittins.evaluation.signs import clear_sign, rough, sign
 from symgittins.evaluation.zeros import grid, negative_point, sample
-from symgittins.expressions.assumptions import Unverified
+from symgittins.expressions.assumptions import Condition, Unverified
 from symgittins.expressions.roots import Crossing
 from symgittins.expressions.special_functions import sigmoid, softplus
 from symgittins.expressions.symbols import X
 from symgittins.numerics.ball import Undefined, mag
-from symgittins.parsing.exact import function_of
+from symgittins.parsing.exact import Scalar, function_of
+from symgittins.parsing.syntax import Syntax
 
 _NAMED = {"identity": X, "sigmoid": sigmoid(X), "softplus": softplus(X)}
 _INCREASING = (sigmoid, softplus, sp.exp, sp.tanh, sp.atan, sp.erf, sp.sinh, sp.asinh)
 
 
-def read_reward(value: Any, what: str) -> sp.Expr:
+def read_reward(value: Scalar | Syntax, what: str) -> sp.Expr:
+    """A reward as an expression in x, from such an expression or the name identity, sigmoid or softplus."""
     expr = function_of(value, X, what)
     if expr.is_Symbol and expr != X and len(expr.name) > 1:
         if expr.name.lower() not in _NAMED:
@@ -47,28 +53,28 @@ def _slope(function: sp.Expr, piece: Piece) -> sp.Expr | None:
 
 @dataclass(frozen=True)
 class Reward:
-    """A reward on a state space: its smooth `pieces`, and the `conditions` on its symbols."""
+    """The reward `expr` in x, with its smooth `pieces` on the state space and the `conditions` on its symbols."""
 
     expr: sp.Expr
     pieces: tuple[Piece, ...]
-    conditions: tuple[Any, ...] = ()
+    conditions: tuple[Condition, ...] = ()
 
     def __call__(self, state: sp.Expr) -> sp.Expr:
         return self.expr.xreplace({X: state})
 
     @property
     def has_jumps(self) -> bool:
-        """Whether it is written in a way that allows them."""
+        """Whether it may be discontinuous, because it is written with Heaviside, sign or Piecewise."""
         return bool(self.expr.has(sp.Heaviside, sp.sign, sp.Piecewise))
 
     def inside(self, state: sp.Expr) -> sp.Expr:
-        """The formula of the piece that holds `state`, or that ends there."""
+        """The value at `state` by the formula of its piece. At a kink, the piece to the right counts."""
         branches = [*((piece.expr, piece.high > X) for piece in self.pieces[:-1]), (self.pieces[-1].expr, True)]
         return sp.Piecewise(*branches).xreplace({X: state})
 
     @property
     def explicit(self) -> sp.Expr:
-        """The reward with the places of its kinks written out, if they do not show in it."""
+        """The reward, as a Piecewise in x if a kink is given only implicitly, as in Max(x**3, 2)."""
         if not curved_switches(self.expr, X):
             return self.expr
         places = [end for end in (self.pieces[0].low, *self.kinks, self.pieces[-1].high) if abs(end) is not sp.oo]
@@ -92,7 +98,7 @@ class Reward:
             return Reward(expr, tuple(splitter.pieces(expr, *widest)), (*splitter.assumed, _unverified(symbols)))
 
 
-def _unverified(symbols: Any) -> Unverified:
+def _unverified(symbols: Iterable[sp.Symbol]) -> Unverified:
     return Unverified.of("the reward does not decrease", symbols)
 
 
@@ -121,14 +127,14 @@ def _checked(expr: sp.Expr, low: sp.Expr, high: sp.Expr) -> Reward:
     return Reward(expr, tuple(pieces), tuple(conditions))
 
 
-def _decreasing(expr: sp.Expr, near: Any) -> InputError:
+def _decreasing(expr: sp.Expr, near: sp.Expr | Fraction | mpmath.mpf) -> InputError:
     return InputError(
         f"the reward {brief(expr)} decreases at x = {near}, but the index formulas hold only for "
         "non-decreasing rewards. Use one that does not decrease on the state space"
     )
 
 
-def _check_piece(whole: sp.Expr, piece: Piece) -> list[Any]:
+def _check_piece(whole: sp.Expr, piece: Piece) -> list[Condition]:
     """Refuse a piece that decreases. With symbols, return the conditions under which it does not."""
     low, high, expr = piece
     if expr.has(sp.nan):

@@ -1,4 +1,4 @@
-"""Exact transitions of a Brownian motion with drift and compound Poisson jumps. There is no time step."""
+"""Exact simulation, in floats and without a time step, of Brownian motion with drift and compound Poisson jumps."""
 
 from collections.abc import Callable, Iterator
 from math import factorial
@@ -21,10 +21,12 @@ def density_sampler(density: ExpSum, way: int) -> tuple[float, Sampler]:
     Sizes come from the mixture of Erlang laws that bounds the density, with rejection unless it is that mixture.
     """
     terms = density.unrolled().terms
-    c, p = (np.array([complex(rough(getattr(term, part))) for term in terms]) for part in ("coefficient", "rate"))
+    c = np.array([complex(rough(term.coefficient)) for term in terms])
+    p = np.array([complex(rough(term.rate)) for term in terms])
     k = np.array([term.power for term in terms])
     factorials = np.array([float(factorial(power)) for power in k])
-    rate, masses = float((c * factorials / (-p) ** (k + 1)).sum().real), np.abs(c) * factorials / (-p.real) ** (k + 1)
+    rate = float((c * factorials / (-p) ** (k + 1)).sum().real)
+    masses = np.abs(c) * factorials / (-p.real) ** (k + 1)
     if masses.sum() > 1000 * rate:
         raise InputError("these jumps cannot be sampled from psi alone. Give their law, with JumpDiffusion")
 
@@ -43,7 +45,10 @@ def density_sampler(density: ExpSum, way: int) -> tuple[float, Sampler]:
 
 
 class JumpProcess(NamedTuple):
-    """`jumps` are pairs of a rate and a sampler of signed sizes."""
+    """drift t + sigma B(t), plus `jumps`: pairs of an arrival rate and a sampler of signed sizes.
+
+    `free`, `reflected` and `confined` take arrays of states x and times t, and draw the states after those times.
+    """
 
     drift: float
     sigma: float
@@ -55,7 +60,8 @@ class JumpProcess(NamedTuple):
 
     def sizes(self, rng: np.random.Generator, count: int) -> np.ndarray:
         if len(self.jumps) == 1:
-            return self.jumps[0][1](rng, count)
+            _, sample = self.jumps[0]
+            return sample(rng, count)
         sizes = np.zeros(count)
         if self.jumps:
             kinds = rng.choice(len(self.jumps), count, p=[rate / self.rate for rate, _ in self.jumps])
@@ -64,21 +70,28 @@ class JumpProcess(NamedTuple):
         return sizes
 
     def _blocks(self, t: np.ndarray) -> Iterator[tuple[slice, np.ndarray]]:
-        """Parts of the paths and of their time, each with few enough jumps to be held at once."""
+        """Split the work to bound memory: a slice of the paths, and a part of their times, with about _BLOCK jumps."""
         turns = int(t.max(initial=0) * self.rate / _BLOCK) + 1
         cuts = np.flatnonzero(np.diff(np.cumsum(t / turns * self.rate) // _BLOCK)) + 1
         for start, end in zip([0, *cuts], [*cuts, t.size], strict=True):
-            yield from [(slice(start, end), t[start:end] / turns)] * turns
+            for _ in range(turns):
+                yield slice(start, end), t[start:end] / turns
 
     def free(self, rng: np.random.Generator, x: np.ndarray, t: np.ndarray) -> np.ndarray:
         x = x + self.drift * t + self.sigma * np.sqrt(t) * rng.standard_normal(t.size)
-        for part, times in self._blocks(t) if self.jumps else ():
+        if not self.jumps:
+            return x
+        for part, times in self._blocks(t):
             ends = np.cumsum(rng.poisson(self.rate * times))
-            x[part] += np.diff(np.append(0, np.cumsum(self.sizes(rng, int(ends[-1]))))[np.append(0, ends)])
+            totals = np.append(0, np.cumsum(self.sizes(rng, int(ends[-1]))))
+            x[part] += np.diff(totals[np.append(0, ends)])
         return x
 
     def reflected(self, rng: np.random.Generator, x: np.ndarray, t: np.ndarray, barrier: float, way: int) -> np.ndarray:
-        """Pushed in the direction `way`. Between jumps, the Brownian end point is drawn with its extremum."""
+        """Skorokhod reflection at a lower (`way` = 1) or an upper (-1) barrier.
+
+        Between jumps, the end point of the Brownian motion is drawn together with its extremum.
+        """
         height = way * (x - barrier)
         for part, times in self._blocks(t):
             counts = rng.poisson(self.rate * times) + 1
@@ -106,14 +119,21 @@ class JumpProcess(NamedTuple):
         level: float,
         delta: float,
     ) -> np.ndarray:
-        """Jump by jump, between barriers and with refraction. Between jumps it must either only drift, or be a
-        Brownian motion without drift, which is folded into the interval.
+        """Reflection at `ends` and refraction at `level`, simulated jump by jump.
+
+        Between jumps the path must be a pure drift, or a driftless Brownian motion, which is folded into the interval.
         """
-        x, left, alive = x.copy(), t.copy(), np.arange(x.size)
-        before, after = (self.drift, self.drift - delta)[:: 1 if self.drift > 0 else -1]
+        x = x.copy()
+        left = t.copy()
+        alive = np.arange(x.size)
+        if self.drift > 0:  # the drifts before and after the path crosses the level
+            before, after = self.drift, self.drift - delta
+        else:
+            before, after = self.drift - delta, self.drift
         while alive.size:
             wait = rng.standard_exponential(alive.size) / self.rate if self.jumps else np.full(alive.size, np.inf)
-            gap, y = np.minimum(wait, left[alive]), x[alive]
+            gap = np.minimum(wait, left[alive])
+            y = x[alive]
             if self.sigma:
                 width = ends[1] - ends[0]
                 y = ends[1] - np.abs((rng.normal(y, self.sigma * np.sqrt(gap)) - ends[0]) % (2 * width) - width)
@@ -121,6 +141,7 @@ class JumpProcess(NamedTuple):
                 early = np.clip((level - y) / before, 0, gap)
                 y = np.clip(y + before * early + after * (gap - early), *ends)
             left[alive] -= gap
-            x[alive], alive = y, alive[wait <= gap]
+            x[alive] = y
+            alive = alive[wait <= gap]
             x[alive] = np.clip(x[alive] + self.sizes(rng, alive.size), *ends)
         return x

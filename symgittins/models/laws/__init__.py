@@ -1,1 +1,1 @@
-"""One law on (0, ∞) a file. Each serves for holding times and for jump sizes."""
+"""Laws on (0, ∞), one family to a file. They serve as holding times and as jump sizes."""

@@ -11,7 +11,16 @@ from symgittins.models.law import Law
 
 @dataclass(frozen=True, repr=False)
 class Erlang(Law):
-    """The sum of n independent Exp(rate) variables."""
+    """The sum of n independent Exp(rate) variables, with Laplace transform (rate/(rate + s))**n.
+
+    Args:
+        n: The number of phases, a whole number from 1 to 200. It cannot be a symbol.
+        rate: The rate of each phase, positive. The mean is n/rate.
+
+    >>> import symgittins as sg
+    >>> sg.Erlang(2, 3).transform(1)
+    9/16
+    """
 
     n: Count
     rate: Positive

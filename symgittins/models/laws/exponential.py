@@ -12,7 +12,15 @@ from symgittins.models.law import Law
 
 @dataclass(frozen=True, repr=False)
 class Exp(Law):
-    """The exponential law with mean 1/rate."""
+    """The exponential law, with Laplace transform rate/(rate + s). As a holding law it gives Poisson decision times.
+
+    Args:
+        rate: The reciprocal of the mean, positive.
+
+    >>> import symgittins as sg
+    >>> sg.Exp(2).transform(1)
+    2/3
+    """
 
     rate: Positive
 
@@ -25,7 +33,15 @@ class Exp(Law):
 
 @dataclass(frozen=True, repr=False)
 class Continuous(Law):
-    """The limit of Exp(λ) as λ → ∞: decisions are taken at every instant."""
+    """Decisions at every instant: the limit of Exp(λ) as λ → ∞. As text it is "continuous".
+
+    It takes no arguments, and is a holding law only, not a law of jump sizes.
+
+    >>> import symgittins as sg
+    >>> arm = sg.Arm(sg.BM(1), "x", sg.Continuous())
+    >>> sg.gittins_index(arm, q=2).evaluate(x=0, digits=4)  # x + 1/√(2q)
+    0.5000
+    """
 
     def transform(self, s: sp.Expr) -> sp.Expr:
         raise InputError(

@@ -1,4 +1,4 @@
-"""A time, or a size of jumps, that is not random."""
+"""The degenerate law: a holding time or a jump size that is not random."""
 
 from dataclasses import dataclass
 
@@ -11,7 +11,15 @@ from symgittins.models.law import Law
 
 @dataclass(frozen=True, repr=False)
 class Fixed(Law):
-    """Always `length`."""
+    """The point mass at `length`, with Laplace transform exp(-length s).
+
+    Args:
+        length: The holding time or the size of a jump, positive.
+
+    >>> import symgittins as sg
+    >>> sg.Fixed(2).transform(1)
+    exp(-2)
+    """
 
     length: Positive
 

@@ -1,12 +1,12 @@
 """A law given by its Laplace transform."""
 
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated
 
 import sympy as sp
 
 from symgittins.errors import InputError, brief
-from symgittins.expressions.assumptions import Unverified
+from symgittins.expressions.assumptions import Condition, Unverified
 from symgittins.expressions.symbols import THETA
 from symgittins.models.exponent import Exponent
 from symgittins.models.exponent_checks import check_exponent
@@ -19,11 +19,22 @@ _S = sp.Symbol("s")
 
 @dataclass(frozen=True, repr=False)
 class FromTransform(Law):
-    """The law with E exp(-s W) = L, written in s. The uniform law on (0, 1) is FromTransform((1 - exp(-s))/s)."""
+    """The law of a positive variable W, given by its Laplace transform. It cannot be simulated.
+
+    That L is completely monotone is tested on a grid, which can miss a fault.
+
+    Args:
+        L: E exp(-s W), as text or a SymPy expression in s. It must fall from 1 to 0.
+
+    >>> import symgittins as sg
+    >>> uniform = sg.FromTransform("(1 - exp(-s))/s")
+    >>> uniform.transform(1)
+    1 - exp(-1)
+    """
 
     variable = _S
 
-    L: Annotated[Any, lambda value, what: function_of(value, _S, what)]
+    L: Annotated[sp.Expr, lambda value, what: function_of(value, _S, what)]
 
     def transform(self, s: sp.Expr) -> sp.Expr:
         return self.L.xreplace({_S: s})
@@ -34,7 +45,9 @@ class FromTransform(Law):
         try:
             exponent = RationalExponent.of(psi) or Exponent(psi, False, True)
             check_exponent(exponent)
-            holds = self.free_symbols or (not exponent.jumps_up and abs(exponent.rough(10**300) + 1) < 1e-2)
+            if self.free_symbols:
+                return
+            holds = not exponent.jumps_up and abs(exponent.rough(10**300) + 1) < 1e-2
         except InputError:
             holds = False
         if not holds:
@@ -43,5 +56,5 @@ class FromTransform(Law):
                 "monotone in s and fall from 1 to 0. Write E exp(-s*W), as in (1 - exp(-s))/s"
             )
 
-    def own_conditions(self) -> list[Any]:
+    def own_conditions(self) -> list[Condition]:
         return [Unverified.of("L is a Laplace transform", self.free_symbols)]

@@ -11,7 +11,16 @@ from symgittins.models.law import Law
 
 @dataclass(frozen=True, repr=False)
 class Gamma(Law):
-    """The gamma law with mean shape/rate."""
+    """The gamma law, with Laplace transform (1 + s/rate)**-shape. A whole shape gives the closed forms of Erlang.
+
+    Args:
+        shape: The shape parameter, positive.
+        rate: The reciprocal of the scale, positive. The mean is shape/rate.
+
+    >>> import symgittins as sg
+    >>> sg.Gamma(0.5, 1).transform(3)
+    1/2
+    """
 
     shape: Positive
     rate: Positive

@@ -1,7 +1,8 @@
 """Mixtures of exponential laws."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 import sympy as sp
@@ -13,10 +14,19 @@ from symgittins.models.law import Law
 
 @dataclass(frozen=True, repr=False)
 class HyperExp(Law):
-    """Exp(rates[k]) with probability weights[k]."""
+    """The hyperexponential law: Exp(rates[k]) with probability weights[k].
+
+    Args:
+        weights: A list of probabilities. A sum within 0.002 of 1 is normalised, with a warning.
+        rates: A list of as many positive rates.
+
+    >>> import symgittins as sg
+    >>> sg.HyperExp([0.5, 0.5], [1, 3]).transform(1)  # (1/2 + 3/4)/2
+    5/8
+    """
 
     weights: Weights
-    rates: Annotated[Any, ListOf(positive)]
+    rates: Annotated[Sequence[sp.Expr], ListOf(positive)]
 
     def check(self) -> None:
         if len(self.weights) != len(self.rates):

@@ -11,7 +11,16 @@ from symgittins.models.law import Law
 
 @dataclass(frozen=True, repr=False)
 class InverseGaussian(Law):
-    """The inverse Gaussian law with this mean and the variance mean³/shape."""
+    """The inverse Gaussian law, with Laplace transform exp(shape/mean (1 - √(1 + 2 mean² s/shape))).
+
+    Args:
+        mean: The mean, positive.
+        shape: The shape parameter, positive. The variance is mean³/shape.
+
+    >>> import symgittins as sg
+    >>> sg.InverseGaussian(1, 1).transform(4)
+    exp(-2)
+    """
 
     mean: Positive
     shape: Positive

@@ -1,8 +1,9 @@
 """Phase-type laws."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 import sympy as sp
@@ -11,25 +12,42 @@ from sympy.polys.matrices import DomainMatrix
 from symgittins.algebra.rational_functions import Coefficients, polynomial, rational_function
 from symgittins.errors import InputError
 from symgittins.evaluation.signs import sign
+from symgittins.expressions.assumptions import Condition
 from symgittins.expressions.symbols import bound
 from symgittins.models.domains import ListOf, Weights, real
 from symgittins.models.law import Law
 
 
+def _characteristic_polynomial(matrix: sp.Matrix) -> sp.Expr:
+    converted = DomainMatrix.from_Matrix(matrix)
+    coefficients = tuple(converted.domain.to_sympy(c) for c in reversed(converted.charpoly()))
+    return polynomial(coefficients, bound("s"))
+
+
 @dataclass(frozen=True, repr=False)
 class PhaseType(Law):
-    """The lifetime of a Markov chain that starts by `alpha` and has the sub-generator `T`."""
+    """A phase-type law: the time until a finite Markov chain is absorbed. Its Laplace transform is rational.
+
+    Args:
+        alpha: The initial law, as a list of probabilities. A sum within 0.002 of 1 is normalised, with a warning.
+        T: The sub-generator, as a list of rows or a matrix. Absorption must be possible from every phase.
+
+    >>> import symgittins as sg
+    >>> sg.PhaseType([1, 0], [[-1, 1], [0, -2]]).transform(1)  # Exp(1), then Exp(2): 1/2 * 2/3
+    1/3
+    """
 
     alpha: Weights
-    T: Annotated[Any, ListOf(ListOf(real))]
+    T: Annotated[Sequence[Sequence[sp.Expr]], ListOf(ListOf(real))]
 
     @property
     def _exits(self) -> list[sp.Expr]:
-        """The rate of ending from each phase. What only the rounding of floats leaves of a zero rate is zero."""
+        """The rate of absorption from each phase. A negative rate as small as the rounding of floats counts as 0."""
         rates = [(-sp.Add(*row), -row[i]) for i, row in enumerate(self.T)]
         return [sp.S.Zero if (rate / total).is_number and -1e-14 < rate / total < 0 else rate for rate, total in rates]
 
     def _rates(self) -> dict[str, sp.Expr]:
+        """The rates that must not be negative, by their names in error messages."""
         moves = {f"T[{i}][{j}]": rate for i, row in enumerate(self.T) for j, rate in enumerate(row) if i != j}
         return moves | {f"minus the sum of row {i} of T": rate for i, rate in enumerate(self._exits)}
 
@@ -51,17 +69,18 @@ class PhaseType(Law):
         if len(ending) < n:
             raise InputError(f"PhaseType: from phase {min(set(range(n)) - ending)} the chain never ends. Check T")
 
-    def own_conditions(self) -> list[Any]:
+    def own_conditions(self) -> list[Condition]:
         return [rate >= 0 for rate in self._rates().values() if rate.free_symbols]
 
     @cached_property
     def _polynomials(self) -> tuple[Coefficients, Coefficients]:
         """By the matrix determinant lemma, 1 - transform is det(s - T - exits alpha) / det(s - T)."""
-        exits, moves = sp.Matrix(self._exits), sp.Matrix(self.T)
+        exits = sp.Matrix(self._exits)
+        moves = sp.Matrix(self.T)
         moves -= sp.diag(*(moves * sp.ones(moves.rows, 1) + exits))
         restart = exits * sp.Matrix([self.alpha]) / sp.Add(*self.alpha)
-        matrices = [DomainMatrix.from_Matrix(matrix) for matrix in (moves + restart, moves)]
-        top, bottom = (polynomial(tuple(map(m.domain.to_sympy, m.charpoly()[::-1])), bound("s")) for m in matrices)
+        top = _characteristic_polynomial(moves + restart)
+        bottom = _characteristic_polynomial(moves)
         ratio = rational_function((bottom - top) / bottom, bound("s"))
         assert ratio is not None
         return ratio.numerator, ratio.denominator
@@ -75,7 +94,8 @@ class PhaseType(Law):
         leaving = -moves.diagonal()
         thresholds = np.cumsum(moves + np.diag(leaving), axis=1) / leaving[:, None]
         phase = rng.choice(len(leaving), size, p=np.array(self.alpha, dtype=float))
-        times, alive = np.zeros(size), np.arange(size)
+        times = np.zeros(size)
+        alive = np.arange(size)
         while alive.size:
             times[alive] += rng.standard_exponential(alive.size) / leaving[phase]
             phase = (rng.random(alive.size)[:, None] >= thresholds[phase]).sum(axis=1)

@@ -1,1 +1,1 @@
-"""One family of processes a file."""
+"""Lévy processes, diffusions, and their reflection and refraction, one family to a file."""

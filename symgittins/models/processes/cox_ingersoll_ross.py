@@ -12,7 +12,19 @@ from symgittins.models.process import DiffusionProcess, Dynamics, Transition
 
 @dataclass(frozen=True, repr=False)
 class CIR(DiffusionProcess):
-    """dY = kappa (mean - Y) dt + sigma √Y dB, on (0, ∞). If 2 kappa mean < sigma² it reaches 0, and is reflected."""
+    """The Cox-Ingersoll-Ross process dY = kappa (mean - Y) dt + sigma √Y dB, on (0, ∞).
+
+    If 2 kappa mean < sigma² it reaches 0, and is reflected there. Its fundamental solutions are Kummer functions.
+
+    Args:
+        kappa: The rate of mean reversion, positive.
+        mean: The long-run mean, positive.
+        sigma: The factor of √Y in the volatility, positive.
+
+    >>> import symgittins as sg
+    >>> sg.CIR(2, 3, 1).coefficients(4)  # the drift and the variance at 4
+    (-2, 4)
+    """
 
     kappa: Positive
     mean: Positive
@@ -25,11 +37,11 @@ class CIR(DiffusionProcess):
 
     def fundamental(self, rate: sp.Expr, x: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
         scale = 2 * self.kappa / self.sigma**2
-        return KummerM(rate / self.kappa, scale * self.mean, scale * x), KummerU(
-            rate / self.kappa, scale * self.mean, scale * x
-        )
+        arguments = (rate / self.kappa, scale * self.mean, scale * x)
+        return KummerM(*arguments), KummerU(*arguments)
 
     def sampler(self, dynamics: Dynamics) -> Transition | None:
+        """The transition law is a scaled noncentral χ². There is none with barriers or refraction."""
         kappa, mean, variance = float(self.kappa), float(self.mean), float(self.sigma**2)
 
         def move(rng: np.random.Generator, x: np.ndarray, t: np.ndarray) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 import sympy as sp
@@ -10,7 +10,7 @@ import sympy as sp
 from symgittins.algebra.standard_forms import line
 from symgittins.errors import InputError
 from symgittins.evaluation.signs import sign
-from symgittins.expressions.assumptions import Unverified
+from symgittins.expressions.assumptions import Condition, Unverified
 from symgittins.expressions.symbols import X
 from symgittins.models.boundaries import chosen_space, is_reached
 from symgittins.models.domains import Real, positive
@@ -21,14 +21,25 @@ from symgittins.models.processes.jump_diffusion import JumpDiffusion
 from symgittins.models.processes.ornstein_uhlenbeck import OU
 from symgittins.parsing.exact import function_of
 
-_InX = Annotated[Any, lambda value, what: function_of(value, X, what)]
+_InX = Annotated[sp.Expr, lambda value, what: function_of(value, X, what)]
 
 
 @dataclass(frozen=True, repr=False)
 class Diffusion(DiffusionProcess):
-    """dY = drift dt + sigma dB, both written in x. Symbols in them are taken to be positive, but for a constant drift.
+    """The diffusion dY = drift(Y) dt + sigma(Y) dB, on an interval on which sigma is positive.
 
-    It lives on the interval on which sigma is positive. If there are several, `around` is a state in the one meant.
+    Brownian motion, OU, GBM and CIR are recognised and get their closed forms; any other is solved numerically. An end
+    that is reached in finite time (Feller's test) needs a barrier before it. Symbols are taken to be positive, except
+    in the drift of a Brownian motion or a GBM and in the mean of an OU process.
+
+    Args:
+        drift: The drift, as text or a SymPy expression in x.
+        sigma: The volatility, likewise.
+        around: A state in the interval meant, if sigma is positive on several.
+
+    >>> import symgittins as sg
+    >>> sg.Diffusion("1/2 - x", "sqrt(x*(1 - x))").natural_interval
+    (0, 1)
     """
 
     variable = X
@@ -54,31 +65,34 @@ class Diffusion(DiffusionProcess):
     @cached_property
     def _named(self) -> tuple[DiffusionProcess, sp.Expr, sp.Expr] | None:
         """(P, centre, scale), if (Y - centre)/scale is a process P with closed forms."""
-        slope, level = line(self.drift, X) or (None, None)
-        if slope is None or level is None:
+        linear = line(self.drift, X)
+        if linear is None:
             return None
-        reverts, same = sign(slope) == -1, (sp.S.Zero, sp.S.One)
+        slope, level = linear
+        reverts = sign(slope) == -1
         if reverts and not self.sigma.has(X):
             return OU(-slope), -level / slope, self.sigma
         if level == 0 and not (factor := self.sigma / X).has(X) and sign(factor) == 1:
-            return GBM(slope, factor), *same
+            return GBM(slope, factor), sp.S.Zero, sp.S.One
         if reverts and sign(level) == 1 and not (factor := self.sigma / sp.sqrt(X)).has(X):
-            return CIR(-slope, -level / slope, factor), *same
+            return CIR(-slope, -level / slope, factor), sp.S.Zero, sp.S.One
         return None
 
     def check(self) -> None:
         self.natural_interval  # noqa: B018  # a volatility that is nowhere positive is refused now
 
-    def own_conditions(self) -> list[Any]:
+    def own_conditions(self) -> list[Condition]:
         if self._is_brownian:
             return [positive.condition(self.sigma)]
         if self._named:
-            return [*self._named[0].conditions, positive.condition(self._named[2])]
+            process, _, scale = self._named
+            return [*process.conditions, positive.condition(scale)]
         unverified = Unverified.of("the diffusion reaches no end of its state space", self.free_symbols)
         return [*(symbol > 0 for symbol in sorted(self.free_symbols, key=str)), unverified]
 
     def check_end(self, way: int) -> None:
-        end = self.natural_interval[way > 0]
+        low, high = self.natural_interval
+        end = high if way > 0 else low
         if not (self._is_brownian or self._named or self.free_symbols) and is_reached(*self.coefficients(X), end, way):
             raise InputError(
                 f"{self} reaches {end} in finite time (Feller's test), and the theory does not cover what happens "
@@ -88,7 +102,10 @@ class Diffusion(DiffusionProcess):
     def fundamental(self, rate: sp.Expr, x: sp.Expr) -> tuple[sp.Expr, sp.Expr] | None:
         if self._is_brownian:
             return BrownianDiffusion(self.drift, self.sigma).fundamental(rate, x)
-        return self._named and self._named[0].fundamental(rate, (x - self._named[1]) / self._named[2])
+        if self._named is None:
+            return None
+        process, centre, scale = self._named
+        return process.fundamental(rate, (x - centre) / scale)
 
     def sampler(self, dynamics: Dynamics) -> Transition | None:
         if self._is_brownian:
@@ -97,5 +114,8 @@ class Diffusion(DiffusionProcess):
             return None
         process, centre, scale = self._named
         barriers = (None if level is None else (level - centre) / scale for level in (dynamics.lower, dynamics.upper))
-        move, a, b = process.sampler(Dynamics(process, *barriers)), float(centre), float(scale)
-        return move and (lambda rng, x, t: np.asarray(a + b * move(rng, (x - a) / b, t)))
+        move = process.sampler(Dynamics(process, *barriers))
+        a, b = float(centre), float(scale)
+        if move is None:
+            return None
+        return lambda rng, x, t: np.asarray(a + b * move(rng, (x - a) / b, t))

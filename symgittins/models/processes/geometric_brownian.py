@@ -12,7 +12,17 @@ from symgittins.models.processes.jump_diffusion import JumpDiffusion
 
 @dataclass(frozen=True, repr=False)
 class GBM(DiffusionProcess):
-    """dY = mu Y dt + sigma Y dB, on (0, ∞)."""
+    """Geometric Brownian motion dY = mu Y dt + sigma Y dB, on (0, ∞). Its fundamental solutions are powers.
+
+    Args:
+        mu: The growth rate of the mean.
+        sigma: The volatility, positive.
+
+    >>> import symgittins as sg
+    >>> arm = sg.Arm(sg.GBM(0, 1), "x", "continuous", start=1)
+    >>> sg.gittins_index(arm, q=1).evaluate(x=3, digits=4)  # here the index is 2x
+    6.000
+    """
 
     mu: Real
     sigma: Positive
@@ -31,4 +41,6 @@ class GBM(DiffusionProcess):
         logarithm = JumpDiffusion(self.mu - self.sigma**2 / 2, self.sigma)
         barriers = (None if level is None else sp.log(level) for level in (dynamics.lower, dynamics.upper))
         move = None if dynamics.refraction else logarithm.sampler(Dynamics(logarithm, *barriers))
-        return move and (lambda rng, x, t: np.maximum(np.exp(move(rng, np.log(x), t)), 1e-300))
+        if move is None:
+            return None
+        return lambda rng, x, t: np.maximum(np.exp(move(rng, np.log(x), t)), 1e-300)

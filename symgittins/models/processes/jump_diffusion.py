@@ -1,5 +1,6 @@
-"""A drift, a Brownian part and compound Poisson jumps."""
+"""Jump diffusions: Brownian motion with drift, plus compound Poisson jumps."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import Annotated, Any
@@ -19,6 +20,8 @@ def _signed(law: Law, way: int, rng: np.random.Generator, size: int) -> np.ndarr
 
 
 class _Jumps:
+    """The reader of a pair (rate, law of the sizes)."""
+
     condition = non_negative.condition
 
     def __call__(self, value: Any, what: str) -> tuple[sp.Expr, Law]:
@@ -33,19 +36,36 @@ class _Jumps:
 
 @dataclass(frozen=True, repr=False)
 class JumpDiffusion(LevyProcess):
-    """mu t + sigma B(t), plus jumps `down` and `up`: each a pair of their rate and the law of their size.
+    """mu t + sigma B(t), plus compound Poisson jumps in either direction or both.
 
-    >>> JumpDiffusion(1, 0, down=(2, "Erlang(2, 3)")).exponent.psi
-    theta - 2 + 18/(theta + 3)**2
+    ψ is rational, and closed forms exist, if the laws of the jumps are phase-type. Two Exp laws give Kou's model.
+
+    Args:
+        mu: The drift.
+        sigma: The volatility of the Brownian part, 0 or more.
+        down: The downward jumps, as a pair of their rate and the law of their size. None for no such jumps.
+        up: The upward jumps, likewise.
+
+    >>> import symgittins as sg
+    >>> process = sg.JumpDiffusion(1, 0, down=(2, sg.Erlang(2, 3)))
+    >>> sg.laplace_exponent(process).evaluate(theta=3, digits=3)  # 3 + 2 (1/4 - 1)
+    1.50
     """
 
     mu: Real
     sigma: NonNegative
-    down: Annotated[Any, _Jumps()] = None
-    up: Annotated[Any, _Jumps()] = None
+    down: Annotated[tuple[sp.Expr, Law] | None, _Jumps()] = None
+    up: Annotated[tuple[sp.Expr, Law] | None, _Jumps()] = None
+
+    def _sides(self) -> Iterator[tuple[sp.Expr, Law, int]]:
+        """The rate, the law and the sign of each kind of jump that was given."""
+        if self.down:
+            yield *self.down, -1
+        if self.up:
+            yield *self.up, 1
 
     def laplace_exponent(self, theta: sp.Expr) -> sp.Expr:
-        jumps = [pair[0] * (pair[1].transform(s) - 1) for pair, s in ((self.down, theta), (self.up, -theta)) if pair]
+        jumps = [rate * (law.transform(-way * theta) - 1) for rate, law, way in self._sides()]
         return self.mu * theta + self.sigma**2 * theta**2 / 2 + sp.Add(*jumps)
 
     @property
@@ -53,14 +73,29 @@ class JumpDiffusion(LevyProcess):
         return bool(self.up and self.up[0] != 0), bool(self.down and self.down[0] != 0)
 
     def jump_process(self) -> JumpProcess:
-        pairs = [(pair, way) for pair, way in ((self.down, -1), (self.up, 1)) if pair and pair[0] != 0]
-        jumps = [(float(rate), partial(_signed, law, way)) for (rate, law), way in pairs]
+        jumps = [(float(rate), partial(_signed, law, way)) for rate, law, way in self._sides() if rate != 0]
         return JumpProcess(float(self.mu), float(self.sigma), [*jumps])
 
 
 @dataclass(frozen=True, repr=False)
 class SNLP(LevyProcess):
-    """mu t + sigma B(t), less jumps of law Exp(r) that come at rate ell."""
+    """The spectrally negative Lévy process with exponential jumps: ψ(θ) = mu θ + sigma² θ²/2 - ell θ/(r + θ).
+
+    With sigma = 0 it is the Cramér-Lundberg model with exponential claims.
+
+    Args:
+        mu: The drift.
+        sigma: The volatility of the Brownian part, 0 or more.
+        ell: The rate at which downward jumps arrive, 0 or more.
+        r: The rate of the exponential law of their size, positive. The mean size is 1/r.
+
+    >>> import symgittins as sg
+    >>> process = sg.SNLP(mu=1, sigma=1, ell=6, r=2)
+    >>> sg.laplace_exponent(process).evaluate(theta=2, digits=3)  # 2 + 2 - 3
+    1.00
+    >>> sg.right_inverse(process, q=1).evaluate(digits=3)
+    2.00
+    """
 
     mu: Real
     sigma: NonNegative

@@ -11,7 +11,19 @@ from symgittins.models.sampling import JumpProcess
 
 @dataclass(frozen=True, repr=False)
 class Merton(LevyProcess):
-    """mu t + sigma B(t), plus normal jumps of this `mean` and `sd` that come at rate ell."""
+    """Merton's jump diffusion: mu t + sigma B(t), plus compound Poisson jumps of normal size.
+
+    Args:
+        mu: The drift.
+        sigma: The volatility of the Brownian part, 0 or more.
+        ell: The rate at which jumps arrive, positive.
+        mean: The mean of a jump, of either sign.
+        sd: The standard deviation of a jump, positive.
+
+    >>> import symgittins as sg
+    >>> sg.laplace_exponent(sg.Merton(0, 1, 1, 0, 1)).evaluate(theta=2, digits=3)  # 2 + (exp(2) - 1)
+    8.39
+    """
 
     mu: Real
     sigma: NonNegative

@@ -1,26 +1,37 @@
 """The normal inverse Gaussian process."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import sympy as sp
 
 from symgittins.errors import InputError
+from symgittins.expressions.assumptions import Condition
 from symgittins.models.domains import Positive, Real
 from symgittins.models.process import LevyProcess
 
 
 @dataclass(frozen=True, repr=False)
 class NIG(LevyProcess):
-    """ψ(θ) = mu θ + delta (√(alpha² - beta²) - √(alpha² - (beta + θ)²))."""
+    """The normal inverse Gaussian process: ψ(θ) = mu θ + delta (√(alpha² - beta²) - √(alpha² - (beta + θ)²)).
+
+    Args:
+        alpha: The steepness of the tails, positive.
+        beta: The asymmetry, with |beta| < alpha.
+        delta: The scale, positive.
+        mu: The drift.
+
+    >>> import symgittins as sg
+    >>> sg.laplace_exponent(sg.NIG(5, 0, 1)).evaluate(theta=3, digits=3)  # 5 - 4
+    1.00
+    """
 
     alpha: Positive
     beta: Real
     delta: Positive
     mu: Real = 0
 
-    def own_conditions(self) -> list[Any]:
+    def own_conditions(self) -> list[Condition]:
         return [self.alpha**2 > self.beta**2]
 
     def check(self) -> None:
@@ -31,8 +42,9 @@ class NIG(LevyProcess):
         super().check()
 
     def laplace_exponent(self, theta: sp.Expr) -> sp.Expr:
-        roots = [sp.sqrt(self.alpha**2 - (self.beta + shift) ** 2) for shift in (0, theta)]
-        return self.mu * theta + self.delta * (roots[0] - roots[1])
+        at_zero = sp.sqrt(self.alpha**2 - self.beta**2)
+        at_theta = sp.sqrt(self.alpha**2 - (self.beta + theta) ** 2)
+        return self.mu * theta + self.delta * (at_zero - at_theta)
 
     def increments(self, rng: np.random.Generator, t: np.ndarray) -> np.ndarray:
         level = float(self.delta) * t + 1e-100

@@ -1,12 +1,13 @@
-"""Processes whose drift changes at a level."""
+"""Refracted processes, whose drift changes at a level."""
 
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated
 
 import sympy as sp
 
 from symgittins.errors import InputError
 from symgittins.evaluation.signs import sign
+from symgittins.expressions.assumptions import Condition
 from symgittins.models.domains import Real
 from symgittins.models.process import Dynamics, Process, Refraction
 from symgittins.models.rational_exponent import RationalExponent
@@ -14,18 +15,29 @@ from symgittins.models.rational_exponent import RationalExponent
 
 @dataclass(frozen=True, repr=False)
 class Refracted(Process):
-    """`process`, with its drift lower by `delta` above `level`."""
+    """A refracted process: dU = dY - delta 1{U > level} dt. For barriers too, use Reflected(Refracted(...), ...).
 
-    process: Annotated[Any, Process.read]
+    Args:
+        process: The process Y, or its text, without barriers or refraction.
+        level: The state above which the drift changes.
+        delta: What is taken off the drift there. Without a Brownian part, the drift must keep its sign.
+
+    >>> import symgittins as sg
+    >>> arm = sg.Arm(sg.Refracted(sg.BM(1), level=0, delta=1), "x", "continuous")
+    >>> sg.gittins_index(arm, q=1.5).evaluate(x=1, digits=4)  # x + 1/Φ, where Φ²/2 - Φ = q
+    1.333
+    """
+
+    process: Annotated[Process, Process.read]
     level: Real
     delta: Real
 
     @property
     def dynamics(self) -> Dynamics:
-        inner: Dynamics = self.process.dynamics
+        inner = self.process.dynamics
         return inner if self.delta == 0 else inner._replace(refraction=Refraction(self.level, self.delta))
 
-    def own_conditions(self) -> list[Any]:
+    def own_conditions(self) -> list[Condition]:
         """Without a Brownian part, a drift that turns round at the level leaves the process undefined there."""
         exponent = getattr(self.dynamics.free, "exponent", None)
         if not isinstance(exponent, RationalExponent) or exponent.variance != 0 or self.delta == 0:

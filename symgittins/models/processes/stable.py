@@ -1,13 +1,13 @@
 """Stable processes."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import sympy as sp
 
 from symgittins.errors import InputError
 from symgittins.evaluation.signs import sign
+from symgittins.expressions.assumptions import Condition
 from symgittins.models.domains import NonNegative, Positive, Real
 from symgittins.models.process import LevyProcess
 
@@ -19,7 +19,18 @@ def check_stability(name: str, value: sp.Expr) -> None:
 
 @dataclass(frozen=True, repr=False)
 class Stable(LevyProcess):
-    """ψ(θ) = mu θ ± (down θ**alpha + up (-θ)**alpha), with + for alpha > 1. A symbolic alpha is above 1."""
+    """The stable process with drift: ψ(θ) = mu θ ± (down θ**alpha + up (-θ)**alpha), with + for alpha > 1.
+
+    Args:
+        alpha: The index of stability, in (0, 2) and not 1. A symbol is taken to lie in (1, 2).
+        down: The weight of the downward jumps, 0 or more.
+        up: The weight of the upward jumps, 0 or more. By default the process is spectrally negative.
+        mu: The drift.
+
+    >>> import symgittins as sg
+    >>> sg.laplace_exponent(sg.Stable(1.5)).evaluate(theta=4, digits=3)
+    8.00
+    """
 
     alpha: Positive
     down: NonNegative = 1
@@ -30,7 +41,7 @@ class Stable(LevyProcess):
         check_stability("Stable: alpha", self.alpha)
         super().check()
 
-    def own_conditions(self) -> list[Any]:
+    def own_conditions(self) -> list[Condition]:
         return [self.alpha > 1, self.alpha < 2] if self.alpha.free_symbols else []
 
     def laplace_exponent(self, theta: sp.Expr) -> sp.Expr:
@@ -43,10 +54,12 @@ class Stable(LevyProcess):
 
     def increments(self, rng: np.random.Generator, t: np.ndarray) -> np.ndarray:
         """By the method of Chambers, Mallows and Stuck, for each direction."""
-        alpha, total = float(self.alpha), float(self.mu) * t
-        shift = np.pi / 2 - np.pi / alpha * (alpha > 1)
+        alpha = float(self.alpha)
+        shift = np.pi / 2 - np.pi / alpha if alpha > 1 else np.pi / 2
+        total = float(self.mu) * t
         for weight, way in ((float(self.up), 1), (float(self.down), -1)):
-            angle, size = rng.uniform(-np.pi / 2, np.pi / 2, t.size), rng.standard_exponential(t.size)
+            angle = rng.uniform(-np.pi / 2, np.pi / 2, t.size)
+            size = rng.standard_exponential(t.size)
             tilt = (np.cos(angle - alpha * (angle + shift)) / size) ** (1 / alpha - 1)
             total = total + way * (weight * t / np.cos(angle)) ** (1 / alpha) * np.sin(alpha * (angle + shift)) * tilt
         return total

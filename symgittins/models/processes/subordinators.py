@@ -1,4 +1,4 @@
-"""A Brownian motion with drift, less a gamma or an inverse Gaussian process."""
+"""Spectrally negative processes: Brownian motion with drift, minus a gamma or inverse Gaussian subordinator."""
 
 from dataclasses import dataclass
 
@@ -11,6 +11,8 @@ from symgittins.models.process import LevyProcess
 
 @dataclass(frozen=True, repr=False)
 class _LessSubordinator(LevyProcess, abstract=True):
+    """The base of mu t + sigma B(t) - S(t), for a subordinator S with the parameters a and b."""
+
     mu: Real
     sigma: NonNegative
     a: Positive
@@ -27,7 +29,18 @@ class _LessSubordinator(LevyProcess, abstract=True):
 
 @dataclass(frozen=True, repr=False)
 class GammaProcess(_LessSubordinator):
-    """ψ(θ) = mu θ + sigma² θ²/2 - a log(1 + θ/b)."""
+    """mu t + sigma B(t) minus a gamma subordinator S: ψ(θ) = mu θ + sigma² θ²/2 - a log(1 + θ/b).
+
+    Args:
+        mu: The drift.
+        sigma: The volatility of the Brownian part, 0 or more.
+        a: The shape of the gamma law of S(1), positive.
+        b: Its rate, positive. The mean of S(1) is a/b.
+
+    >>> import symgittins as sg
+    >>> sg.laplace_exponent(sg.GammaProcess(2, 0, 1, 1)).evaluate(theta=1, digits=3)  # 2 - log 2
+    1.31
+    """
 
     def laplace_exponent(self, theta: sp.Expr) -> sp.Expr:
         return self._brownian_exponent(theta) - self.a * sp.log(1 + theta / self.b)
@@ -38,7 +51,18 @@ class GammaProcess(_LessSubordinator):
 
 @dataclass(frozen=True, repr=False)
 class InverseGaussianProcess(_LessSubordinator):
-    """ψ(θ) = mu θ + sigma² θ²/2 - a (√(b² + 2θ) - b)."""
+    """mu t + sigma B(t) minus an inverse Gaussian subordinator S: ψ(θ) = mu θ + sigma² θ²/2 - a (√(b² + 2θ) - b).
+
+    Args:
+        mu: The drift.
+        sigma: The volatility of the Brownian part, 0 or more.
+        a: Positive. S(t) is the time at which a standard Brownian motion with drift b first reaches a t.
+        b: That drift, positive. The mean of S(1) is a/b.
+
+    >>> import symgittins as sg
+    >>> sg.laplace_exponent(sg.InverseGaussianProcess(2, 0, 1, 1)).evaluate(theta=4, digits=3)  # 8 - (3 - 1)
+    6.00
+    """
 
     def laplace_exponent(self, theta: sp.Expr) -> sp.Expr:
         return self._brownian_exponent(theta) - self.a * (sp.sqrt(self.b**2 + 2 * theta) - self.b)

@@ -1,23 +1,35 @@
 """Tempered stable processes: the CGMY process, and its spectrally negative half."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import sympy as sp
 
+from symgittins.expressions.assumptions import Condition
 from symgittins.models.domains import NonNegative, Positive, Real
 from symgittins.models.process import LevyProcess
 from symgittins.models.processes.stable import check_stability
 
 
 def _jumps_down(c: sp.Expr, rate: sp.Expr, index: sp.Expr, theta: sp.Expr) -> sp.Expr:
-    """For the Lévy density c exp(-rate y)/y**(1 + index)."""
+    """The part of ψ that comes from downward jumps with the Lévy density c exp(-rate y)/y**(1 + index)."""
     return c * sp.gamma(-index) * ((rate + theta) ** index - rate**index)
 
 
 @dataclass(frozen=True, repr=False)
 class CGMY(LevyProcess):
-    """ψ(θ) = mu θ + C Γ(-Y) ((M - θ)**Y - M**Y + (G + θ)**Y - G**Y), of Carr, Geman, Madan and Yor."""
+    """The process of Carr, Geman, Madan and Yor: ψ(θ) = mu θ + C Γ(-Y) ((M - θ)**Y - M**Y + (G + θ)**Y - G**Y).
+
+    Args:
+        C: The overall intensity of the jumps, positive.
+        G: The exponential decay rate of the downward jumps, positive.
+        M: That of the upward jumps, positive.
+        Y: The index of stability: below 2, and neither 0 nor 1.
+        mu: The coefficient of θ in ψ.
+
+    >>> import symgittins as sg
+    >>> sg.laplace_exponent(sg.CGMY(1, 2, 2, 0.5)).evaluate(theta=1, digits=3)  # -2√π (1 + √3 - 2√2)
+    0.342
+    """
 
     C: Positive
     G: Positive
@@ -29,7 +41,7 @@ class CGMY(LevyProcess):
         check_stability("CGMY: Y", self.Y)
         super().check()
 
-    def own_conditions(self) -> list[Any]:
+    def own_conditions(self) -> list[Condition]:
         return [self.Y < 2]
 
     def laplace_exponent(self, theta: sp.Expr) -> sp.Expr:
@@ -40,7 +52,19 @@ class CGMY(LevyProcess):
 
 @dataclass(frozen=True, repr=False)
 class TemperedStable(LevyProcess):
-    """ψ(θ) = mu θ + sigma² θ²/2 + C Γ(-Y) ((G + θ)**Y - G**Y): it jumps down only."""
+    """The spectrally negative tempered stable process: ψ(θ) = mu θ + sigma² θ²/2 + C Γ(-Y) ((G + θ)**Y - G**Y).
+
+    Args:
+        C: The overall intensity of the jumps, positive.
+        G: The exponential decay rate of the downward jumps, positive.
+        Y: The index of stability: below 2, and neither 0 nor 1.
+        mu: The coefficient of θ in ψ.
+        sigma: The volatility of the Brownian part, 0 or more.
+
+    >>> import symgittins as sg
+    >>> sg.laplace_exponent(sg.TemperedStable(1, 1, 1.5)).evaluate(theta=3, digits=3)  # 4√π/3 * (8 - 1)
+    16.5
+    """
 
     C: Positive
     G: Positive
@@ -54,7 +78,7 @@ class TemperedStable(LevyProcess):
         check_stability("TemperedStable: Y", self.Y)
         super().check()
 
-    def own_conditions(self) -> list[Any]:
+    def own_conditions(self) -> list[Condition]:
         return [self.Y < 2]
 
     def laplace_exponent(self, theta: sp.Expr) -> sp.Expr:

@@ -11,7 +11,20 @@ from symgittins.models.process import LevyProcess
 
 @dataclass(frozen=True, repr=False)
 class VarianceGamma(LevyProcess):
-    """A Brownian motion with drift `theta` and volatility `sigma` on a gamma clock of variance rate `nu`, plus mu t."""
+    """The variance gamma process: mu t, plus a Brownian motion with drift that runs on a gamma clock.
+
+    ψ(z) = mu z - log(1 - nu (theta z + sigma² z²/2))/nu.
+
+    Args:
+        sigma: The volatility of the Brownian motion, positive.
+        nu: The variance of the clock at time 1, positive. Its mean is 1.
+        theta: The drift of the Brownian motion. It cannot be a symbol called theta, which is the argument of ψ.
+        mu: The drift in calendar time.
+
+    >>> import symgittins as sg
+    >>> sg.laplace_exponent(sg.VarianceGamma(1, 1, 0)).evaluate(theta=1, digits=3)  # log 2
+    0.693
+    """
 
     sigma: Positive
     nu: Positive
