@@ -1,4 +1,8 @@
-"""Sums of terms c t**k exp(r t). They are closed under every operation that the derivations need."""
+"""Exponential polynomials: finite sums of terms c t**k exp(r t).
+
+For a rational Laplace exponent, scale functions and densities have this form. Products, shifts, derivatives, integrals
+and Laplace transforms are taken term by term, without SymPy's `integrate`.
+"""
 
 from __future__ import annotations
 
@@ -27,6 +31,7 @@ class Term:
     count: int = 1
 
     def summed(self, expr: sp.Expr) -> sp.Expr:
+        """`expr` summed over the values that INDEX takes in this term."""
         if self.count == 1:
             return expr
         factor, rest = expr.as_independent(INDEX, as_Add=False)
@@ -34,14 +39,19 @@ class Term:
 
 
 class Exponentials(sp.Expr):
-    """Exponentials(t, (coefficient, rate, power), ...): the real part of such a sum at t ≥ 0, marked for export."""
+    """Exponentials(t, (coefficient, rate, power), ...): the real part of an exponential polynomial at t ≥ 0.
+
+    The exporter turns this node into code that stays accurate where the terms cancel.
+    """
 
     is_commutative = True
 
 
 @dataclass(frozen=True)
 class ExpSum:
-    """A sum of Terms. `complex` says that single terms may not be real, although the sum is.
+    """An exponential polynomial, as a sum of Terms. Call it to get its SymPy expression at a point.
+
+    `complex` says that single terms may not be real, although the sum is.
 
     >>> t = sp.Symbol("t")
     >>> ExpSum((Term(sp.S(4), sp.S(-2), 1),)).integral()(t)
@@ -54,13 +64,14 @@ class ExpSum:
     def map(self, change: Callable[[Term], Iterable[Term]]) -> ExpSum:
         """Replace each term by any number of terms, and collect those that are alike."""
         merged: dict[tuple[sp.Expr, int, int], sp.Expr] = {}
-        for term in (new for old in self.terms for new in change(old)):
-            key = (term.rate, term.power, term.count)
-            merged[key] = merged.get(key, sp.S.Zero) + term.coefficient
+        for old in self.terms:
+            for term in change(old):
+                key = (term.rate, term.power, term.count)
+                merged[key] = merged.get(key, sp.S.Zero) + term.coefficient
         return ExpSum(tuple(Term(c, *key) for key, c in merged.items() if c != 0), self.complex)
 
     def total(self, value: Callable[[Term], sp.Expr]) -> sp.Expr:
-        """The sum of value(term) over all terms, for a `value` that makes it real."""
+        """The sum of value(term) over all terms and their indices. If the terms are complex, its real part."""
         result = sp.Add(*(term.summed(value(term)) for term in self.terms))
         return RealPart(result) if self.complex else result
 
@@ -68,7 +79,7 @@ class ExpSum:
         factors = [
             set(sp.Mul.make_args(term.coefficient)) | set(sp.Mul.make_args(-term.coefficient)) for term in self.terms
         ]
-        shared = set.intersection(*factors) if factors[1:] and not self.complex else set()
+        shared = set.intersection(*factors) if len(factors) > 1 and not self.complex else set()
         common = sp.Mul(*(f for f in shared if not f.has(INDEX) and not f.is_negative and not f.is_Pow))
         return common * self.total(lambda m: m.coefficient / common * t**m.power * sp.exp(m.rate * t))
 
@@ -79,7 +90,7 @@ class ExpSum:
         return self.map(lambda term: [replace(term, coefficient=factor * term.coefficient)])
 
     def times(self, other: ExpSum) -> ExpSum:
-        """The product with a sum that has no index."""
+        """The product with `other`, whose terms must not be summed over INDEX."""
         return self.map(
             lambda m: (
                 Term(m.coefficient * n.coefficient, m.rate + n.rate, m.power + n.power, m.count) for n in other.terms
@@ -112,7 +123,7 @@ class ExpSum:
         return self.map(parts)
 
     def antiderivative(self) -> ExpSum:
-        """The one without a constant term. A rate that is zero must be written as 0."""
+        """The antiderivative without a constant term. A rate that is zero must be written as 0."""
 
         def parts(m: Term) -> Iterator[Term]:
             if m.rate == 0:
@@ -131,14 +142,14 @@ class ExpSum:
         return primitive + ExpSum((Term(-primitive(sp.S.Zero)),))
 
     def laplace(self, s: sp.Expr) -> sp.Expr:
-        """The Laplace transform at s. It is no RealPart, since s may be complex."""
+        """The Laplace transform at s. No real part is taken, since s may be complex."""
         flat = self.unrolled() if s.has(INDEX) else self
         return replace(flat, complex=False).total(
             lambda m: m.coefficient * factorial(m.power) / (s - m.rate) ** (m.power + 1)
         )
 
     def unrolled(self) -> ExpSum:
-        """The same with one Term for each value of the index."""
+        """The sum with a separate Term for each value of INDEX."""
         return self.map(
             lambda m: (
                 Term(substitute(m.coefficient, {INDEX: k}), substitute(m.rate, {INDEX: k}), m.power)
@@ -147,11 +158,11 @@ class ExpSum:
         )
 
     def stable(self, t: sp.Expr) -> sp.Expr:
-        """The form for export, at t ≥ 0."""
+        """The sum at t ≥ 0 as an `Exponentials` node, for export."""
         return Exponentials(t, *(sp.Tuple(m.coefficient, m.rate, m.power) for m in self.unrolled().terms))
 
     def at(self, t: sp.Expr) -> sp.Expr:
-        """The sum at t ≥ 0: printed and evaluated as it stands, and exported so that its terms may cancel."""
+        """The sum at t ≥ 0. It prints and evaluates like `self(t)`, but is exported in the form `stable`."""
         if len(self.terms) < 2 and not any(term.count > 1 or term.rate != 0 for term in self.terms):
             return self(t)
         u = bound("t")
@@ -159,7 +170,10 @@ class ExpSum:
 
 
 class Stretch(NamedTuple):
-    """The density `shape(t)` at y = start + direction * t, for t from 0 to `length`. Its terms decay."""
+    """A density on one interval: `shape(t)` at y = start + direction * t, for t from 0 to `length`.
+
+    `direction` is 1 or -1, and is chosen so that the terms of `shape` decay as t grows.
+    """
 
     shape: ExpSum
     direction: int = 1

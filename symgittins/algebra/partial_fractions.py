@@ -1,4 +1,7 @@
-"""Partial fractions over named roots: inverse Laplace transforms without SymPy's inverse_laplace_transform."""
+"""Inverse Laplace transforms of rational functions, by partial fractions (Heaviside's expansion).
+
+The poles are given as `Roots`, and may be repeated or known only by name. Each yields Terms of an `ExpSum`.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from math import factorial
@@ -17,6 +20,7 @@ Factors = Sequence[tuple[Roots, int]]
 
 
 def quotient(top: Series, bottom: Series) -> Series:
+    """The power series top/bottom, to as many terms as `top` has."""
     result: Series = []
     for k, coefficient in enumerate(top):
         result.append((coefficient - sp.Add(*(result[j] * bottom[k - j] for j in range(k)))) / bottom[0])
@@ -24,6 +28,7 @@ def quotient(top: Series, bottom: Series) -> Series:
 
 
 def taylor(expr: sp.Expr, variable: sp.Symbol, point: sp.Expr, order: int) -> Series:
+    """The first `order` Taylor coefficients of `expr` about `point`."""
     series = []
     for k in range(order):
         series.append(expr.xreplace({variable: point}) / factorial(k))
@@ -39,6 +44,7 @@ def residue(regular: Series, pole: Roots) -> Iterator[Term]:
 
 
 def product_of(factors: Factors, theta: sp.Expr) -> sp.Expr:
+    """The rational function that `factors` stands for, at θ."""
     return sp.Mul(*(roots.product(_factor(theta, power * roots.multiplicity)) for roots, power in factors))
 
 
@@ -59,7 +65,8 @@ def inverse_at(factors: Factors, which: int, name: str) -> Iterator[Term]:
     For a simple pole it is w r exp(-r t), and the weight w gets `name`. For a repeated one, the series of the other
     factors follows from the power sums of 1/(r' - r), which are the coefficients of its logarithmic derivative.
     """
-    pole, order = factors[which][0], factors[which][1] * factors[which][0].multiplicity
+    pole, pole_power = factors[which]
+    order = pole_power * pole.multiplicity
     others = [(roots, power * roots.multiplicity, k == which) for k, (roots, power) in enumerate(factors)]
 
     def named(stem: str, body: sp.Expr) -> sp.Expr:
@@ -68,10 +75,10 @@ def inverse_at(factors: Factors, which: int, name: str) -> Iterator[Term]:
         return Definition(stem, (INDEX,), body, indexed=True)(INDEX) if pole.count > 1 else Definition(stem, (), body)()
 
     series = [named(name, sp.Mul(*(roots.product(_factor(-pole.value, n), own) for roots, n, own in others)))]
-    sums = [
-        named(f"h{m}", sp.Add(*(n * roots.sum(lambda r, m=m: (pole.value - r) ** -m, own) for roots, n, own in others)))
-        for m in range(1, order)
-    ]
+    sums = []
+    for m in range(1, order):
+        parts = [n * roots.sum(lambda r, m=m: (pole.value - r) ** -m, own) for roots, n, own in others]
+        sums.append(named(f"h{m}", sp.Add(*parts)))
     for k in range(1, order):
         series.append(named(f"e{k}", sp.Add(*(sums[m] * series[k - 1 - m] for m in range(k))) / k))
     return residue([pole.value**order * coefficient for coefficient in series], -pole)

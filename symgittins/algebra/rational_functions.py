@@ -1,12 +1,17 @@
-"""Rational functions of one variable, as two polynomials whose coefficients may hold symbols."""
+"""Rational functions of one variable in lowest terms, by SymPy's sparse polynomials.
+
+Symbols and irrational constants in the coefficients are treated as independent, so a cancellation that rests on a
+relation between them is missed. The degree is bounded by `limits.DEGREE`.
+"""
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import reduce
-from typing import Any
 
 import sympy as sp
+from sympy.polys.fields import FracElement
+from sympy.polys.rings import PolyElement
 
 from symgittins import limits
 from symgittins.errors import InputError, brief
@@ -18,6 +23,7 @@ _MOST_TERMS = 20_000
 
 
 def _leaves(expr: sp.Expr) -> Iterator[sp.Expr]:
+    """The parts from which the expression is built by sums, products and whole powers, rationals aside."""
     if expr.is_Add or expr.is_Mul:
         for part in expr.args:
             yield from _leaves(part)
@@ -27,16 +33,16 @@ def _leaves(expr: sp.Expr) -> Iterator[sp.Expr]:
         yield expr
 
 
-def _coefficients(poly: Any) -> Coefficients:
+def _coefficients(poly: PolyElement) -> Coefficients:
     return tuple(poly.coeff_wrt(0, k).as_expr() for k in range(max(poly.degree(0), 0) + 1))
 
 
 @dataclass(frozen=True)
 class RationalFunction:
-    """top/bottom in lowest terms."""
+    """top/bottom in lowest terms. Both are sparse polynomials whose first generator is the variable."""
 
-    top: Any
-    bottom: Any
+    top: PolyElement
+    bottom: PolyElement
 
     @property
     def numerator(self) -> Coefficients:
@@ -47,7 +53,7 @@ class RationalFunction:
         return _coefficients(self.bottom)
 
 
-def irreducible_factors(poly: Any) -> list[tuple[Coefficients, int]]:
+def irreducible_factors(poly: PolyElement) -> list[tuple[Coefficients, int]]:
     """The factors of `top` or `bottom` that hold the variable, with their multiplicities."""
     return [(_coefficients(factor), power) for factor, power in poly.factor_list()[1] if factor.degree(0) > 0]
 
@@ -65,7 +71,7 @@ def rational_function(expr: sp.Expr, variable: sp.Symbol) -> RationalFunction | 
     field = sp.field([variable, *others], sp.ZZ)[0]
     generators = dict(zip([variable, *others], field.gens, strict=True))
 
-    def within_limits(value: Any, power: int = 1) -> Any:
+    def within_limits(value: FracElement, power: int = 1) -> FracElement:
         degree = max(value.numer.degree(0), value.denom.degree(0)) * power
         terms = max(len(value.numer), len(value.denom))
         if degree > limits.DEGREE or (others and math.comb(power + terms - 1, power) > _MOST_TERMS):
@@ -75,7 +81,7 @@ def rational_function(expr: sp.Expr, variable: sp.Symbol) -> RationalFunction | 
             )
         return value
 
-    def convert(part: sp.Expr) -> Any:
+    def convert(part: sp.Expr) -> FracElement:
         if part.is_Rational:
             return field(part.p) / part.q
         if part in generators:

@@ -1,14 +1,14 @@
-"""Groups of roots that a formula sums or multiplies over."""
+"""Indexed families of roots, so that a formula can sum or multiply over them without listing each."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import sympy as sp
 
 from symgittins.expressions.definitions import Definition
-from symgittins.expressions.indexed_sums import ProductOver, SumOver
+from symgittins.expressions.indexed_sums import Over, ProductOver, SumOver
 from symgittins.expressions.substitution import substitute
 from symgittins.expressions.symbols import bound
 
@@ -17,7 +17,10 @@ INDEX, OTHER_INDEX = bound("i"), bound("j")
 
 @dataclass(frozen=True)
 class Roots:
-    """`count` roots that play the same part: `value` is an expression in INDEX, unless count is 1."""
+    """`count` distinct roots, each of this `multiplicity`.
+
+    `value` is the root numbered INDEX = 1..count, or simply the root if count is 1.
+    """
 
     value: sp.Expr
     count: int = 1
@@ -25,6 +28,7 @@ class Roots:
 
     @staticmethod
     def family(definition: Definition, count: int, *arguments: sp.Expr) -> Roots:
+        """The roots definition(i, *arguments), for i = 1..count."""
         return Roots(definition(INDEX if count > 1 else 1, *arguments), count)
 
     def __neg__(self) -> Roots:
@@ -33,15 +37,15 @@ class Roots:
     def each(self) -> list[sp.Expr]:
         return [substitute(self.value, {INDEX: sp.Integer(k)}) for k in range(1, self.count + 1)]
 
-    def _over(self, kind: Any, term: Any, skip: bool) -> sp.Expr:
+    def _over(self, kind: type[Over], term: Callable[..., sp.Expr], skip: bool) -> sp.Expr:
         if self.count == 1:
             return kind.combine() if skip else term(self.value)
         value = substitute(self.value, {INDEX: OTHER_INDEX})
         return kind.of(term(value), OTHER_INDEX, self.count, INDEX if skip else 0)
 
-    def product(self, term: Any, skip: bool = False) -> sp.Expr:
-        """The product of term(root) over the distinct roots; with `skip`, but for the one numbered INDEX."""
+    def product(self, term: Callable[..., sp.Expr], skip: bool = False) -> sp.Expr:
+        """The product of term(root) over the distinct roots. `skip` leaves out the one numbered INDEX."""
         return self._over(ProductOver, term, skip)
 
-    def sum(self, term: Any, skip: bool = False) -> sp.Expr:
+    def sum(self, term: Callable[..., sp.Expr], skip: bool = False) -> sp.Expr:
         return self._over(SumOver, term, skip)

@@ -1,4 +1,7 @@
-"""Recognise the terms of an expression that have closed forms: t**k exp(r t), the sigmoid and the softplus."""
+"""Pattern matching for the terms that have closed-form integrals: t**k exp(r t), the sigmoid and the softplus.
+
+The matching is by form, so an expression that is one of these only after simplification may be missed.
+"""
 
 from itertools import product
 
@@ -10,7 +13,9 @@ from symgittins.expressions.special_functions import sigmoid, softplus
 
 def line(expr: sp.Expr, variable: sp.Symbol) -> tuple[sp.Expr, sp.Expr] | None:
     """(slope, intercept), if the expression is linear."""
-    slope = expr.diff(variable) if expr.is_polynomial(variable) else variable
+    if not expr.is_polynomial(variable):
+        return None
+    slope = expr.diff(variable)
     return None if slope.has(variable) else (slope, expr.xreplace({variable: sp.S.Zero}))
 
 
@@ -25,7 +30,10 @@ def as_expsum(expr: sp.Expr, variable: sp.Symbol) -> ExpSum | None:
     base, exponent = expr.as_base_exp()
     if not base.has(variable):
         found = line(exponent, variable) if not base.is_negative else None
-        return found and ExpSum((Term(base ** found[1], found[0] * sp.log(base)),))
+        if found is None:
+            return None
+        slope, intercept = found
+        return ExpSum((Term(base**intercept, slope * sp.log(base)),))
     if expr.is_Pow and not (exponent.is_Integer and exponent > 0):
         return None
     if not (expr.is_Add or expr.is_Mul or expr.is_Pow):
@@ -45,7 +53,10 @@ def as_expsum(expr: sp.Expr, variable: sp.Symbol) -> ExpSum | None:
 
 
 def with_logistics(expr: sp.Expr, variable: sp.Symbol) -> sp.Expr:
-    """The expression with 1/(1 + exp(-u)), exp(u)/(1 + exp(u)) and log(1 + exp(u)) under their names."""
+    """Rewrite 1/(1 + exp(-u)) and exp(u)/(1 + exp(u)) as sigmoid(u), and log(1 + exp(u)) as softplus(u).
+
+    1 ± tanh(u) and 1 ± erf(u), which cancel in one tail, become a sigmoid and an erfc.
+    """
 
     def exponent(total: sp.Expr) -> tuple[sp.Expr, sp.Expr] | None:
         """(a, u) for a * (1 + exp(u))."""
@@ -66,11 +77,12 @@ def with_logistics(expr: sp.Expr, variable: sp.Symbol) -> sp.Expr:
             if isinstance(function, sp.tanh | sp.erf) and constant in (factor, -factor):
                 u = function.args[0] * constant / factor
                 return constant * (2 * sigmoid(2 * u) if isinstance(function, sp.tanh) else sp.erfc(-u, evaluate=False))
-        for factor, power in product(node.args if node.is_Mul else (), repeat=2):
-            if isinstance(factor, sigmoid) and isinstance(power, sp.exp):
-                shift = sp.expand(factor.args[0] + power.args[0])
-                if not shift.has(variable):
-                    return node / factor / power * sp.exp(shift) * sigmoid(-factor.args[0])
+        if node.is_Mul:
+            for factor, power in product(node.args, repeat=2):
+                if isinstance(factor, sigmoid) and isinstance(power, sp.exp):
+                    shift = sp.expand(factor.args[0] + power.args[0])
+                    if not shift.has(variable):
+                        return node / factor / power * sp.exp(shift) * sigmoid(-factor.args[0])
         return node
 
     return expr.replace(lambda node: isinstance(node, sp.log | sp.Pow | sp.Mul | sp.Add), rename)

@@ -1,4 +1,4 @@
-"""Whatever a user gives as a number or a formula, as an exact SymPy expression."""
+"""Convert text, Python, NumPy and mpmath numbers, and SymPy input to exact SymPy expressions, free of floats."""
 
 import numbers
 from decimal import Decimal
@@ -21,14 +21,17 @@ Scalar: TypeAlias = int | float | str | Fraction | Decimal | np.number | sp.Expr
 
 
 def _from_binary(raw: tuple[int, int, int, int], what: str) -> sp.Expr:
-    """The short decimal that an mpmath number was rounded from, if there is one; else its exact value."""
+    """The short decimal that a raw mpmath number was rounded from, if there is one; else its exact value."""
     _, mantissa, exponent, length = raw
     if not mantissa and exponent:
         return sp.nan
     if abs(exponent + length) > 3.3 * limits.NUMBER_DIGITS:
         raise InputError(f"{what} has more than {limits.NUMBER_DIGITS} digits. Use a number of moderate size")
     bits = max(length, 53)
-    for digits in (int(bits * 0.30103), *((16, 17) if bits == 53 else ())):
+    lengths = [int(bits * 0.30103)]
+    if bits == 53:  # a double may need up to 17 digits
+        lengths += [16, 17]
+    for digits in lengths:
         if from_str(text := to_str(raw, digits), bits, "n") == raw:
             return number(text)
     return sp.Rational(*map(int, to_rational(raw)))
@@ -72,8 +75,10 @@ def _convert(value: Any, what: str) -> sp.Expr:
     raise InputError(f"{what} = {brief(repr(value))}, but it must be a number, a text or a SymPy expression")
 
 
-def exact(value: Any, what: str = "the value", *, allow_complex: bool = False) -> sp.Expr:
+def exact(value: Scalar | complex | Syntax, what: str = "the value", *, allow_complex: bool = False) -> sp.Expr:
     """`value` as a finite, exact expression. A float stands for its shortest decimal.
+
+    `what` names the value in error messages. It must be real, unless `allow_complex` is set.
 
     >>> exact(0.1), exact("1/10"), exact("2λ")
     (1/10, 1/10, 2*lambda)
@@ -86,9 +91,10 @@ def exact(value: Any, what: str = "the value", *, allow_complex: bool = False) -
     return expr
 
 
-def function_of(value: Any, variable: sp.Symbol, what: str) -> sp.Expr:
+def function_of(value: Scalar | Syntax, variable: sp.Symbol, what: str) -> sp.Expr:
     """`value` as an expression in `variable`, whatever the letter case or the assumptions it was written with."""
     expr = exact(value, what)
     same = [s for s in expr.free_symbols if s.name == variable.name]
-    same = same or [s for s in expr.free_symbols if s.name.lower() == variable.name]
+    if not same:
+        same = [s for s in expr.free_symbols if s.name.lower() == variable.name]
     return expr.xreplace(dict.fromkeys(same, variable))

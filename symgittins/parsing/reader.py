@@ -1,8 +1,11 @@
-"""From a syntax tree to a SymPy expression, with names meaning what a mathematician means by them."""
+"""Turn a syntax tree into a SymPy expression.
+
+Functions come from a fixed list, in any letter case. Apart from pi, oo and the like, every other name is a symbol: so
+are gamma, beta and I. Numbers and powers beyond `limits` are refused before SymPy spends long on them.
+"""
 
 import difflib
 import math
-import re
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 from typing import Any
@@ -11,6 +14,7 @@ import sympy as sp
 
 from symgittins import limits
 from symgittins.errors import InputError, brief
+from symgittins.expressions.assumptions import Condition
 from symgittins.expressions.operations import constant, operation
 from symgittins.expressions.special_functions import ParabolicCylinderD, sigmoid, softplus
 from symgittins.expressions.symbols import NAME
@@ -19,7 +23,7 @@ from symgittins.numerics.precision import precision
 from symgittins.parsing.syntax import Syntax, comma_hint
 from symgittins.parsing.tokens import unreadable
 
-Vocabulary = Mapping[str, tuple[Callable[..., Any], tuple[int, ...]]]
+Vocabulary = Mapping[str, tuple[Callable[..., sp.Expr], tuple[int, ...]]]
 """Functions by lower-case name, each with the numbers of arguments that it takes (empty: one or more)."""
 
 _PLAIN = (
@@ -49,13 +53,14 @@ _LARGEST_BITS = int(limits.NUMBER_DIGITS * math.log2(10))
 
 def number(text: str) -> sp.Rational:
     """The exact value of a decimal numeral."""
-    figures, exponent = (*re.split("[eE]", text), "0")[:2]
-    if len(exponent) > 8 or len(figures) + abs(int(exponent)) > limits.NUMBER_DIGITS:
+    figures, _, exponent = text.lower().partition("e")
+    if len(exponent) > 8 or len(figures) + abs(int(exponent or "0")) > limits.NUMBER_DIGITS:
         raise unreadable(text, f"written out, a number may have {limits.NUMBER_DIGITS} digits. Use a shorter one")
     return sp.Rational(*Fraction(text.replace("_", "")).as_integer_ratio())
 
 
 def _bits(expr: sp.Expr) -> int:
+    """The length in bits of the longest numerator or denominator in the expression."""
     return max((max(abs(r.p), r.q).bit_length() for r in expr.atoms(sp.Rational)), default=0)
 
 
@@ -72,16 +77,17 @@ def _enclosure(expr: sp.Expr) -> Ball:
 
 
 class Reader:
-    """Reads one syntax tree. `vocabulary` adds functions; their arguments may be lists."""
+    """Converts the nodes of `tree` to expressions or conditions. `vocabulary` adds functions, which may take lists."""
 
     def __init__(self, tree: Syntax, vocabulary: Vocabulary | None = None) -> None:
-        self.tree, self.extra = tree, vocabulary or {}
+        self.tree = tree
+        self.extra = vocabulary or {}
         nodes = list(tree.walk())
         # e and E are Euler's number as the base of a power, and symbols anywhere else.
         self.euler = {id(n.parts[0]) for n in nodes if n.kind == "^" and n.parts[0].source in ("e", "E")}
-        both = {n.word for n in nodes if id(n) in self.euler} & {
-            n.word for n in nodes if n.kind == "name" and id(n) not in self.euler
-        }
+        bases = {n.word for n in nodes if id(n) in self.euler}
+        symbols = {n.word for n in nodes if n.kind == "name" and id(n) not in self.euler}
+        both = bases & symbols
         if both:
             raise self.error(
                 f"{both.pop()} is both the base of a power and a symbol. Write exp(...) for Euler's number"
@@ -147,7 +153,8 @@ class Reader:
         if base is sp.E:
             return self._exp(node, exponent)
         inner = max((abs(p.exp) for p in base.atoms(sp.Pow) if p.exp.is_Rational and p.free_symbols), default=1)
-        for reach in (abs(r) for r in exponent.atoms(sp.Rational) if exponent.is_number or exponent.is_Add):
+        rationals = exponent.atoms(sp.Rational) if exponent.is_number or exponent.is_Add else set()
+        for reach in map(abs, rationals):
             if reach * _bits(base) > 2 * _LARGEST_BITS or (base.free_symbols and reach * inner > limits.POWER):
                 raise self.error(
                     f"the power {node} is too large: a symbol may be raised to {limits.POWER}, "
@@ -191,7 +198,7 @@ class Reader:
             return sp.sign(arguments[0]) * self._power(node, abs(arguments[0]), sp.Rational(1, 3))
         return self._exp(node, arguments[0]) if name == "exp" else function(*arguments)
 
-    def condition(self, node: Syntax) -> Any:
+    def condition(self, node: Syntax) -> Condition:
         if node.kind in ("&", "|"):
             return (sp.And if node.kind == "&" else sp.Or)(*map(self.condition, node.parts))
         if node.kind == "name" and node.word.lower() in ("true", "otherwise"):

@@ -1,4 +1,8 @@
-"""A recursive-descent parser from text to a syntax tree. It executes nothing."""
+"""A recursive-descent parser from text to a syntax tree.
+
+From the loosest to the tightest, the operators are |, &, comparisons, + and -, * and /, signs, and ^. A product may
+omit its *, as in 2x, except where that is ambiguous, as in 1/2x. Nesting is bounded by `limits.NESTING`.
+"""
 
 from __future__ import annotations
 
@@ -15,7 +19,11 @@ _COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 
 @dataclass(frozen=True)
 class Syntax:
-    """A node of kind number, name, string, call, keyword, list, +, *, neg, inv, ^, a comparison, & or |."""
+    """A node of the syntax tree, with its `source` text and its children `parts`.
+
+    `kind` is number, name, string, call, keyword, list, +, *, neg, inv, ^, a comparison, & or |. For the first five,
+    `word` is the numeral, the name, the quoted text, the function called or the keyword.
+    """
 
     kind: str
     source: str
@@ -32,12 +40,14 @@ class Syntax:
 
 
 def comma_hint(text: str) -> str:
-    """A remark for text that fails and may hold a decimal comma."""
+    """A hint to append to an error message, if the text seems to have a decimal comma."""
     found = re.search(r"(?<![\w.])([0-9]+),([0-9]+)", text)
     return f". If {found[0]} has a decimal comma, write {found[1]}.{found[2]}" if found else ""
 
 
 class _Parser:
+    """A position in the tokens of a text, with one method for each rule of the grammar."""
+
     def __init__(self, text: str) -> None:
         self.text, self.tokens = tokenize(text)
         self.position = self.depth = 0
@@ -47,6 +57,7 @@ class _Parser:
         return self.tokens[self.position]
 
     def take(self, *signs: str) -> str:
+        """Consume and return the next token if it is one of these signs; else return ""."""
         token = self.next
         if token.kind != "sign" or token.text not in signs:
             return ""
@@ -62,16 +73,19 @@ class _Parser:
         return Syntax(kind, self.text[first.start : self.tokens[self.position - 1].end], word, parts)
 
     def joined(self, sign: str, part: Callable[[], Syntax]) -> Syntax:
-        first, parts = self.next, [part()]
+        first = self.next
+        parts = [part()]
         while self.take(sign):
             parts.append(part())
-        return self.node(sign, first, *parts) if parts[1:] else parts[0]
+        return self.node(sign, first, *parts) if len(parts) > 1 else parts[0]
 
     def expression(self) -> Syntax:
         return self.joined("|", lambda: self.joined("&", self.comparison))
 
     def comparison(self) -> Syntax:
-        first, left, links = self.next, self.sum(), []
+        first = self.next
+        left = self.sum()
+        links = []
         while sign := self.take(*_COMPARISONS):
             right = self.sum()
             links.append(self.node(sign, first, left, right))
@@ -79,21 +93,25 @@ class _Parser:
         return self.node("&", first, *links) if links else left
 
     def sum(self) -> Syntax:
-        first, terms = self.next, [self.product()]
+        first = self.next
+        terms = [self.product()]
         while sign := self.take("+", "-"):
-            start, term = self.next, self.product()
+            start = self.next
+            term = self.product()
             terms.append(term if sign == "+" else self.node("neg", start, term))
-        return self.node("+", first, *terms) if terms[1:] else terms[0]
+        return self.node("+", first, *terms) if len(terms) > 1 else terms[0]
 
     def product(self) -> Syntax:
-        first, factors = self.next, [self.signed()]
+        first = self.next
+        factors = [self.signed()]
         while (sign := self.take("*", "/")) or self.next.kind == "name" or self.next.text == "(":
             last = factors[-1].parts[0] if factors[-1].kind == "neg" else factors[-1]
             if not sign and last.kind in ("inv", "^"):  # 1/2x and e^2x have two readings
                 raise self.error("a * or brackets, to say what belongs together,")
-            start, factor = self.next, self.signed()
+            start = self.next
+            factor = self.signed()
             factors.append(self.node("inv", start, factor) if sign == "/" else factor)
-        return self.node("*", first, *factors) if factors[1:] else factors[0]
+        return self.node("*", first, *factors) if len(factors) > 1 else factors[0]
 
     def signed(self) -> Syntax:
         self.depth += 1

@@ -1,4 +1,4 @@
-"""Split text into tokens, with the usual typographic variants made plain."""
+"""Split text into tokens. Typographic forms such as −, ×, ≤, θ and ² are first replaced by their ASCII spellings."""
 
 import re
 from typing import NamedTuple
@@ -27,6 +27,8 @@ _TOKEN = re.compile(
 
 
 class Token(NamedTuple):
+    """A token of kind number, name, string, sign or end, and its span in the normalised text."""
+
     kind: str
     text: str
     start: int
@@ -38,11 +40,12 @@ def unreadable(text: str, problem: str) -> InputError:
 
 
 def tokenize(text: str) -> tuple[str, list[Token]]:
-    """The text made plain, and its tokens, the last of kind 'end'."""
+    """The text with typographic signs normalised, and its tokens, the last of kind 'end'."""
     if len(text) > limits.TEXT_LENGTH:
         raise unreadable(text, f"it has {len(text)} characters, and the limit is {limits.TEXT_LENGTH}. Shorten it")
     plain = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻]+", lambda run: f"^({run[0].translate(_RAISED)})", text.translate(_VARIANTS))
-    tokens, position = [], 0
+    tokens = []
+    position = 0
     while position < len(plain):
         letter = plain[position]
         if letter.isspace():
@@ -54,7 +57,8 @@ def tokenize(text: str) -> tuple[str, list[Token]]:
         kind = str(match.lastgroup)
         word = plain_name(match[0]) if kind == "name" else match[0]
         if word in ("and", "or"):
-            kind, word = "sign", "&" if word == "and" else "|"
+            kind = "sign"
+            word = "&" if word == "and" else "|"
         tokens.append(Token(kind, "^" if word == "**" else word, position, match.end()))
         position = match.end()
     return plain, [*tokens, Token("end", "", position, position)]
