@@ -1,5 +1,12 @@
 """Derive, verify and export the formulas of Lévy fluctuation theory and of Gittins indices.
 
+State a model (a process such as `SNLP`, a law such as `Exp`, an `Arm`) and pass it to a function such as
+`scale_function` or `gittins_index`. The result is a `Formula`. `check` tests an identity, and `Bandit` joins arms.
+
+>>> import symgittins as sg
+>>> sg.scale_function(sg.BM(1), q=0.5).evaluate(x=1, digits=10)  # W(x) = 2 sinh(x)
+2.350402387
+
 Names are imported on first use, so that the command line can print its help without loading SymPy.
 """
 

@@ -1,4 +1,7 @@
-"""What turns a derived expression into a Formula that can derive itself again with values for its symbols."""
+"""Build a Formula that remembers the call that derived it.
+
+`Formula.subs` repeats that call with values for the symbols, because values can merge roots or break assumptions.
+"""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
@@ -6,21 +9,26 @@ from typing import Any
 
 import sympy as sp
 
+from symgittins.expressions.assumptions import Condition
 from symgittins.formula import Formula
 from symgittins.models.base import substituted, symbols_in
 
 
-def _open(conditions: Iterable[Any]) -> tuple[Any, ...]:
-    """Each undecided condition once, less those that a stronger one implies."""
-    found = [c for c in conditions if c is not sp.true and c.free_symbols]
-    signed = {c.lhs for c in found if isinstance(c, sp.Ge | sp.Gt) and c.rhs == 0}
-    found = [next((s > 0 for s in signed if c == (s**2 > 0)), c) for c in found]
-    return tuple(dict.fromkeys(c for c in found if not (isinstance(c, sp.Ge) and sp.Gt(*c.args) in found)))
+def _open(conditions: Iterable[sp.Basic]) -> tuple[sp.Basic, ...]:
+    """The conditions that still hold symbols, each once. Given s ≥ 0, s² > 0 becomes s > 0, which replaces it."""
+    undecided = [c for c in conditions if c is not sp.true and c.free_symbols]
+    non_negative = {c.lhs for c in undecided if isinstance(c, sp.Ge | sp.Gt) and c.rhs == 0}
+    simpler = {s**2 > 0: s > 0 for s in non_negative}
+    found = dict.fromkeys(simpler.get(c, c) for c in undecided)
+    return tuple(c for c in found if not (isinstance(c, sp.Ge) and sp.Gt(*c.args) in found))
 
 
 @dataclass(frozen=True)
 class Derivation:
-    """The call `function(*arguments)`, then the attribute or item `part` of its result if there is one."""
+    """The recorded call `function(*arguments)`. Calling it with values for symbols repeats it with those values.
+
+    If the function returns several formulas, `part` is the attribute or the position of the one meant.
+    """
 
     function: Callable[..., Any]
     arguments: tuple[Any, ...]
@@ -45,13 +53,33 @@ class Derivation:
         name: str,
         title: str,
         route: str,
-        conditions: Iterable[Any] = (),
-        domain: Iterable[Any] = (),
+        conditions: Iterable[Condition] = (),
+        domain: Iterable[Condition] = (),
         landmarks: Iterable[sp.Expr] = (),
     ) -> Formula:
-        """The arguments of `heading` are the variables. `landmarks` are points at which the formula changes."""
+        """The Formula `heading` = `tree`.
+
+        Args:
+            heading: The left-hand side, such as W(x). Its symbols that are not parameters are the variables.
+            tree: The right-hand side, with its named quantities still folded.
+            name: The name of the exported function.
+            title: What the quantity is, in words.
+            route: How it was derived, in words.
+            conditions: What is assumed of the parameters.
+            domain: What is required of the variables.
+            landmarks: The points at which the formula changes, such as barriers and kinks.
+        """
         variables = tuple(a for a in heading.arguments if a.is_Symbol and a not in self.symbols)
         return Formula(
-            heading, tree, variables, name, title, route, _open(conditions), _open(domain), tuple(landmarks),
-            self.symbols, self,
-        )  # fmt: skip
+            _heading=heading,
+            _tree=tree,
+            variables=variables,
+            name=name,
+            title=title,
+            route=route,
+            _conditions=_open(conditions),
+            _domain=_open(domain),
+            _landmarks=tuple(landmarks),
+            _symbols=self.symbols,
+            _rederive=self,
+        )

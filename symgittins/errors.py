@@ -1,6 +1,11 @@
 """The errors and the warning that the package raises."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import mpmath
 
 
 class SymgittinsError(Exception):
@@ -17,7 +22,7 @@ class PrecisionError(SymgittinsError, ArithmeticError):
     `digits` is how many do hold, and `value` is the number to that many digits (None if none hold).
     """
 
-    def __init__(self, message: str, digits: int = 0, value: Any = None) -> None:
+    def __init__(self, message: str, digits: int = 0, value: mpmath.mpf | mpmath.mpc | None = None) -> None:
         super().__init__(message)
         self.digits = digits
         self.value = value

@@ -1,13 +1,14 @@
-"""`Formula`, the one result type."""
+"""`Formula`, the result of every derivation: one expression, from which text, LaTeX, digits and code are made."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias, TypeVar
 
+import mpmath
 import numpy as np
 import sympy as sp
 
@@ -16,6 +17,7 @@ from symgittins.evaluation.evaluator import Evaluator
 from symgittins.evaluation.signs import vanishes
 from symgittins.export.files import write_atomically
 from symgittins.export.module import Blueprint, build_module, load
+from symgittins.expressions.assumptions import Condition
 from symgittins.expressions.definitions import inline
 from symgittins.expressions.operations import constant
 from symgittins.expressions.printing import Statement
@@ -24,15 +26,32 @@ from symgittins.expressions.symbols import plain_name
 from symgittins.numerics.ball import Ball, Inexact, Undefined
 from symgittins.numerics.digits import Digits, certain, check_digits
 from symgittins.numerics.precision import exclusive
-from symgittins.parsing.exact import exact
+from symgittins.parsing.exact import Scalar, exact
+
+T = TypeVar("T")
+Points: TypeAlias = Scalar | complex | Sequence[Scalar | complex] | np.ndarray
+"""What a user may give for a symbol in `Formula.evaluate`: one number or many."""
+Value: TypeAlias = mpmath.mpf | mpmath.mpc
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Formula:
-    """An expression that can be read, evaluated to any number of digits, and exported as NumPy code.
+    """A derived expression that can be printed, evaluated to any number of digits, and exported as NumPy code.
 
-    Derivations make formulas; users do not. `variables` are the arguments of the function, such as x; every other
-    free symbol is a parameter. `title` says what it is, and `route` how it was derived.
+    Functions such as `gittins_index` and `scale_function` return formulas; they are not constructed directly.
+
+    Attributes:
+        variables: The arguments of the function, such as x. Every other free symbol is a parameter.
+        name: The name of the function in exported code.
+        title: What the quantity is, in words.
+        route: How it was derived, in words.
+
+    >>> import symgittins as sg
+    >>> W = sg.scale_function("BM(1)", q="q")
+    >>> W.variables, set(W.free_symbols)
+    ((x,), {q})
+    >>> W.evaluate(x=1, q=0.5, digits=20)  # 2 sinh(1)
+    2.3504023872876029138
     """
 
     _heading: sp.Expr
@@ -41,20 +60,26 @@ class Formula:
     name: str
     title: str
     route: str
-    _conditions: tuple[Any, ...] = ()
-    _domain: tuple[Any, ...] = ()
+    _conditions: tuple[sp.Basic, ...] = ()
+    _domain: tuple[sp.Basic, ...] = ()
     _landmarks: tuple[sp.Expr, ...] = ()
     _symbols: frozenset[sp.Symbol] = frozenset()
     _rederive: Callable[[Mapping[str, sp.Expr]], Formula] | None = None
-    _special_cases: dict[Any, Formula] = field(default_factory=dict)
-    _sources: dict[Any, str] = field(default_factory=dict)
+    _special_cases: dict[frozenset[tuple[str, sp.Expr]], Formula] = field(default_factory=dict)
+    _sources: dict[tuple[float, float] | None, str] = field(default_factory=dict)
 
     def __getstate__(self) -> dict[str, Any]:
         return {f.name: getattr(self, f.name) for f in fields(self)} | {"_special_cases": {}}
 
     @cached_property
     def expr(self) -> sp.Expr:
-        """The right-hand side in plain SymPy, ready for `subs`, `diff` and `evalf`."""
+        """The right-hand side in plain SymPy, ready for `subs`, `diff` and `evalf`.
+
+        >>> import symgittins as sg
+        >>> psi = sg.laplace_exponent("BM(2)")
+        >>> psi.expr.diff("theta").subs("theta", 1)
+        4
+        """
         with exclusive():
             return inline(self._tree)
 
@@ -64,8 +89,13 @@ class Formula:
         return frozenset((self._tree.free_symbols | self._symbols) - set(self.variables))
 
     @property
-    def assumptions(self) -> tuple[Any, ...]:
-        """What the formula assumes of its parameters and variables, as SymPy relations."""
+    def assumptions(self) -> tuple[sp.Basic, ...]:
+        """What the formula assumes of its parameters and variables: SymPy relations, or statements in words.
+
+        >>> import symgittins as sg
+        >>> sg.laplace_exponent("BM(sigma)").assumptions
+        (sigma > 0,)
+        """
         return (*self._conditions, *self._domain)
 
     @cached_property
@@ -78,29 +108,44 @@ class Formula:
             return self._statement.text()
 
     def latex(self) -> str:
-        """The formula and its 'where' list, for math mode with amsmath."""
+        """The formula and its 'where' list, for math mode with amsmath.
+
+        >>> import symgittins as sg
+        >>> "psi" in sg.laplace_exponent("BM(2)").latex()
+        True
+        """
         with exclusive():
             return self._statement.latex()
 
     def _repr_latex_(self) -> str:
         return f"$\\displaystyle {self.latex()}$"
 
-    def _named(self, values: Mapping[Any, Any]) -> dict[str, Any]:
+    def _named(self, values: Mapping[str | sp.Symbol, T]) -> dict[str, T]:
         named = {plain_name(str(getattr(key, "name", key))): value for key, value in values.items()}
         known = {symbol.name for symbol in (*self.variables, *self.free_symbols)}
-        for name in named.keys() - known - {"x"}:  # a quantity may happen not to depend on the state
-            raise InputError(f"the formula has no symbol {brief(name)}. It has: {', '.join(sorted(known)) or 'none'}")
+        unknown = named.keys() - known - {"x"}  # a quantity may happen not to depend on the state
+        if unknown:
+            listed = ", ".join(sorted(known)) or "none"
+            raise InputError(f"the formula has no symbol {brief(next(iter(unknown)))}. It has: {listed}")
         return {name: value for name, value in named.items() if name in known}
 
     @exclusive()
-    def subs(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Formula:
-        """The formula with values for parameters. It is derived anew, so the values are checked and may be special.
+    def subs(self, values: Mapping[str | sp.Symbol, Scalar] | None = None, /, **named: Scalar) -> Formula:
+        """The formula with values for parameters. It is derived anew, so values are checked, and roots may coincide.
 
-        Write `lambda_` for λ, or pass a dictionary.
+        Args:
+            values: A dictionary from parameters, or their names, to numbers or expressions. Variables are not allowed.
+            **named: The same as keywords. Write `lambda_` for λ.
+
+        >>> import symgittins as sg
+        >>> psi = sg.laplace_exponent("BM(sigma)")
+        >>> psi.subs(sigma=2).evaluate(theta=3, digits=3)
+        18.0
         """
         given = {name: exact(value, name) for name, value in self._named({**(values or {}), **named}).items()}
-        for variable in (v for v in self.variables if v.name in given):
-            raise InputError(f"{variable} is the variable of the formula. Use evaluate({variable}=...) for its value")
+        for v in self.variables:
+            if v.name in given:
+                raise InputError(f"{v} is the variable of the formula. Use evaluate({v}=...) for its value")
         if not given or self._rederive is None:
             return self
         key = frozenset(given.items())
@@ -111,10 +156,22 @@ class Formula:
         return self._special_cases[key]
 
     @exclusive()
-    def evaluate(self, /, *points: Any, digits: int = 15, **values: Any) -> Any:
-        """The value as an mpmath number whose `digits` significant digits are all right, or else a PrecisionError.
+    def evaluate(self, /, *points: Points, digits: int = 15, **values: Points) -> Value | np.ndarray:
+        """The value as an mpmath number whose significant digits are all right, or else a PrecisionError.
 
-        Give every variable and parameter a number. Lists or arrays give an array of such numbers.
+        Every variable and parameter needs a number. Lists and arrays are broadcast, and give an array of such values.
+
+        Args:
+            *points: Values of the variables, in the order of `variables`. A float stands for its shortest decimal.
+            digits: The number of significant digits, from 1 to 2000.
+            **values: Values of variables and parameters, by name. Write `lambda_` for λ.
+
+        >>> import symgittins as sg
+        >>> psi = sg.laplace_exponent("BM(sigma)")
+        >>> psi.evaluate("1/3", sigma=2, digits=20)
+        0.22222222222222222222
+        >>> list(psi.evaluate(theta=[1, 2], sigma=2, digits=3))
+        [2.00, 8.00]
         """
         digits = check_digits(digits)
         given = self._named(values)
@@ -125,7 +182,8 @@ class Formula:
             return _broadcast(lambda one: self._one(one, digits), given)
         return self._one(given, digits)
 
-    def _one(self, given: dict[str, Any], digits: int) -> Any:
+    def _one(self, given: dict[str, Scalar], digits: int) -> Value:
+        """The value for one number per symbol: substitute the parameters, then evaluate at the variables."""
         names = [variable.name for variable in self.variables]
         parameters = {name: value for name, value in given.items() if name not in names}
         formula = self.subs(parameters) if parameters else self
@@ -145,7 +203,9 @@ class Formula:
     def _evaluators(self) -> tuple[Evaluator, list[Evaluator]]:
         return Evaluator(self._tree, self.variables), [Evaluator(c, self.variables) for c in self._domain]
 
-    def _at(self, point: list[sp.Expr], digits: int) -> Any:
+    def _at(self, point: list[sp.Expr], digits: int) -> Value:
+        """The value at exact numbers for the variables, which must lie in the domain."""
+
         def place() -> str:
             return ", ".join(f"{v} = {brief(value)}" for v, value in zip(self.variables, point, strict=True))
 
@@ -177,10 +237,19 @@ class Formula:
         return float(self.evaluate(digits=17))
 
     @exclusive()
-    def source(self, interval: tuple[Any, Any] | None = None) -> str:
-        """The text of a module that imports only NumPy. Parameters that are symbols become keyword arguments.
+    def source(self, interval: tuple[Scalar, Scalar] | None = None) -> str:
+        """The text of a module that imports only NumPy, and defines the formula as the function `name`.
 
-        If an approximation has to be fitted, it covers `interval`. The module's docstring says if so.
+        Parameters that are still symbols become keyword arguments.
+
+        Args:
+            interval: The range (low, high) of the variable to cover if an approximation has to be fitted. The module's
+                docstring says whether one was. By default a range around 0, the barriers and the kinks is chosen.
+
+        >>> import symgittins as sg
+        >>> psi = sg.laplace_exponent("BM(sigma)")
+        >>> "def laplace_exponent(theta, *, sigma):" in psi.source()
+        True
         """
         ends = _interval(interval)
         if ends not in self._sources:
@@ -191,17 +260,39 @@ class Formula:
             self._sources[ends] = build_module(plan, lambda point: self._at([*map(exact, point)], 16), ends)
         return self._sources[ends]
 
-    def lambdify(self, interval: tuple[Any, Any] | None = None) -> Callable[..., Any]:
-        """The function that `source` defines: array in, array of floats out."""
+    def lambdify(self, interval: tuple[Scalar, Scalar] | None = None) -> Callable[..., np.ndarray]:
+        """The function that `source` defines: array in, array of floats out.
+
+        Args:
+            interval: The range (low, high) to cover if an approximation has to be fitted, as for `source`.
+
+        >>> import symgittins as sg
+        >>> psi = sg.laplace_exponent("BM(sigma)").lambdify()
+        >>> psi([1, 2], sigma=2)
+        array([2., 8.])
+        """
         return load(self.source(interval), self.name)
 
-    def export(self, path: str | os.PathLike[str], interval: tuple[Any, Any] | None = None) -> None:
-        """Write `source` to a file, whole or not at all."""
+    def export(self, path: str | os.PathLike[str], interval: tuple[Scalar, Scalar] | None = None) -> None:
+        """Write `source` to a file, whole or not at all.
+
+        Args:
+            path: The file to write. One that exists is replaced.
+            interval: The range (low, high) to cover if an approximation has to be fitted, as for `source`.
+
+        >>> import symgittins as sg
+        >>> import runpy, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     sg.laplace_exponent("BM(2)").export(f"{folder}/psi.py")
+        ...     module = runpy.run_path(f"{folder}/psi.py")
+        >>> float(module["laplace_exponent"](3))
+        18.0
+        """
         write_atomically(path, self.source(interval).encode())
 
 
-def _holds(condition: Any, evaluator: Evaluator, point: list[Ball]) -> bool:
-    """A point that cannot be told from the edge of a closed domain belongs to it."""
+def _holds(condition: Condition, evaluator: Evaluator, point: list[Ball]) -> bool:
+    """Whether the point meets a condition. For ≤ and ≥, a point that cannot be told from the boundary does."""
     try:
         return bool(evaluator(*point))
     except Inexact:
@@ -210,16 +301,16 @@ def _holds(condition: Any, evaluator: Evaluator, point: list[Ball]) -> bool:
         raise
 
 
-def _interval(interval: Any) -> tuple[float, float] | None:
+def _interval(interval: object) -> tuple[float, float] | None:
     if interval is None:
         return None
-    ends = [exact(end, "interval") for end in (interval if isinstance(interval, list | tuple | np.ndarray) else ())]
+    ends = [exact(end, "interval") for end in interval] if isinstance(interval, list | tuple | np.ndarray) else []
     if len(ends) != 2 or not all(end.is_number for end in ends) or not -1e100 < ends[0] < ends[1] < 1e100:
         raise InputError(f"interval = {brief(interval)}, but it must be two increasing numbers, such as (-10, 10)")
     return float(ends[0]), float(ends[1])
 
 
-def _broadcast(function: Callable[[dict[str, Any]], Any], given: dict[str, Any]) -> Any:
+def _broadcast(function: Callable[[dict[str, Scalar]], Value], given: dict[str, Points]) -> Value | np.ndarray:
     try:
         arrays = np.broadcast_arrays(*(v if isinstance(v, np.ndarray) else np.array(v, object) for v in given.values()))
     except ValueError as error:

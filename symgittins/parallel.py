@@ -18,13 +18,15 @@ def usable_cores() -> int:
 def as_they_finish(
     function: Callable[..., T], jobs: Sequence[tuple[Any, ...]], workers: int
 ) -> Iterator[tuple[int, T]]:
-    """Pairs (k, function(*jobs[k])). Jobs start in order, and those not started are dropped on an error."""
+    """Yield (k, function(*jobs[k])) as each job ends. Jobs start in order; an error cancels those not yet started."""
     if min(workers, len(jobs)) < 2:
-        yield from ((k, function(*job)) for k, job in enumerate(jobs))
+        for k, job in enumerate(jobs):
+            yield k, function(*job)
         return
     pool = ProcessPoolExecutor(min(workers, len(jobs)))
     try:
         numbers = {pool.submit(function, *job): k for k, job in enumerate(jobs)}
-        yield from ((numbers[future], future.result()) for future in as_completed(numbers))
+        for future in as_completed(numbers):
+            yield numbers[future], future.result()
     finally:
         pool.shutdown(cancel_futures=True)
