@@ -1,7 +1,6 @@
 """The classical functions of a diffusion, as Formulas: speed, scale, fundamental solutions and Green function."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import sympy as sp
 
@@ -17,13 +16,21 @@ from symgittins.formula import Formula
 from symgittins.models.domains import positive
 from symgittins.models.process import Process, natural_domain
 from symgittins.numerics.precision import exclusive
+from symgittins.parsing.exact import Scalar
 
 
 @dataclass(frozen=True)
 class DiffusionFunctions:
-    """m(dx)/dx, the scale s, the solutions ψ_q and φ_q, their Wronskian, and G_q(x, y) with respect to m.
+    """The result of `diffusion_functions`. The generator is (d/dm)(d/ds).
 
-    The scale is 0 at the state 0, or at a point of the state space if 0 is not one.
+    Attributes:
+        speed: The density of the speed measure m, 2/(σ² s').
+        scale: The scale function s. It has the value 0 and the slope 1 at a reference point, which is 0 if the free
+            process lives on the whole line, 1 away from the finite end of a half-line, and else the midpoint.
+        increasing: The increasing solution ψ_q of 𝓛u = qu.
+        decreasing: The decreasing solution φ_q.
+        wronskian: The constant w = (ψ_q' φ_q - ψ_q φ_q')/s'.
+        green: The Green function with respect to m: G_q(x, y) = ψ_q(x) φ_q(y)/w for x ≤ y, and symmetric.
     """
 
     speed: Formula
@@ -34,22 +41,25 @@ class DiffusionFunctions:
     green: Formula
 
 
+def _reference_point(low: sp.Expr, high: sp.Expr) -> sp.Expr:
+    if low is -sp.oo:
+        return sp.S.Zero if high is sp.oo else high - 1
+    return low + 1 if high is sp.oo else (low + high) / 2
+
+
 def diffusion_trees(process: Process, q: sp.Expr, first: sp.Expr, second: sp.Expr) -> dict[str, sp.Expr]:
     """The expression of each field of DiffusionFunctions, at the state `first`, and `second` for the Green function."""
     dynamics = process.dynamics
     if dynamics.free.as_diffusion() is None:
         raise InputError(f"{process} is not a diffusion. For a spectrally negative Lévy process, use scale_function")
-    low, high = dynamics.free.natural_interval
-    origin = (
-        (sp.S.Zero if high is sp.oo else high - 1) if low is -sp.oo else low + 1 if high is sp.oo else (low + high) / 2
-    )
+    origin = _reference_point(*dynamics.free.natural_interval)
     point = origin if dynamics.is_free else inside(*dynamics.interval)
     t, u = bound("t"), bound("u")
     drift, variance = coefficients(dynamics, t)
     logarithm = log_scale_density(dynamics)
-    density = Definition(
-        "", (x,), sp.exp(integral(-2 * drift / variance, t, origin, x) if logarithm is None else logarithm)
-    )
+    if logarithm is None:
+        logarithm = integral(-2 * drift / variance, t, origin, x)
+    density = Definition("", (x,), sp.exp(logarithm))
     rising, falling = Solution(dynamics, q, -1), Solution(dynamics, q, 1)
 
     def solution(side: Solution, state: sp.Expr) -> sp.Expr:
@@ -78,15 +88,28 @@ def diffusion_trees(process: Process, q: sp.Expr, first: sp.Expr, second: sp.Exp
 
 
 @exclusive()
-def diffusion_functions(process: Any, q: Any = "q") -> DiffusionFunctions:
-    """The functions of Section 4.4 of the paper for a diffusion, BM and RBM included.
+def diffusion_functions(process: Process | str, q: Scalar = "q") -> DiffusionFunctions:
+    """The speed density, scale function, fundamental solutions, Wronskian and Green function of a diffusion.
 
-    >>> diffusion_functions("OU(gamma)").speed
-    m(x) = 2*exp(-gamma*x**2)
+    Args:
+        process: A diffusion, free or with barriers, as a model or as text such as "OU(1)". BM and RBM count.
+        q: The discount rate: a positive number or a symbol.
+
+    Returns:
+        An object with the Formulas `speed`, `scale`, `increasing`, `decreasing`, `wronskian` and `green`. They are
+        functions of x, but for the constant `wronskian` and for `green`, which takes x and y. Solutions that have no
+        closed form are computed from a Riccati equation.
+
+    >>> brownian = diffusion_functions("BM(1)", q="1/2")
+    >>> brownian.increasing.evaluate(x=1, digits=10)  # exp(x)
+    2.718281828
+    >>> brownian.green.evaluate(x=0, y=1, digits=10)  # exp(-|x - y|)/2
+    0.1839397206
     """
     process, q = Process.read(process), positive(q, "q")
     second = variable("y", process.free_symbols | q.free_symbols)
-    dynamics, trees = process.dynamics, diffusion_trees(process, q, X, second)
+    dynamics = process.dynamics
+    trees = diffusion_trees(process, q, X, second)
     low, high = dynamics.interval
     closed = Solution(dynamics, q, 1).closed is not None
     headings = {
@@ -99,9 +122,11 @@ def diffusion_functions(process: Any, q: Any = "q") -> DiffusionFunctions:
     }
 
     def formula(part: str, head: sp.Expr, tree: sp.Expr) -> Formula:
-        barriers = [(s >= low, dynamics.lower) for s in head.arguments] + [
-            (s <= high, dynamics.upper) for s in head.arguments
-        ]
+        domain = [condition for state in head.arguments for condition in natural_domain(dynamics, state)]
+        if dynamics.lower is not None:
+            domain += [state >= low for state in head.arguments]
+        if dynamics.upper is not None:
+            domain += [state <= high for state in head.arguments]
         return Derivation(diffusion_functions, (process, q), part).formula(
             head,
             tree,
@@ -109,8 +134,7 @@ def diffusion_functions(process: Any, q: Any = "q") -> DiffusionFunctions:
             title=f"The {part} function of {process} at q = {q}",
             route="fundamental solutions " + ("in closed form" if closed else "from the Riccati equation"),
             conditions=[*process.conditions, positive.condition(q)],
-            domain=[c for s in head.arguments for c in natural_domain(dynamics, s)]
-            + [c for c, end in barriers if end is not None],
+            domain=domain,
         )
 
     return DiffusionFunctions(**{part: formula(part, headings[part], tree) for part, tree in trees.items()})

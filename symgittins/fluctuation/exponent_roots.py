@@ -1,4 +1,7 @@
-"""The roots of ψ(θ) = s for a rational exponent, under the names of the literature: Φ, ρ_i and -ξ_i."""
+"""The roots of the Cramér-Lundberg equation ψ(θ) = s, under their names in the literature: Φ, ρ_i and -ξ_i.
+
+A rational exponent has finitely many, and all are found. For any other, only the largest real root is.
+"""
 
 from collections.abc import Callable
 from functools import cached_property
@@ -28,7 +31,10 @@ def psi(exponent: Exponent, order: int = 0, name: str = "psi") -> Definition:
 
 
 class ExponentRoots:
-    """Each method takes the level s, which has a positive real part unless the method says otherwise."""
+    """The roots of ψ = s for a rational ψ, as named expressions: radicals where they are short, else polynomial roots.
+
+    The level s must have a positive real part, unless a method says otherwise.
+    """
 
     def __init__(self, exponent: RationalExponent, suffix: str = "") -> None:
         """`suffix` is added to the names, where a formula has two exponents."""
@@ -41,19 +47,26 @@ class ExponentRoots:
 
     def _side(self, side: int, s: sp.Expr) -> list[Roots]:
         """The roots with side * Re θ > 0, times `side`."""
-        e, t = self.exponent, bound("theta")
-        count, first = (e.right_roots, 0) if side > 0 else (e.left_roots, e.right_roots)
-        name = ("xi" if side < 0 else "rho" if e.jumps_up else "Phi") + self._suffix
+        e = self.exponent
+        t = bound("theta")
+        if side > 0:
+            count, first = e.right_roots, 0
+            name = ("rho" if e.jumps_up else "Phi") + self._suffix
+        else:
+            count, first = e.left_roots, e.right_roots
+            name = "xi" + self._suffix
         if self._radicals is not None:
             values = [side * value for value in self._radicals[first : first + count]]
             names = [f"{name}_{k + 1}" if count > 1 else name for k in range(count)]
             if side < 0 and values == self._radicals[:1] and not e.jumps_up:  # without drift, ξ is Φ
                 names = [f"Phi{self._suffix}"]
             groups = [Roots(Definition(n, (S,), value)(s)) for n, value in zip(names, values, strict=True)]
-        elif count < 2:
+        elif count == 0:
+            return []
+        elif count == 1:
             note = ("{0} is the positive root of {1}", sp.Eq(self.psi(side * t), S, evaluate=False))
             body = side * PolyRoot(first + 1, sp.Tuple(*e.polynomial(S)))
-            return [Roots(Definition(name, (S,), body, note=note)(s))][:count]
+            return [Roots(Definition(name, (S,), body, note=note)(s))]
         else:
             sentence = f"{{0}} are the {count} roots of {{1}} with positive real part"
             note = (sentence, sp.Eq(self.psi(side * t), S, evaluate=False))
@@ -87,7 +100,8 @@ class ExponentRoots:
         """The sum of the residues of numerator(θ) exp(θ t) / (ψ(θ) - s) at the roots of ψ = s, for real s ≥ 0."""
         t = bound("u")
         terms: list[Term] = []
-        for root in [-group for group in self.left(s)] if left_only else self.all(s):
+        roots = [-group for group in self.left(s)] if left_only else self.all(s)
+        for root in roots:
             order = root.multiplicity
             slopes = [psi(self.exponent, k) for k in range(order, 2 * order)]
             short = root.value.is_Rational or len(self.exponent.denominator) == 1
@@ -105,7 +119,8 @@ def right_inverse_of(exponent: Exponent, q: sp.Expr, name: str = "Phi", way: int
         if not mean.free_symbols and sign(mean) != -1:
             return sp.S.Zero
         return ExponentRoots(exponent).right(S)[0].value.xreplace({S: sp.S.Zero})
-    s, t, side = bound("s"), bound("theta"), exponent if way > 0 else exponent.dual()
+    s, t = bound("s"), bound("theta")
+    side = exponent if way > 0 else exponent.dual()
     factor, power = side.psi.as_coeff_exponent(THETA)
     if not factor.has(THETA):
         return Definition(name, (s,), (s / factor) ** (1 / power))(q) if q != 0 else q

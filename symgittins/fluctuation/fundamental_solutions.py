@@ -1,4 +1,8 @@
-"""The fundamental solutions of a diffusion, one side at a time: in closed form, or from the Riccati equation."""
+"""The fundamental solutions of a diffusion: the decreasing φ and the increasing ψ with 𝓛u = rate u.
+
+A closed form is used where the model states one. Otherwise the logarithmic derivative is found numerically, from its
+Riccati equation. Expressions are in the bound variables `x` and `y` of this module.
+"""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -50,7 +54,11 @@ def log_scale_density(dynamics: Dynamics) -> sp.Expr | None:
 
 @dataclass(frozen=True)
 class Solution:
-    """The solution at `rate` that falls towards the end of the state space on `side`: φ for 1, and ψ for -1."""
+    """One fundamental solution u at `rate`: φ for side = 1, and ψ for side = -1. Its slope is zero at a barrier.
+
+    "Beyond x" means above x for φ, and below x for ψ. The law proportional to u dm beyond x, m being the speed measure,
+    has the density `weight`. An end on this side at which the process is lost is refused.
+    """
 
     dynamics: Dynamics
     rate: sp.Expr
@@ -66,15 +74,17 @@ class Solution:
 
     @property
     def end(self) -> sp.Expr:
-        return self.dynamics.interval[self.side > 0]
+        low, high = self.dynamics.interval
+        return high if self.side > 0 else low
 
     @cached_property
     def closed(self) -> sp.Expr | None:
-        """The solution in the bound x. At a barrier its derivative vanishes."""
+        """The solution in the bound x, or None if it has no closed form."""
         pair = None if self.dynamics.refraction else diffusion_of(self.dynamics).fundamental(self.rate, x)
         if pair is None:
             return None
-        own, other = pair[self.side > 0], pair[self.side < 0]
+        increasing, decreasing = pair
+        own, other = (decreasing, increasing) if self.side > 0 else (increasing, decreasing)
         if self.barrier is None:
             return own
         share = _tidy(own.diff(x)) / _tidy(other.diff(x))
@@ -93,7 +103,8 @@ class Solution:
     @cached_property
     def _chart(self) -> tuple[sp.Expr, sp.Expr]:
         """u(x) and x(u): a coordinate that rises towards this side, in which a finite natural end is infinitely far."""
-        u, (low, high) = bound("u"), diffusion_of(self.dynamics).natural_interval
+        u = bound("u")
+        low, high = diffusion_of(self.dynamics).natural_interval
         if low is -sp.oo and high is sp.oo:
             forth, back = x, u
         elif high is sp.oo:
@@ -107,7 +118,9 @@ class Solution:
     def _riccati(
         self, column: sp.Expr, *points: sp.Expr, reward: sp.Expr = sp.S.Zero, kinks: tuple[sp.Expr, ...] = ()
     ) -> sp.Expr:
-        (forth, back), u = self._chart, bound("u")
+        """The quantity `column` of the numerical solution at `points`, with the equation written in `_chart`."""
+        forth, back = self._chart
+        u = bound("u")
         drift, variance = coefficients(self.dynamics, x)
         slope = back.diff(u)
         p, k = (substitute(part / variance, {x: back}) for part in (2 * drift, 2 * self.rate))
@@ -115,11 +128,13 @@ class Solution:
             p, k = (part.replace(lambda e: e.is_Add, sp.together) for part in (p, k))
         p, k = p * slope - slope.diff(u) / slope, k * slope**2
         low, high = diffusion_of(self.dynamics).natural_interval
-        cuts = [c for c in {*kinks, *breakpoints(drift + variance + reward, x)} if (c <= low) != sp.true != (c >= high)]
+        candidates = {*kinks, *breakpoints(drift + variance + reward, x)}
+        cuts = [c for c in candidates if (c <= low) != sp.true and (c >= high) != sp.true]
         top = sp.oo if self.barrier is None else forth.xreplace({x: self.barrier})
-        places = [forth.xreplace({x: point}) for point in (*points, *sorted(cuts, key=sp.default_sort_key))]
+        places = [forth.xreplace({x: point}) for point in points]
+        cut_places = [forth.xreplace({x: cut}) for cut in sorted(cuts, key=sp.default_sort_key)]
         equation = sp.Lambda(u, sp.Tuple(p, k, substitute(reward, {x: back})))
-        return Riccati(equation, top, sp.Tuple(*places[len(points) :]), column, *places[: len(points)])
+        return Riccati(equation, top, sp.Tuple(*cut_places), column, *places)
 
     def _named(
         self,
@@ -129,6 +144,7 @@ class Solution:
         solved: sp.Expr,
         note: tuple[object, ...],
     ) -> Definition:
+        """A Definition by the `closed` form if there is one, else by the `solved` Riccati equation."""
         if closed is None:
             return Definition(name, parameters, solved, tag=self.rate if name in "AB" else None, note=note)
         return Definition(name, parameters, closed, stable=None if self.is_elementary else solved)
@@ -143,8 +159,9 @@ class Solution:
     @cached_property
     def decay(self) -> Definition:
         """A = -φ'/φ, or B = ψ'/ψ."""
-        closed = self.closed and -self.side * self.closed.diff(x) / self.closed
-        if closed is not None:
+        closed = None
+        if self.closed is not None:
+            closed = -self.side * self.closed.diff(x) / self.closed
             closed = _tidy(closed) if self.barrier is None else _tidy(closed * self.closed) / self.function(x)
         solved = self._riccati(DECAY, x) * self.side * self._chart[0].diff(x)
         name, meaning = ("A", "-u'/u") if self.side > 0 else ("B", "u'/u")
@@ -153,20 +170,21 @@ class Solution:
     @cached_property
     def ratio(self) -> Definition:
         """The solution at y over that at x."""
-        closed = self.closed and self.function(y) / self.function(x)
+        closed = None
         if self.is_elementary:
             closed = sp.powsimp(self.function.at(y) / self.function.at(x), force=True)
+        elif self.closed is not None:
+            closed = self.function(y) / self.function(x)
         solved = sp.exp(self._riccati(LOG_RATIO, y, x))
-        return self._named("" if self.closed else "r", (y, x), closed, solved, self._describe("u(y)/u(x)"))
+        return self._named("r" if closed is None else "", (y, x), closed, solved, self._describe("u(y)/u(x)"))
 
     @cached_property
     def speed(self) -> Definition | None:
+        """The density of the speed measure, if `log_scale_density` has a closed form."""
         logarithm = log_scale_density(self.dynamics)
-        return (
-            None
-            if logarithm is None
-            else Definition("m", (x,), 2 * sp.exp(-logarithm) / coefficients(self.dynamics, x)[1])
-        )
+        if logarithm is None:
+            return None
+        return Definition("m", (x,), 2 * sp.exp(-logarithm) / coefficients(self.dynamics, x)[1])
 
     def _mass(self) -> sp.Expr:
         """∫ solution dm from x to the end, by the differential equation."""
@@ -180,18 +198,19 @@ class Solution:
         hazard = 2 * self.rate / (coefficients(self.dynamics, y)[1] * self.decay(x))
         stretch = forth.diff(x) / forth.diff(x).xreplace({x: y})
         solved = hazard * stretch * sp.exp(self._riccati(LOG_WEIGHT_RATIO, y, x))
-        closed = self.closed and self.speed and self.function(y) * self.speed(y) / self._mass()
-        if closed and self.is_elementary:
+        closed = None
+        if self.is_elementary and self.speed is not None:
             logarithm = sp.S(log_scale_density(self.dynamics))
-            closed = hazard * sp.powsimp(
-                self.ratio.at(y, x) * sp.exp(sp.factor_terms(logarithm - logarithm.xreplace({x: y}))), force=True
-            )
+            scale_ratio = sp.exp(sp.factor_terms(logarithm - logarithm.xreplace({x: y})))
+            closed = hazard * sp.powsimp(self.ratio.at(y, x) * scale_ratio, force=True)
+        elif self.closed is not None and self.speed is not None:
+            closed = self.function(y) * self.speed(y) / self._mass()
         return self._named("f", (y, x), closed, solved, self._describe("the density of u dm beyond x, normalised"))
 
     def mean(self, reward: sp.Expr, kinks: list[sp.Expr]) -> sp.Expr:
-        """The mean of a reward, in the bound x, under that law."""
+        """The mean of a reward, in the bound x, under the density `weight`."""
         closed = None
-        ends = (x, self.end)[:: self.side]
+        ends = (x, self.end) if self.side > 0 else (self.end, x)
         if self.is_elementary:
             closed = integral(reward.xreplace({x: y}) * self.weight(y, x), y, *ends)
         elif self.closed is not None and self.speed is not None:
@@ -208,7 +227,9 @@ class Solution:
         drift, variance = coefficients(self.dynamics, x)
         if self.barrier is not None or abs(self.end) is not sp.oo:
             return None
-        u, rest, rates = sp.S.Zero, sp.expand(reward), []  # type: sp.Expr, sp.Expr, list[sp.Expr]
+        u = sp.S.Zero
+        rest = sp.expand(reward)
+        rates: list[sp.Expr] = []
         while rest != 0:
             terms = [term.as_coeff_exponent(x) for term in sp.Add.make_args(rest)]
             if len(rates) > 40 or any(c.has(x) or not n.is_Rational or n < 0 for c, n in terms):
@@ -223,13 +244,17 @@ class Solution:
                 return None
             share = sp.factor(sp.Add(*(c for c, n in terms if n == top)) / rates[-1])
             lower = [c * x**n for c, n in terms if n != top] + [-share * c * x ** (n + top) for c, n in parts if n != 0]
-            u, rest = u + share * x**top, sp.Add(*lower)
+            u += share * x**top
+            rest = sp.Add(*lower)
         return u, rates
 
     def closed_mean(self, reward: sp.Expr) -> sp.Expr | None:
         """`mean` as rate (u + side u'/decay), if `resolvent` finds u."""
         found = self.resolvent(reward)
-        return found and self.rate * found[0] + self.side * self.rate * found[0].diff(x) / self.decay(x)
+        if found is None:
+            return None
+        u, _ = found
+        return self.rate * u + self.side * self.rate * u.diff(x) / self.decay(x)
 
     def outgrown_by(self, reward: sp.Expr) -> bool:
         """Whether the mean of a reward is infinite. Without closed forms, the solver finds out the close cases."""

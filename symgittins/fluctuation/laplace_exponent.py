@@ -1,7 +1,5 @@
 """The Laplace exponent ψ, its right inverse Φ and its roots -ξ_i, as Formulas."""
 
-from typing import Any
-
 import sympy as sp
 
 from symgittins.derivation import Derivation
@@ -15,6 +13,7 @@ from symgittins.models.exponent import Exponent
 from symgittins.models.process import LevyProcess, Process
 from symgittins.models.rational_exponent import RationalExponent
 from symgittins.numerics.precision import exclusive
+from symgittins.parsing.exact import Scalar
 
 
 def levy_exponent(process: Process) -> Exponent:
@@ -36,15 +35,26 @@ def spectrally_negative(process: Process) -> Exponent:
 
 
 def xi_values(process: Process, q: sp.Expr) -> list[sp.Expr]:
-    exponent, s = levy_exponent(process), sp.Dummy("s")
+    exponent = levy_exponent(process)
+    s = sp.Dummy("s")
     if not isinstance(exponent, RationalExponent):
         raise InputError(f"the exponent of {process} is not rational, so it has no finite list of roots")
     return [value.xreplace({s: q}) for group in ExponentRoots(exponent).left(s) for value in group.each()]
 
 
 @exclusive()
-def laplace_exponent(process: Any) -> Formula:
-    """ψ(θ) = log E exp(θ Y(1)), as a Formula in theta."""
+def laplace_exponent(process: Process | str) -> Formula:
+    """The Laplace exponent ψ(θ) = log E exp(θ Y(1)) of a Lévy process.
+
+    Args:
+        process: A Lévy process without barriers or refraction, as a model or as text such as "SNLP(1, 1, 6, 2)".
+
+    Returns:
+        A Formula in theta.
+
+    >>> laplace_exponent("BM(2)").evaluate(theta=3, digits=4)  # σ²θ²/2
+    18.00
+    """
     process = Process.read(process)
     return Derivation(laplace_exponent, (process,)).formula(
         heading("psi", THETA),
@@ -57,10 +67,19 @@ def laplace_exponent(process: Any) -> Formula:
 
 
 @exclusive()
-def right_inverse(process: Any, q: Any = "q") -> Formula:
-    """Φ(q), the largest root of ψ = q, for a spectrally negative process.
+def right_inverse(process: Process | str, q: Scalar = "q") -> Formula:
+    """The right inverse Φ(q) of the Laplace exponent: the largest root of ψ(θ) = q.
 
-    >>> right_inverse("SNLP(1, 1, 6, 2)", 0).evaluate(digits=20)
+    Args:
+        process: A Lévy process that can move up but has no upward jumps, as a model or as text.
+        q: A non-negative number or a symbol.
+
+    Returns:
+        A Formula without variables. It can be given to `scale_function` as `theta`.
+
+    >>> right_inverse("BM(1)", q=1).evaluate(digits=10)  # √(2q)
+    1.414213562
+    >>> right_inverse("SNLP(1, 1, 6, 2)", q=0).evaluate(digits=20)  # 2√3 - 2
     1.4641016151377545871
     """
     process, q = Process.read(process), non_negative(q, "q")
@@ -75,8 +94,20 @@ def right_inverse(process: Any, q: Any = "q") -> Formula:
 
 
 @exclusive()
-def negative_roots(process: Any, q: Any = "q") -> list[Formula]:
-    """The ξ_i(q), with ψ(-ξ_i) = q and by increasing real part, for a rational exponent. A repeated one is repeated."""
+def negative_roots(process: Process | str, q: Scalar = "q") -> list[Formula]:
+    """The numbers ξ_i(q) for which -ξ_i are the roots of ψ(θ) = q in the left half-plane.
+
+    Args:
+        process: A Lévy process with a rational exponent, as a model or as text. It may jump either way.
+        q: A non-negative number or a symbol. For 0, the roots are their limits as q falls to 0.
+
+    Returns:
+        A Formula without variables for each ξ_i, by increasing real part, and as often as its multiplicity. Some may
+        be complex.
+
+    >>> [xi.evaluate(digits=4) for xi in negative_roots("Levy(theta^2 + theta)", q=6)]  # (θ - 2)(θ + 3) = 0
+    [3.000]
+    """
     process, q = Process.read(process), non_negative(q, "q")
     return [
         Derivation(negative_roots, (process, q), k).formula(

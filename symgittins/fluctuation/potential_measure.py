@@ -12,7 +12,7 @@ Nothing crosses a barrier, and the process has an atom wherever nothing moves it
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import sympy as sp
@@ -27,11 +27,9 @@ from symgittins.expressions.symbols import X, bound
 from symgittins.fluctuation.exponent_roots import ExponentRoots
 from symgittins.models.rational_exponent import RationalExponent
 
-Functional = Callable[[sp.Expr], sp.Expr]
-
 
 class Region(NamedTuple):
-    """The part of the line from `low` to `high`."""
+    """An interval on which the process has one exponent and one rate of killing."""
 
     low: sp.Expr
     high: sp.Expr
@@ -40,23 +38,32 @@ class Region(NamedTuple):
     is_refracted: bool = False
 
 
+Functional = Callable[[Region, sp.Expr], sp.Expr]
+"""A linear functional of the density, by its value on the term of rate ρ in a region."""
+
+
 def _each(groups: list[Roots]) -> list[sp.Expr]:
     if any(group.multiplicity > 1 for group in groups):
         raise InputError("with barriers or refraction, psi(theta) = q must have simple roots. Move q a little")
     return [value for group in groups for value in group.each()]
 
 
+def _phase(pole: sp.Expr, order: int, _: Region, rho: sp.Expr) -> sp.Expr:
+    return (pole / (pole - rho)) ** order
+
+
 def _in_flight(poles: tuple[Roots, ...]) -> list[tuple[Functional, sp.Expr]]:
     """For jumps one way: each functional (p/(p - ρ))**k, and what an atom of mass 1 adds to it."""
     orders = [(p, k) for pole in poles for p in pole.each() for k in range(1, pole.multiplicity + 1)]
-    return [(lambda rho, p=p, k=k: (p / (p - rho)) ** k, p if k == 1 else sp.S.Zero) for p, k in orders]  # type: ignore[misc]
+    return [(partial(_phase, p, k), p if k == 1 else sp.S.Zero) for p, k in orders]
 
 
 @dataclass(frozen=True)
 class Potential:
-    """`regions` cover the state space in order, and the process starts at the knot after regions[source].
+    """The potential measure, as atoms and sums of exponentials. The roots of ψ = κ must be simple in every region.
 
-    A source of -1 is the lower end. With `absorbing`, the process is stopped on passing below that end.
+    `regions` cover the state space in order. The process starts at the upper end of regions[source], or at the lower
+    end of the state space if `source` is -1. With `absorbing`, it is stopped on passing below that end.
     """
 
     regions: tuple[Region, ...]
@@ -69,7 +76,7 @@ class Potential:
         """(region, ρ, origin) for each term exp(-ρ (y - origin)). It is at most 1 on its region."""
         found = []
         for k, region in enumerate(self.regions):
-            roots_of_psi = ExponentRoots(region.exponent, "_b" * region.is_refracted)
+            roots_of_psi = ExponentRoots(region.exponent, "_b" if region.is_refracted else "")
             if region.low is not -sp.oo:
                 found += [(k, rho, region.low) for rho in _each(roots_of_psi.right(region.killing))]
             if region.high is not sp.oo:
@@ -85,7 +92,8 @@ class Potential:
     @cached_property
     def _sticky(self) -> list[int]:
         """The knots with an atom."""
-        last, e = len(self.regions) - 1, self.regions[0].exponent
+        last = len(self.regions) - 1
+        e = self.regions[0].exponent
         moves = {-1: e.creeps_up or self.absorbing, last: self.regions[last].exponent.creeps_down}
         return [k for k, _ in self._knots if not moves.get(k, e.creeps_up or e.creeps_down)]
 
@@ -93,7 +101,7 @@ class Potential:
         self,
         knot: int,
         place: sp.Expr,
-        functional: Callable[[Region, sp.Expr], sp.Expr],
+        functional: Functional,
         atom: sp.Expr,
         source: int = 0,
     ) -> sp.Tuple:
@@ -108,17 +116,21 @@ class Potential:
 
     @cached_property
     def _unknown(self) -> Callable[[int], sp.Expr]:
-        e, rows, last = self.regions[0].exponent, [], len(self.regions) - 1
+        """From k to unknown k of the linear system: the coefficients of `_modes`, then the atoms at `_sticky`."""
+        e = self.regions[0].exponent
+        last = len(self.regions) - 1
+        rows = []
         for knot, place in self._knots:
             phases = (_in_flight(e.up_poles) if knot < last else []) + (_in_flight(e.down_poles) if knot >= 0 else [])
-            rows += [self._row(knot, place, lambda _, rho, f=f: f(rho), -added) for f, added in phases]  # type: ignore[misc]
+            rows += [self._row(knot, place, phase, -added) for phase, added in phases]
             stopped = self.absorbing and knot < 0
             if not stopped:
                 killing = self.regions[max(knot, 0)].killing
                 rows.append(self._row(knot, place, lambda r, rho: r.killing / rho, killing, int(knot == self.source)))
             if (stopped and e.creeps_up) or (0 <= knot < last and e.variance != 0):
                 rows.append(self._row(knot, place, lambda *_: sp.S.One, sp.S.Zero))
-        index, formal = bound("k"), [bound(v.name) for v in self.variables]
+        index = bound("k")
+        formal = [bound(v.name) for v in self.variables]
         knots = sp.Tuple(*(place for _, place in self._knots))
         body = LinearSolve(index, sp.Tuple(*rows)).xreplace(dict(zip(self.variables, formal, strict=True)))
         sentence = (
@@ -173,5 +185,6 @@ class Potential:
                     (n, rho) for n, (j, rho, at) in enumerate(self._modes) if j == k and at is start and length != 0
                 ]
                 terms = tuple(Term(factor * self._unknown(n), -way * rho) for n, rho in modes)
-                found += [Stretch(ExpSum(terms, self._is_complex), way, start - origin, length)] if terms else []
+                if terms:
+                    found.append(Stretch(ExpSum(terms, self._is_complex), way, start - origin, length))
         return found

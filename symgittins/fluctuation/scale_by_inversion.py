@@ -14,12 +14,18 @@ from symgittins.models.exponent import Exponent
 
 
 class Inversion:
-    """Each function is exp(Φt) times the inverse of its transform shifted by Φ, which is bounded."""
+    """The q-scale functions on t > 0 by numerical Laplace inversion, for any exponent without upward jumps.
+
+    Each is exp(Φt) times the inverse of its transform shifted by Φ, which removes the exponential growth. Kinks of W,
+    as from jumps of a fixed size, limit the digits that can be reached.
+    """
 
     route = "Laplace inversion, after a shift by Phi(q)"
 
     def __init__(self, exponent: Exponent, q: sp.Expr) -> None:
-        self.exponent, self.q, self.psi, self.Phi = exponent, q, psi(exponent), right_inverse_of(exponent, q)
+        self.exponent, self.q = exponent, q
+        self.psi = psi(exponent)
+        self.Phi = right_inverse_of(exponent, q)
 
     @property
     def starts_at_zero(self) -> bool:
@@ -34,11 +40,12 @@ class Inversion:
         """W(0) or W'(0+), from the transform at infinity."""
         s = bound("u")
         start = sp.S.Zero if self.starts_at_zero else AtInfinity(sp.Lambda(s, s / self.psi(s)))
-        if kind == "W" or self.starts_at_zero:
-            return start if kind == "W" else AtInfinity(sp.Lambda(s, s**2 / self.psi(s)))
-        terms = sp.Add.make_args(
-            sp.expand_mul(self.exponent.at(s))
-        )  # term by term, so that the drift drops out exactly
+        if kind == "W":
+            return start
+        if self.starts_at_zero:
+            return AtInfinity(sp.Lambda(s, s**2 / self.psi(s)))
+        # Term by term, so that the drift drops out exactly.
+        terms = sp.Add.make_args(sp.expand_mul(self.exponent.at(s)))
         return start**2 * (self.q + AtInfinity(sp.Lambda(s, sp.Add(*(s * term.diff(s) - term for term in terms)))))
 
     def W(self, t: sp.Expr) -> sp.Expr:
@@ -66,12 +73,15 @@ class Inversion:
         )
 
     def reflection_weight(self, t: sp.Expr, rate: sp.Expr, smaller_root: sp.Expr) -> tuple[None, None]:
-        """There is no form for export: it is fitted."""
+        """Unlike `PartialFractions`, inversion has no form of the weight that doubles can evaluate."""
         return None, None
 
 
 class MittagLefflerFunctions(Inversion):
-    """For ψ(θ) = c θ**α, a transform θ**(α - β)/(ψ - q) belongs to t**(β - 1) E_{α,β}(q t**α/c)/c."""
+    """The q-scale functions of a stable process, ψ(θ) = c θ**α, in Mittag-Leffler functions.
+
+    θ**(α - β)/(ψ - q) is the transform of t**(β - 1) E_{α,β}(q t**α/c)/c. Z(t, θ) is still found by inversion.
+    """
 
     route = "Mittag-Leffler functions, in closed form"
 

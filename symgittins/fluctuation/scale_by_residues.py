@@ -1,4 +1,4 @@
-"""The scale functions of a spectrally negative process, as expressions on [0, ∞)."""
+"""Scale functions of a rational exponent, in closed form by partial fractions."""
 
 from collections.abc import Callable
 
@@ -16,13 +16,14 @@ HalfLine = Callable[[sp.Expr], sp.Expr]
 
 
 class PartialFractions:
-    """For a rational exponent each scale function is a sum of residues, over the roots of ψ = q."""
+    """The q-scale functions on t ≥ 0, as sums of residues at the roots of ψ = q. Repeated roots add powers of t."""
 
     route = "partial fractions of 1/(psi(theta) - q), in closed form"
 
     def __init__(self, exponent: RationalExponent, q: sp.Expr) -> None:
         self.exponent, self.q = exponent, q
-        self.psi, self._roots_of_psi = psi(exponent), ExponentRoots(exponent)
+        self.psi = psi(exponent)
+        self._roots_of_psi = ExponentRoots(exponent)
 
     @property
     def Phi(self) -> sp.Expr:
@@ -34,7 +35,7 @@ class PartialFractions:
         return bool(self.exponent.variance != 0)
 
     def at_zero(self, kind: str) -> None:
-        """The formulas hold at 0 as they stand."""
+        """None: W(0) and W'(0+) need no formulas of their own, since the sums hold at 0."""
 
     def _resolvent(self, numerator: HalfLine) -> ExpSum:
         return self._roots_of_psi.resolvent(self.q, numerator)

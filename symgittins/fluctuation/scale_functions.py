@@ -1,6 +1,4 @@
-"""Formulas of a spectrally negative Lévy process: its exponent, Φ, the ξ_i and the scale functions."""
-
-from typing import Any
+"""The q-scale functions of a spectrally negative Lévy process on the whole line, and the choice of their method."""
 
 import sympy as sp
 
@@ -19,6 +17,7 @@ from symgittins.models.exponent import Exponent
 from symgittins.models.process import Process
 from symgittins.models.rational_exponent import RationalExponent
 from symgittins.numerics.precision import exclusive
+from symgittins.parsing.exact import Scalar
 
 KINDS = ("W", "dW", "Wbar", "Z", "Zscript")
 _non_positive = Domain("non-positive", sp.Le)
@@ -30,7 +29,9 @@ ScaleFunctions = PartialFractions | Inversion
 def scale_functions(exponent: Exponent, q: sp.Expr) -> ScaleFunctions:
     if isinstance(exponent, RationalExponent):
         return PartialFractions(exponent, q)
-    return (MittagLefflerFunctions if MittagLefflerFunctions.applies(exponent) else Inversion)(exponent, q)
+    if MittagLefflerFunctions.applies(exponent):
+        return MittagLefflerFunctions(exponent, q)
+    return Inversion(exponent, q)
 
 
 def on_the_line(functions: ScaleFunctions, kind: str, x: sp.Expr, *extra: sp.Expr) -> sp.Expr:
@@ -45,30 +46,49 @@ def on_the_line(functions: ScaleFunctions, kind: str, x: sp.Expr, *extra: sp.Exp
         known = level is not None and theta == scale_functions(functions.exponent, level).Phi
         value = level if known else functions.psi(theta)
         return cases((functions.Z_theta(x, theta, value), x > 0), (sp.exp(theta * x), True))
-    value, below = getattr(functions, kind)(x), sp.S(int(kind == "Z"))
+    value = getattr(functions, kind)(x)
+    below = sp.S.One if kind == "Z" else sp.S.Zero
     if kind not in ("W", "dW") or (kind == "W" and functions.starts_at_zero):
         return cases((value, x > 0), (below, True))
     start = functions.at_zero(kind)
-    return cases(
-        (value, x >= 0 if start is None else x > 0),
-        *([(start, sp.Eq(x, 0))] if start is not None else []),
-        (below, True),
-    )
+    if start is None:
+        return cases((value, x >= 0), (below, True))
+    return cases((value, x > 0), (start, sp.Eq(x, 0)), (below, True))
 
 
 @exclusive()
 def scale_function(
-    process: Any, q: Any = "q", kind: str = "W", theta: Any = None, rate: Any = None, a: Any = None
+    process: Process | str,
+    q: Scalar = "q",
+    kind: str = "W",
+    theta: Scalar | Formula | None = None,
+    rate: Scalar | None = None,
+    a: Scalar | None = None,
 ) -> Formula:
-    """A q-scale function of a spectrally negative Lévy process, as a Formula in x.
+    """A q-scale function of a spectrally negative Lévy process.
 
-    `kind` is W, dW (its right derivative), Wbar (its integral), Z, or Zscript: the 𝒵^(q,λ)(x, a) of the paper's
-    Appendix B, with λ = `rate` and a ≤ 0. Z with `theta` is Z(x, θ); θ may be a `right_inverse`.
+    Args:
+        process: A Lévy process that can move up but has no upward jumps, as a model or as text such as "BM(1)".
+        q: The discount rate: a non-negative number or a symbol.
+        kind: "W", which vanishes below 0 and has the Laplace transform 1/(ψ - q); "dW", its right derivative; "Wbar",
+            its integral from 0; "Z", which is 1 + q Wbar; or "Zscript", which is
+            𝒵(x, a) = Z(x - a) + λ ∫_a^0 W(x - y) Z^(q+λ)(y - a) dy for x > 0, and Z^(q+λ)(x - a) otherwise.
+        theta: With "Z", asks for Z(x, θ) = exp(θx) (1 + (q - ψ(θ)) ∫_0^x exp(-θy) W(y) dy). It is a non-negative
+            number, a symbol, or a result of `right_inverse`.
+        rate: With "Zscript", the positive λ. By default it is the symbol lambda.
+        a: With "Zscript", its second argument, at most 0. By default it is the symbol a.
 
-    >>> scale_function("BM(1)", q=2).evaluate(x=1, digits=20)  # sinh(2)
+    Returns:
+        A Formula in x, for all real x. It is a sum of exponentials if ψ is rational. A stable process without drift
+        has Mittag-Leffler functions, and any other needs numerical Laplace inversion.
+
+    >>> scale_function("BM(1)", q=2).evaluate(x=1, digits=20)  # sinh(2x)
     3.6268604078470187677
+    >>> scale_function("BM(1)", q=2, kind="Z").evaluate(x=1, digits=10)  # cosh(2x)
+    3.762195691
     """
-    process, q, kind = Process.read(process), non_negative(q, "q"), choice(*KINDS)(kind, "kind")
+    process, q = Process.read(process), non_negative(q, "q")
+    kind = choice(*KINDS)(kind, "kind")
     for name, value, owner in (("theta", theta, "Z"), ("rate", rate, "Zscript"), ("a", a, "Zscript")):
         if value is not None and kind != owner:
             raise InputError(f"{name} = {value} was given, but it belongs to kind {owner}, not {kind}. Leave it out")
@@ -79,13 +99,18 @@ def scale_function(
     if kind == "Zscript":
         rate = positive("lambda" if rate is None else rate, "rate")
         a = sp.Symbol("a") if a is None or str(a) == "a" else _non_positive(a, "a")
-        extra, head = (rate, a), heading("Zscript", X, a, tag=sp.Tuple(q, rate))
+        extra = (rate, a)
+        head = heading("Zscript", X, a, tag=sp.Tuple(q, rate))
         conditions += [positive.condition(rate), _non_positive.condition(a)]
     elif theta is not None:
-        theta = theta if isinstance(theta, Formula) else non_negative(theta, "theta")
-        extra = (theta._tree if isinstance(theta, Formula) else theta,)
+        if isinstance(theta, Formula):
+            extra = (theta._tree,)
+            conditions += theta.assumptions
+        else:
+            theta = non_negative(theta, "theta")
+            extra = (theta,)
+            conditions.append(non_negative.condition(theta))
         head = heading("Z", X, *extra, tag=q)
-        conditions += theta.assumptions if isinstance(theta, Formula) else [non_negative.condition(theta)]
     return Derivation(scale_function, (process, q, kind, theta, rate, a)).formula(
         head,
         on_the_line(functions, kind, X, *extra),

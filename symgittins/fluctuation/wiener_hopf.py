@@ -16,12 +16,13 @@ Levels = list[tuple[Roots, int]]
 
 
 def _at_levels(roots_at: ExponentRoots, side: int, level: Roots) -> list[Roots]:
-    """The roots on one side for a group of levels. Two indices are made one."""
-    groups = roots_at.right(level.value) if side > 0 else roots_at.left(level.value)
+    """The roots on one side for a group of levels. A family of roots at a family of levels gets a single index."""
+    roots = roots_at.right if side > 0 else roots_at.left
     if level.count == 1:
-        return groups
-    s, found = bound("s"), []
-    for group in roots_at.right(s) if side > 0 else roots_at.left(s):
+        return roots(level.value)
+    s = bound("s")
+    found = []
+    for group in roots(s):
         if group.count == 1:
             found.append(Roots(substitute(group.value, {s: level.value}), level.count))
             continue
@@ -51,7 +52,7 @@ def has_complex_parts(exponent: RationalExponent, at: Levels) -> bool:
 def density_of(factors: Factors, poles: range, is_complex: bool, name: str = "w") -> ExpSum:
     """The part of the inverse transform that comes from the poles among factors[k], for k in `poles`."""
     chosen = [k for k in poles if factors[k][1] > 0]
-    names = [f"{name}{n}" if chosen[1:] else name for n in range(1, len(chosen) + 1)]
+    names = [f"{name}{n}" if len(chosen) > 1 else name for n in range(1, len(chosen) + 1)]
     return ExpSum(
         tuple(t for k, own in zip(chosen, names, strict=True) for t in inverse_at(factors, k, own)), is_complex
     )
@@ -59,5 +60,9 @@ def density_of(factors: Factors, poles: range, is_complex: bool, name: str = "w"
 
 def slowest_root(exponent: RationalExponent, q: sp.Expr, side: int = 1) -> sp.Expr:
     """The root of ψ = q nearest to 0 on one side, times `side`. It is real. ∞ if there is none."""
-    groups = ExponentRoots(exponent).right(q)[::-1] if side > 0 else ExponentRoots(exponent).left(q)
-    return groups[0].each()[-1 if side > 0 else 0] if groups else sp.oo
+    roots = ExponentRoots(exponent)
+    if side > 0:
+        groups = roots.right(q)
+        return groups[-1].each()[-1] if groups else sp.oo
+    groups = roots.left(q)
+    return groups[0].each()[0] if groups else sp.oo

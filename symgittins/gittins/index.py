@@ -9,6 +9,7 @@ import sympy as sp
 
 from symgittins.derivation import Derivation
 from symgittins.errors import InputError
+from symgittins.expressions.assumptions import Condition
 from symgittins.expressions.printing import heading
 from symgittins.expressions.special_functions import RealPart
 from symgittins.expressions.substitution import cases
@@ -19,12 +20,29 @@ from symgittins.gittins.routes.selection import derive_measure
 from symgittins.models.arm import Arm
 from symgittins.models.domains import positive
 from symgittins.numerics.precision import exclusive
+from symgittins.parsing.exact import Scalar
 
 
 @exclusive()
-def gittins_index(arm: Any, q: Any = "q") -> Formula:
-    """The Gittins index Γ of an arm at the discount rate q, as a Formula in the state x.
+def gittins_index(arm: Arm | str, q: Scalar = "q") -> Formula:
+    """The Gittins index Γ(x) of an arm that can be stopped only at the ends of its holding times.
 
+    Γ(x) is the highest ratio of expected discounted reward to expected discounted time that a stopping rule achieves
+    from the state x.
+
+    Args:
+        arm: An Arm, or its text "Arm(process, reward, holding law)". Any parameter may be a symbol.
+        q: The discount rate: a positive number or a symbol.
+
+    Returns:
+        A Formula in the state x. Its `route` names the method.
+
+    Raises:
+        InputError: If the index is infinite, or no route serves this process with this holding law.
+
+    >>> index = gittins_index("Arm(BM(1), identity, Exp(1.5))", q=0.5)
+    >>> index.evaluate(x=2, digits=5)  # x + 1/√(2q) - 1/√(2(q + λ))
+    2.5000
     >>> gittins_index("Arm(BM(1), identity, Exp(0.1))", q=0.5).evaluate(x=0, digits=20)
     0.087129070824723144238
     """
@@ -56,25 +74,30 @@ class IndexMeasure:
         return f"Index measure of {self.arm.process}, held for {self.arm.holding}, at q = {self.q}"
 
     def _formula(
-        self, part: str, name: str, argument: str, value: Callable[..., sp.Expr], below: Any = None
+        self, part: str, name: str, argument: str, value: Callable[..., sp.Expr], below: sp.Expr | None = None
     ) -> Formula:
+        """One part, from its `value` for each measure. `argument` may be empty; `below` is the value for y < 0."""
         derivation = Derivation(index_measure, (self.arm, self.q), part)
         arguments = [variable(argument, derivation.symbols)] if argument else []
         with exclusive():
             tree = cases(*((value(measure, *arguments), where) for measure, where in self._derived.branches))
             if below is not None:
                 tree = cases((tree, arguments[0] >= 0), (below, True))
+            variables = list(arguments)
+            domain: list[Condition] = []
+            if X in tree.free_symbols:
+                variables.append(X)
+                domain += self._derived.domain
+            if part == "transform":
+                domain.append(sp.Ge(RealPart(arguments[0]), 0, evaluate=False))
             return derivation.formula(
-                heading(name, *arguments, *([X] if X in tree.free_symbols else [])),
+                heading(name, *variables),
                 tree,
                 name=f"index_{part}",
                 title=f"{self.title}: the {part}",
                 route=self._derived.route,
                 conditions=[*self.arm.conditions, positive.condition(self.q)],
-                domain=[
-                    *(self._derived.domain if X in tree.free_symbols else ()),
-                    *([sp.Ge(RealPart(arguments[0]), 0, evaluate=False)] if part == "transform" else []),
-                ],
+                domain=domain,
                 landmarks=self._derived.landmarks,
             )
 
@@ -109,11 +132,22 @@ class IndexMeasure:
 
 
 @exclusive()
-def index_measure(arm: Any, q: Any = "q") -> IndexMeasure:
-    """The measure against which the reward is integrated to give the index. The arm's reward plays no part.
+def index_measure(arm: Arm | str, q: Scalar = "q") -> IndexMeasure:
+    """The probability law μ_x on [0, ∞) with Γ(x) = ∫ R(x + y) μ_x(dy), for every non-decreasing reward R.
 
-    >>> index_measure("Arm(BM(1), identity, Exp(1.5))", q=0.5).atom.evaluate(digits=5)
+    Args:
+        arm: An Arm or its text. Its reward plays no part, but a running reward is refused.
+        q: The discount rate: a positive number or a symbol.
+
+    Returns:
+        An object with the Formulas `atom` (the mass at 0), `density` and `distribution` (in y), and `transform`
+        (the Laplace transform, in theta). They take x too, where the law depends on the state.
+
+    >>> law = index_measure("Arm(BM(1), identity, Exp(1.5))", q=0.5)
+    >>> law.atom.evaluate(digits=5)  # √(q/(q + λ))
     0.50000
+    >>> law.density.evaluate(y=1, digits=5)  # exp(-y)/2
+    0.18394
     """
     arm, q = Arm.read(arm), positive(q, "q")
     if arm.running:

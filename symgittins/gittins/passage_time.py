@@ -1,6 +1,4 @@
-"""The discounted time of first passage below a level, at a decision time."""
-
-from typing import Any
+"""The Laplace transform of the first decision time at which an arm is at or below a level."""
 
 import sympy as sp
 
@@ -14,21 +12,33 @@ from symgittins.models.arm import Arm
 from symgittins.models.domains import positive
 from symgittins.models.process import natural_domain
 from symgittins.numerics.precision import exclusive
+from symgittins.parsing.exact import Scalar
 
 
 @exclusive()
-def passage_time(arm: Any, q: Any = "q") -> Formula:
-    """h(x, z) = E_x exp(-qσ), σ being the first decision time at which the state is at most z. It is 1 for z ≥ x.
+def passage_time(arm: Arm | str, q: Scalar = "q") -> Formula:
+    """h(x, z) = E_x exp(-qσ), σ being the first decision time at which the state is at most z.
 
-    >>> passage_time("Arm(BM(1), identity, Exp(1.5))", q=0.5).evaluate(x=1, z=0)  # exp(-1)/2
+    Args:
+        arm: An Arm or its text. Only its process and its holding law matter.
+        q: The discount rate: a positive number or a symbol.
+
+    Returns:
+        A Formula in the starting state x and the level z. It is 0 for z below the state space, and else 1 for z ≥ x.
+
+    >>> passage_time("Arm(BM(1), identity, Exp(1.5))", q=0.5).evaluate(x=1, z=0)  # exp(z - x)/2
     0.183939720585721
     """
     arm, q = Arm.read(arm), positive(q, "q")
-    derivation, dynamics = Derivation(passage_time, (arm, q)), arm.process.dynamics
-    z, (low, high) = variable("z", derivation.symbols), dynamics.interval
+    derivation = Derivation(passage_time, (arm, q))
+    dynamics = arm.process.dynamics
+    low, high = dynamics.interval
+    z = variable("z", derivation.symbols)
     route, tree = derive_passage(arm, q, bound("z"))
     tree = substitute(tree, {bound("z"): z})
-    branches = [] if low is -sp.oo else [(sp.S.Zero, z <= low if dynamics.lower is None else z < low)]
+    branches = []
+    if low is not -sp.oo:
+        branches.append((sp.S.Zero, z <= low if dynamics.lower is None else z < low))
     branches.append((sp.S.One, z >= X))
     if dynamics.upper is not None:  # a state beyond a barrier is put on it at once
         branches += [(sp.S.One, z >= high), (substitute(tree, {X: high}), high < X)]

@@ -1,10 +1,10 @@
-"""A probability law for the displacement y from a state, and the mean of a reward under it.
+"""The base class of index measures, and the mean of a reward under one.
 
-Every index is Γ(x) = ∫ R(x + y) μ_x(dy). A route supplies the measure; `Measure.mean_of` integrates any reward.
+Every index is Γ(x) = ∫ R(x + y) μ_x(dy). A route supplies the measure. `Measure.mean_of` integrates a reward term by
+term or piece by piece, in closed form where the measure has one, and leaves the rest as an integral.
 """
 
 from math import comb
-from typing import Any
 
 import sympy as sp
 
@@ -13,6 +13,7 @@ from symgittins.algebra.standard_forms import as_expsum, summands
 from symgittins.errors import InputError, brief
 from symgittins.evaluation.growth import diverges
 from symgittins.evaluation.signs import clear_sign, rough, sign
+from symgittins.expressions.assumptions import Condition
 from symgittins.expressions.definitions import Definition
 from symgittins.expressions.substitution import cases
 from symgittins.expressions.symbols import X, bound
@@ -26,7 +27,7 @@ def infinite_index(reward: sp.Expr, reason: str) -> InputError:
     )
 
 
-def exponential_tail(reward: Reward, outer: sp.Expr, decay: sp.Expr) -> list[Any]:
+def exponential_tail(reward: Reward, outer: sp.Expr, decay: sp.Expr) -> list[Condition]:
     """`finiteness` for a tail like exp(-decay y), over which the reward is `outer`."""
     if decay is sp.oo:
         return []
@@ -43,7 +44,7 @@ def exponential_tail(reward: Reward, outer: sp.Expr, decay: sp.Expr) -> list[Any
 
 
 class Measure:
-    """The law of y, started from `state`. Subclasses give the density, and closed forms where they have them."""
+    """A probability law for the displacement y from `state`. It lies on [0, ∞), except for a running reward."""
 
     state: sp.Expr = X
     atom: sp.Expr
@@ -55,7 +56,7 @@ class Measure:
         return [] if self.state.has(X) else [(sp.S.Zero, self.atom)]
 
     def density(self, y: sp.Expr) -> sp.Expr:
-        """At y ≥ 0."""
+        """The density at y ≥ 0."""
         raise NotImplementedError
 
     def distribution(self, y: sp.Expr) -> sp.Expr:
@@ -87,6 +88,8 @@ class Measure:
         raise NotImplementedError
 
     def of_expsum(self, function: ExpSum) -> sp.Expr:
+        """The mean of function(state + y), for a sum of exponentials times powers, from `moment`."""
+
         def mean(m: Term) -> sp.Expr:
             powers = (
                 comb(m.power, j) * self.state ** (m.power - j) * self.moment(j, m.rate) for j in range(m.power + 1)
@@ -100,12 +103,12 @@ class Measure:
         sums = [found for piece in reward.pieces if (found := as_expsum(piece.expr, X)) is not None]
         if len(sums) < len(reward.pieces) or not self.has_piecewise_form(sums):
             return None
-        t, corrections, branches = bound("t"), [], []
+        t = bound("t")
+        corrections, branches = [], []
         for k, (kink, before, after) in enumerate(zip(reward.kinks, sums, sums[1:], strict=False), 1):
             change = (after + before * sp.S(-1)).shifted(kink)
-            corrections.append(
-                Definition(f"J_{k}" if sums[2:] else "J", (t,), self.beyond(change, t))(kink - self.state)
-            )
+            name = f"J_{k}" if len(sums) > 2 else "J"
+            corrections.append(Definition(name, (t,), self.beyond(change, t))(kink - self.state))
         for k, (piece, found) in enumerate(zip(reward.pieces, sums, strict=True)):
             value = self.of_expsum(found) + sp.Add(*corrections[k:])
             jump = sp.S.Zero if k == 0 else sp.expand(reward(piece.low) - piece.expr.xreplace({X: piece.low}))
@@ -114,16 +117,19 @@ class Measure:
             branches.append((value, True if piece is reward.pieces[-1] else self.state < piece.high))
         return cases(*branches)
 
-    def finiteness(self, reward: Reward) -> list[Any]:
+    def finiteness(self, reward: Reward) -> list[Condition]:
         """Refuse a reward whose mean is infinite. With symbols, return the conditions under which it is finite."""
         return []
 
     def _on_barriers(self, reward: Reward) -> sp.Expr:
         """What the atoms gain if the reward jumps right at a barrier, which its pieces do not show."""
-        places = [(self.state + place, mass) for place, mass in (self.atoms if reward.has_jumps else ())]
+        if not reward.has_jumps:
+            return sp.S.Zero
+        places = [(self.state + place, mass) for place, mass in self.atoms]
         return sp.Add(*(mass * (reward(state) - reward.inside(state)) for state, mass in places if not state.has(X)))
 
     def mean_of(self, reward: Reward) -> sp.Expr:
+        """∫ reward(state + y) μ(dy)."""
         y = bound("y")
         if len(reward.pieces) > 1:
             found = self._of_pieces(reward)

@@ -1,15 +1,19 @@
-"""A measure that is known by its moment generating function, and the means of rewards under it."""
+"""An index measure that is known only by its moment generating function, as on the numerical Lévy routes.
+
+Polynomial and exponential rewards need the cumulants and single values of it; the sigmoid, tanh and softplus need one
+contour integral. The density and other rewards need numerical Laplace inversion, which is slow inside a quadrature.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from math import comb, factorial
-from typing import Any
 
 import sympy as sp
 
 from symgittins.algebra.exponential_sums import ExpSum
 from symgittins.algebra.standard_forms import as_expsum, line
 from symgittins.evaluation.signs import sign
+from symgittins.expressions.assumptions import Condition
 from symgittins.expressions.definitions import Definition
 from symgittins.expressions.special_functions import RealPart, sigmoid, softplus
 from symgittins.expressions.substitution import cases, integral, substitute
@@ -22,7 +26,15 @@ from symgittins.models.reward import Reward
 
 @dataclass
 class TransformMeasure(Measure):
-    """`generating(θ, line)` is E exp(θY), for Re θ ≤ 0 or up to `line`; `cumulant(k)` is the k-th cumulant."""
+    """The law of a variable Y ≥ 0, by its transform.
+
+    Attributes:
+        generating: From θ to E exp(θY). A second argument may give a line of integration to the right of θ.
+        cumulant: From k to the k-th cumulant.
+        find_atom: Derives the mass at 0. It is called only on demand, since it may refuse.
+        tail: Which moments are finite.
+        frequency: How fast the density may oscillate, which the inversion must resolve.
+    """
 
     generating: Callable[..., sp.Expr]
     cumulant: Callable[[int], sp.Expr]
@@ -75,19 +87,23 @@ class TransformMeasure(Measure):
 
         With a heavy tail the line is moved to Re z < 0, past the pole at 0.
         """
-        u, v, is_sigmoid = function.args[0].xreplace({X: self.state}), bound("v"), isinstance(function, sigmoid)
+        (argument,) = function.args
+        u = argument.xreplace({X: self.state})
+        v = bound("v")
+        is_sigmoid = isinstance(function, sigmoid)
         if sign(slope) == -1:
-            return (
-                1 - self._of_logistic(sigmoid(-function.args[0]), -slope)
-                if is_sigmoid
-                else (u + slope * self.cumulant(1) + self._of_logistic(softplus(-function.args[0]), -slope))
-            )
+            if is_sigmoid:
+                return 1 - self._of_logistic(sigmoid(-argument), -slope)
+            return u + slope * self.cumulant(1) + self._of_logistic(softplus(-argument), -slope)
         light = self.tail.line != 0
         z = (sp.Min(self.tail.line / slope / 2, sp.S.Half) if light else -sp.S.Half) + sp.I * v
         weight = self.generating(slope * z) / sp.sin(sp.pi * z) / (1 if is_sigmoid else z)
         integrand = sp.exp(z * u) * Remembered(sp.Lambda(v, weight), v)
-        residue = 0 if light else 1 if is_sigmoid else u + slope * self.cumulant(1)
-        return residue + integral(RealPart(integrand), v, 0, sp.oo)
+        along_line = integral(RealPart(integrand), v, 0, sp.oo)
+        if light:
+            return along_line
+        residue = 1 if is_sigmoid else u + slope * self.cumulant(1)
+        return residue + along_line
 
     def closed_form(self, function: sp.Expr) -> sp.Expr | None:
         if (found := as_expsum(function, X)) is not None:
@@ -116,14 +132,14 @@ class TransformMeasure(Measure):
         return self._inverse(transform, t)
 
     def numerical(self, function: sp.Expr, reward: Reward) -> sp.Expr:
-        """By parts: the value at the state, plus each rise times the chance to get beyond it."""
-        y, survival = bound("y"), Definition("T", (bound("y"),), self.survival(bound("y")))
+        """Integration by parts: R(state) + ∫ μ(y, ∞) dR(state + y), with a term for each jump of R."""
+        y = bound("y")
+        survival = Definition("T", (y,), self.survival(y))
         pieces = [(p.expr.diff(X), p.high > X) for p in reward.pieces[:-1]]
-        slope = (
-            sp.Piecewise(*pieces, (reward.pieces[-1].expr.diff(X), True)).xreplace({X: self.state + y})
-            if pieces
-            else function.diff(y)
-        )
+        if pieces:
+            slope = sp.Piecewise(*pieces, (reward.pieces[-1].expr.diff(X), True)).xreplace({X: self.state + y})
+        else:
+            slope = function.diff(y)
         steps = []
         for before, after, kink in zip(reward.pieces, reward.pieces[1:], reward.kinks, strict=False):
             if reward.has_jumps:
@@ -132,5 +148,5 @@ class TransformMeasure(Measure):
                 steps.append(cases((rise * survival(kink - self.state), self.state < kink), at_kink, (sp.S.Zero, True)))
         return substitute(function, {y: sp.S.Zero}) + sp.Add(*steps) + integral(slope * survival(y), y, 0, sp.oo)
 
-    def finiteness(self, reward: Reward) -> list[Any]:
+    def finiteness(self, reward: Reward) -> list[Condition]:
         return self.tail.finiteness(reward)

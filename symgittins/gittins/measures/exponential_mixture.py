@@ -1,16 +1,20 @@
-"""Measures made of atoms and of densities that are sums of exponentials, and their closed-form means."""
+"""Index measures made of atoms and of densities that are sums of exponentials.
+
+Polynomial and exponential rewards have closed-form means, and so have the sigmoid and softplus, in terms of ₂F₁, if no
+rate of the density is repeated. Other rewards stay an integral against the density.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
 from math import comb
-from typing import Any
 
 import sympy as sp
 
 from symgittins.algebra.exponential_sums import ExpSum, Stretch, Term
 from symgittins.algebra.standard_forms import as_expsum, line
 from symgittins.evaluation.signs import clear_sign, sign
+from symgittins.expressions.assumptions import Condition
 from symgittins.expressions.definitions import Definition
 from symgittins.expressions.special_functions import RealPart, SigmoidMean, sigmoid, softplus
 from symgittins.expressions.substitution import cases, integral, substitute
@@ -21,7 +25,16 @@ from symgittins.models.reward import Reward
 
 @dataclass
 class ExponentialMixture(Measure):
-    """`decay` is the slowest rate of the density as y → ∞. `known_transform` is a product form in the bound s."""
+    """Atoms, and a sum of exponentials on each of some intervals.
+
+    Attributes:
+        atom: The mass at y = 0.
+        stretches: The density, each part with its interval.
+        state: The state from which y is measured.
+        decay: The slowest rate at which the density falls as y → ∞.
+        other_atoms: Pairs (y, mass) away from 0.
+        known_transform: The Laplace transform as a product, in the bound variable s, if the route has one.
+    """
 
     atom: sp.Expr
     stretches: list[Stretch]
@@ -55,7 +68,8 @@ class ExponentialMixture(Measure):
             if self._is_simple:
                 below.append(shape.integral().at(y))
                 continue
-            t, primitive = sp.Min(sp.Max(direction * (y - start), 0), length), shape.integral()
+            t = sp.Min(sp.Max(direction * (y - start), 0), length)
+            primitive = shape.integral()
             below.append(primitive(t) if direction > 0 else primitive(length) - primitive(t))
         return self.atom + sp.Add(*below)
 
@@ -85,8 +99,8 @@ class ExponentialMixture(Measure):
 
         For the softplus, the means are taken less the value at the state, which the total mass 1 then restores.
         """
-        here, is_sigmoid = function.xreplace({X: self.state}), isinstance(function, sigmoid)
-        base = sp.S.Zero if is_sigmoid else here
+        is_sigmoid = isinstance(function, sigmoid)
+        base = sp.S.Zero if is_sigmoid else function.xreplace({X: self.state})
 
         def mean(a: sp.Expr, place: sp.Expr, rising: int) -> sp.Expr:
             there = function.xreplace({X: self.state + place})
@@ -95,7 +109,8 @@ class ExponentialMixture(Measure):
 
         def share(stretch: Stretch, term: Term) -> sp.Expr:
             _, direction, start, length = stretch
-            a, rising = -term.rate / (way * slope), direction * way
+            a = -term.rate / (way * slope)
+            rising = direction * way
             beyond = 0 if length is sp.oo else sp.exp(term.rate * length) * mean(a, start + direction * length, rising)
             return term.coefficient / -term.rate * (mean(a, start, rising) - beyond)
 
@@ -109,7 +124,10 @@ class ExponentialMixture(Measure):
             gaps = [rate + way * m.rate for way, rate in bounded for m in found.terms if m.rate != 0]
             return self.of_expsum(found) if all(not g.free_symbols and clear_sign(abs(g)) for g in gaps) else None
         if isinstance(function, sigmoid | softplus):
-            slope = (line(function.args[0], X) or [sp.S.Zero])[0]
+            linear = line(function.args[0], X)
+            if linear is None:
+                return None
+            slope, _ = linear
             way = sign(slope)
             if way and not any(term.power for stretch in self.stretches for term in stretch.shape.terms):
                 return self._of_logistic(function, slope, way)
@@ -135,7 +153,7 @@ class ExponentialMixture(Measure):
         """μ(y, ∞), for a measure on a half-line."""
         return sp.Add(*((stretch.shape.antiderivative() * sp.S(-1)).at(y) for stretch in self.stretches))
 
-    def finiteness(self, reward: Reward) -> list[Any]:
+    def finiteness(self, reward: Reward) -> list[Condition]:
         tails = [(reward.pieces[-1].expr, self.decay)]
         for stretch in (s for s in self.stretches if s.direction < 0 and s.length is sp.oo):  # of a running reward
             rates = [RealPart(-m.rate) if stretch.shape.complex else -m.rate for m in stretch.shape.unrolled().terms]

@@ -1,4 +1,7 @@
-"""How fast the index measure of a free Lévy arm falls off. That depends on ψ and q, and not on the holding law."""
+"""The tail of the index measure of a free Lévy arm: which of its moments and exponential moments are finite.
+
+That depends on ψ and q, not on the holding law. The order of a heavy tail is estimated from two values of ψ near 0.
+"""
 
 import math
 from dataclasses import dataclass
@@ -22,7 +25,10 @@ from symgittins.models.reward import Reward
 
 @dataclass(frozen=True)
 class TailDecay:
-    """With symbols, the tail is taken to be exponential. A formula is derived anew when they get values."""
+    """The tail for an exponent and a discount rate. A rate r > 0 is called inside if ψ(r) is finite and below q.
+
+    With symbols, the tail is taken to be exponential. The formula is derived anew when they get values.
+    """
 
     exponent: Exponent
     q: sp.Expr
@@ -39,7 +45,7 @@ class TailDecay:
         return (reach is sp.oo or clear_sign(reach - rate) > 0) and clear_sign(self.q - self.exponent.at(rate)) > 0
 
     def _edge(self, start: sp.Expr, steps: int) -> sp.Expr:
-        """A rational number inside, and near the edge of, the rates that are. `start` is inside."""
+        """A rational just below the supremum of the rates that are inside, by `steps` bisections. `start` is inside."""
         step = start or sp.S.One
         while self.is_inside(start + step) and step < 2**40:
             step *= 16

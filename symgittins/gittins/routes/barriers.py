@@ -1,10 +1,14 @@
-"""Lévy arms with a rational exponent, any barriers and refraction, and exponential holding times: Theorem 4.1."""
+"""Lévy arms with a rational exponent, any barriers and refraction, and exponential holding times: Theorem 4.1.
+
+The index measure and the passage time are read off the potential measure of the process, killed at the first decision
+time at which it is at or below a level. The roots of ψ = q and of ψ = q + λ must be simple.
+"""
 
 from itertools import pairwise
-from typing import Any
 
 import sympy as sp
 
+from symgittins.expressions.assumptions import Condition
 from symgittins.expressions.definitions import Definition
 from symgittins.expressions.substitution import cases, substitute
 from symgittins.expressions.symbols import THETA, X, bound
@@ -27,32 +31,39 @@ def _applies(arm: Arm) -> bool:
 
 
 def _regions(arm: Arm, q: sp.Expr, points: list[sp.Expr], below_level: int) -> tuple[tuple[Region, ...], list[int]]:
-    """The regions cut by `points`, of which so many lie at or below the level of refraction; and the knot of each.
+    """The regions into which the increasing `points` cut the state space, and the number of the one below each point.
 
-    The first point is the level of killing. Without waiting nothing lives below it, and the regions start there.
+    `below_level` of the points lie at or below the level of refraction. Below the first point the rate of killing is
+    q + λ, and above it q. For λ = ∞ the regions below it are dropped.
     """
     dynamics, rate = arm.process.dynamics, arm.holding.exponential_rate
     exponent, refraction = dynamics.free.exponent, dynamics.refraction
-    knots = [dynamics.interval[0], *points, dynamics.interval[1]]
-    numbers = [k + bool(refraction and k >= below_level) for k in range(len(points))]
-    if refraction:
+    low, high = dynamics.interval
+    knots = [low, *points, high]
+    numbers = list(range(len(points)))
+    slower = exponent
+    if refraction is not None:
         knots.insert(below_level + 1, refraction.level)
-    slower = (refraction and RationalExponent.of(exponent.psi - refraction.delta * THETA)) or exponent
+        numbers = [k + 1 if k >= below_level else k for k in numbers]
+        slower = RationalExponent.of(exponent.psi - refraction.delta * THETA) or exponent
     found = []
     for k, (low, high) in enumerate(pairwise(knots)):
-        above = bool(refraction and k > below_level)
-        found.append(Region(low, high, slower if above else exponent, q + rate if k <= numbers[0] else q, above))
+        above = refraction is not None and k > below_level
+        killing = q + rate if k <= numbers[0] else q
+        found.append(Region(low, high, slower if above else exponent, killing, above))
     dropped = numbers[0] + 1 if rate is sp.oo else 0
     return tuple(found[dropped:]), [number - dropped for number in numbers]
 
 
 def _measure(arm: Arm, q: sp.Expr, state: sp.Expr, below_level: int) -> Measure:
     regions, (source,) = _regions(arm, q, [state], below_level)
-    variables, rate = (X,) if state is X else (), arm.holding.exponential_rate
+    variables = (X,) if state is X else ()
+    rate = arm.holding.exponential_rate
     potential = Potential(regions, source, variables)
 
     def named(name: str, body: sp.Expr) -> sp.Expr:
-        return Definition(name, (bound("x"),)[: len(variables)], substitute(body, {X: bound("x")}))(*variables)
+        parameters = (bound("x"),) if variables else ()
+        return Definition(name, parameters, substitute(body, {X: bound("x")}))(*variables)
 
     if rate is sp.oo:  # the law, at an Exp(q) time, of the process reflected at its start
         atom, factor, first = sp.S.Zero, q, -1
@@ -70,7 +81,7 @@ def _measure(arm: Arm, q: sp.Expr, state: sp.Expr, below_level: int) -> Measure:
     )
 
 
-def _sides(arm: Arm, *states: sp.Expr) -> list[tuple[int, Any]]:
+def _sides(arm: Arm, *states: sp.Expr) -> list[tuple[int, Condition]]:
     """How many of the increasing `states` may lie at or below the level of refraction, each with its condition."""
     refraction = arm.process.dynamics.refraction
     if refraction is None:
@@ -82,7 +93,7 @@ def index_route(arm: Arm, q: sp.Expr) -> Derived | None:
     if not _applies(arm):
         return None
     dynamics = arm.process.dynamics
-    branches: list[tuple[Measure, Any]] = []
+    branches: list[tuple[Measure, Condition]] = []
     for state, where in clamped(dynamics):
         if state is dynamics.upper and not arm.is_running:
             branches.append((ExponentialMixture(sp.S.One, [], state), where))
@@ -95,7 +106,8 @@ def index_route(arm: Arm, q: sp.Expr) -> Derived | None:
 def passage_route(arm: Arm, q: sp.Expr, z: sp.Symbol) -> Passage | None:
     if not _applies(arm):
         return None
-    rate, branches = arm.holding.exponential_rate, []
+    rate = arm.holding.exponential_rate
+    branches = []
     for below_level, where in _sides(arm, z, X):
         regions, (level, source) = _regions(arm, q, [z, X], below_level)
         lost = -Potential(regions, source, (X, z), absorbing=rate is sp.oo).flux(level + 1)

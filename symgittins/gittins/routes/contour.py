@@ -3,6 +3,9 @@
 With K(z) = -log(1 - L(q - ψ(z))) and a line Re z = c on which ψ(c) < q,
 
     log E exp(θY) = 1/(2πi) ∫ K(z) θ/(z (z - θ)) dz,      the k-th cumulant = k!/(2πi) ∫ K(z)/z**(k+1) dz.
+
+Here L is the Laplace transform of the holding law, and Y has the law of the index measure. For a heavy tail the line is
+the imaginary axis, and the mean is the only moment offered. The integrals are numerical. Running rewards are left out.
 """
 
 from dataclasses import dataclass
@@ -38,6 +41,8 @@ _z, _u = bound("z"), bound("v")
 
 @dataclass(frozen=True)
 class _Contour:
+    """The integrals of K that give the transform, the cumulants and the atom of the index measure."""
+
     exponent: Exponent
     holding: Law
     q: sp.Expr
@@ -48,7 +53,7 @@ class _Contour:
 
     @cached_property
     def kernel(self) -> Definition:
-        """On the imaginary axis it must vanish at 0."""
+        """K(z). If the line is the imaginary axis, K(0) is subtracted, since the line then meets the pole at 0."""
         value = -sp.log(self.holding.complement(self.q - psi(self.exponent)(_z)), evaluate=False)
         return Definition("K", (_z,), value + (sp.log(self.holding.complement(self.q)) if self.tail.line == 0 else 0))
 
@@ -59,7 +64,8 @@ class _Contour:
 
     def _along(self, integrand: sp.Expr) -> sp.Expr:
         """1/(2πi) ∫ integrand dz on the line. If the integrand would oscillate for ever, the line is bent aside."""
-        c, e = self.tail.line, self.exponent
+        c = self.tail.line
+        e = self.exponent
 
         def leg(start: sp.Expr, direction: sp.Expr, length: sp.Expr) -> sp.Expr:
             value = integrand.xreplace({_z: start + direction * _u}) * direction / sp.I
@@ -79,7 +85,8 @@ class _Contour:
             (abs(complex(rough(m.coefficient))) * factorial(m.power), abs(complex(rough(m.rate))), m.power)
             for m in terms
         ]
-        room, height = float(self.q - e.drift * c - sp.limit(e.psi - e.drift * THETA, THETA, sp.oo)), 1
+        room = float(self.q - e.drift * c - sp.limit(e.psi - e.drift * THETA, THETA, sp.oo))
+        height = 1
         while any(height <= p for _, p, _ in sizes) or sum(a / (height - p) ** (k + 1) for a, p, k in sizes) > room / 2:
             height *= 2
         return leg(c, sp.I, height) + leg(c + sp.I * height, -sp.sign(e.drift), sp.oo)
@@ -92,7 +99,8 @@ class _Contour:
         if self.tail.line != 0:
             return Definition(f"kappa_{k}", (), factorial(k) * self._along(self.kernel(_z) / _z ** (k + 1)))()
         # On the axis, the line passes the pole at 0 on its right, which adds half the residue.
-        s, mean = bound("s"), self.exponent.derivative_at_zero(1)
+        s = bound("s")
+        mean = self.exponent.derivative_at_zero(1)
         if k > 1:
             raise InputError(
                 f"moment {k} of a measure with a heavy tail is not supported. Use a reward that grows less"
@@ -102,8 +110,13 @@ class _Contour:
         return Definition("kappa_1", (), slope / 2 - integral(integrand, _u, 0, sp.oo) / sp.pi)()
 
     def atom(self) -> sp.Expr:
-        """The limit as θ → -∞, once K is made to vanish at infinity by a term that has no part in the integral."""
-        e, c, kernel = self.exponent, self.tail.line, self.kernel(_z)
+        """The mass at 0: the limit of E exp(θY) as θ → -∞.
+
+        K is first made to vanish at infinity, by a term that adds nothing to the integral.
+        """
+        e = self.exponent
+        c = self.tail.line
+        kernel = self.kernel(_z)
         if self.holding.exponential_rate is sp.oo and not e.is_bounded:
             if not e.has_bounded_variation or e.drift_sign > 0:
                 return sp.S.Zero
@@ -111,8 +124,9 @@ class _Contour:
                 raise InputError("the atom is not supported without waiting, for bounded variation and no drift")
             kernel += sp.log(1 + _z)
         t = bound("t")
-        far = Definition("K_oo", (), AtInfinity(sp.Lambda(t, RealPart(kernel.xreplace({_z: c + sp.I * t})))))()
-        far = far if e.is_bounded or self.holding.exponential_rate is sp.oo else sp.S.Zero
+        far = sp.S.Zero
+        if e.is_bounded or self.holding.exponential_rate is sp.oo:
+            far = Definition("K_oo", (), AtInfinity(sp.Lambda(t, RealPart(kernel.xreplace({_z: c + sp.I * t})))))()
         if c != 0:
             total = self._along((kernel - far) / _z)
         else:  # with half the residue at 0
@@ -121,7 +135,9 @@ class _Contour:
         return sp.exp(-Definition("N", (), total)())
 
     def frequency(self) -> sp.Expr:
-        """Up to where the transform of one step still winds round 0: the measure may oscillate that fast."""
+        """How fast the measure may oscillate: the exponent's own frequency, plus twice the highest sampled u at which
+        L(q - ψ(iu)) still has a clearly negative real part.
+        """
         if self.tail.symbols or self.holding.free_symbols or self.holding.exponential_rate is not None:
             return self.exponent.frequency
         step = Evaluator(self.holding.transform(self.q - self.exponent.psi), [THETA])

@@ -1,7 +1,7 @@
 """The index measure of a diffusion: the paper's Theorem 4.2, with its double integral done.
 
 Γ(x) = (1 - c) R(x) + c G(x). G is the continuous-time index, the mean of R under φ_q dm beyond x, and
-c = λA/(qB + (q + λ)A) with A = -φ_q'/φ_q and B = ψ_{q+λ}'/ψ_{q+λ}.
+c = λA/(qB + (q + λ)A) with A = -φ_q'/φ_q and B = ψ_{q+λ}'/ψ_{q+λ}. Holding times must be Exp(λ), where λ may be ∞.
 """
 
 import sympy as sp
@@ -26,23 +26,19 @@ def _applies(arm: Arm) -> bool:
 
 
 def _route(solution: Solution) -> str:
-    return (
-        "fundamental solutions in closed form"
-        if solution.closed is not None
-        else "the Riccati equation, solved numerically"
-    )
+    if solution.closed is None:
+        return "the Riccati equation, solved numerically"
+    return "fundamental solutions in closed form"
 
 
 def _measure(arm: Arm, q: sp.Expr, state: sp.Expr) -> Measure:
-    """At a lower barrier B = 0, and at an upper one A = 0."""
+    """The index measure at `state`, which is X or a barrier. At a lower barrier B = 0, and at an upper one A = 0."""
     dynamics, rate = arm.process.dynamics, arm.holding.exponential_rate
     above, below = Solution(dynamics, q, 1), Solution(dynamics, q + rate, -1)
     if state is dynamics.upper:
-        return (
-            SpeedWeighted(state, sp.S.Zero, [(sp.S.One, below)])
-            if arm.is_running
-            else ExponentialMixture(sp.S.One, [], state)
-        )
+        if arm.is_running:
+            return SpeedWeighted(state, sp.S.Zero, [(sp.S.One, below)])
+        return ExponentialMixture(sp.S.One, [], state)
     if rate is sp.oo or state is dynamics.lower:
         atom = sp.S.Zero if rate is sp.oo or arm.running else q / (q + rate)
         return SpeedWeighted(state, atom, [(1 - atom, above)])
@@ -50,11 +46,9 @@ def _measure(arm: Arm, q: sp.Expr, state: sp.Expr) -> Measure:
     whole = q * b + (q + rate) * a
     c = Definition("c", (x,), (q + rate if arm.running else rate) * a / whole)
     rest = Definition("", (x,), 1 - c(x), stable=q * (b if arm.running else a + b) / whole)(X)
-    return (
-        SpeedWeighted(X, sp.S.Zero, [(c(X), above), (rest, below)])
-        if arm.running
-        else SpeedWeighted(X, rest, [(c(X), above)])
-    )
+    if arm.running:
+        return SpeedWeighted(X, sp.S.Zero, [(c(X), above), (rest, below)])
+    return SpeedWeighted(X, rest, [(c(X), above)])
 
 
 def index_route(arm: Arm, q: sp.Expr) -> Derived | None:
@@ -67,7 +61,7 @@ def index_route(arm: Arm, q: sp.Expr) -> Derived | None:
 
 
 def passage_route(arm: Arm, q: sp.Expr, z: sp.Symbol) -> Passage | None:
-    """The arm first reaches z, and from there its chance to be stopped is λ/(q + λ) B/(A + B)."""
+    """φ_q(x)/φ_q(z) for the time to reach z, times λ/(q + λ) B/(A + B) at z for the time from there until σ."""
     if not _applies(arm):
         return None
     dynamics, rate = arm.process.dynamics, arm.holding.exponential_rate

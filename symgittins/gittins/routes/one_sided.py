@@ -1,4 +1,8 @@
-"""Examples 4.1 and 4.2 for an exponent that is not rational: jumps one way, and exponential holding times."""
+"""Free Lévy arms with jumps one way, any exponent, and exponential holding times: Examples 4.1 and 4.2.
+
+Without upward jumps the index measure is an atom Φ(q)/Φ(q + λ) and an exponential law of rate Φ(q). Without downward
+jumps its transform has a closed form, which is inverted numerically. Running rewards are left out.
+"""
 
 import sympy as sp
 
@@ -25,8 +29,9 @@ def _without_jumps_up(exponent: Exponent, q: sp.Expr, rate: sp.Expr) -> Exponent
 
 
 def _without_jumps_down(exponent: Exponent, q: sp.Expr, rate: sp.Expr) -> TransformMeasure:
-    """The supremum up to an Exp(s) time is the state then, less an independent Exp(ξ(s)) variable."""
-    t, falls = bound("theta"), exponent.dual().moves_up
+    """The ratio of the Wiener-Hopf factors E exp(θ sup) = s/(s - ψ(θ)) (1 + θ/ξ(s)) at s = q and at s = q + λ."""
+    t = bound("theta")
+    falls = exponent.dual().moves_up
     levels = [(q, 1)] if rate is sp.oo else [(q, 1), (q + rate, -1)]
     roots = {s: right_inverse_of(exponent, s, "xi", -1) if falls else sp.oo for s, _ in levels}
     body = sp.Mul(*((s / (s - psi(exponent)(t)) * (1 + t / roots[s])) ** power for s, power in levels))
@@ -53,7 +58,9 @@ def _measure(exponent: Exponent | None, arm: Arm, q: sp.Expr) -> ExponentialMixt
     rate = arm.holding.exponential_rate
     if exponent is None or rate is None or (exponent.jumps_up and exponent.jumps_down):
         return None
-    return (_without_jumps_down if exponent.jumps_up else _without_jumps_up)(exponent, q, rate)
+    if exponent.jumps_up:
+        return _without_jumps_down(exponent, q, rate)
+    return _without_jumps_up(exponent, q, rate)
 
 
 def passage_from(dual: ExponentialMixture | TransformMeasure, z: sp.Symbol) -> sp.Expr:
@@ -77,7 +84,9 @@ def index_route(arm: Arm, q: sp.Expr) -> Derived | None:
 
 def passage_route(arm: Arm, q: sp.Expr, z: sp.Symbol) -> Passage | None:
     exponent = free_exponent(arm)
-    dual = _measure(exponent and exponent.dual(), arm, q)
+    if exponent is None:
+        return None
+    dual = _measure(exponent.dual(), arm, q)
     if dual is None:
         return None
     return Passage("the Wiener-Hopf factors of a process with one-sided jumps", passage_from(dual, z))

@@ -38,8 +38,9 @@ def levels(holding: Law, q: sp.Expr) -> Levels:
 
 
 def extremum(exponent: RationalExponent, at: Levels, side: int = 1) -> ExponentialMixture:
-    """The law on [0, ∞) whose transform is `factors_of`."""
-    factors, is_complex = factors_of(exponent, at, side), has_complex_parts(exponent, at)
+    """The law on [0, ∞) whose transform is the product of the Wiener-Hopf factors `at` these levels, on one side."""
+    factors = factors_of(exponent, at, side)
+    is_complex = has_complex_parts(exponent, at)
     atom = value_at_infinity(factors)
     atom = atom if atom.is_Atom else Definition("p", (), RealPart(atom) if is_complex else atom)()
     shape = density_of(factors, range(len(factors)), is_complex)
@@ -52,12 +53,16 @@ def extremum(exponent: RationalExponent, at: Levels, side: int = 1) -> Exponenti
 
 
 def _running(exponent: RationalExponent, at: Levels) -> ExponentialMixture:
-    """For a running reward the state at a discounted time within the holding time is added. What is left of the
-    factors is the supremum at q, and the lower factors at all other levels, inverted.
+    """The index measure for a running reward, which has mass below 0 too.
+
+    Its transform is the upper Wiener-Hopf factor at q times the lower factors at the other levels, with their powers
+    negated. This comes from adding the displacement at a time within one holding time, weighted by its discount.
     """
     upper = factors_of(exponent, at[:1])
-    factors = [*upper, *((-roots, p) for roots, p in factors_of(exponent, [(s, -p) for s, p in at[1:]], -1))]
-    is_complex, atom = has_complex_parts(exponent, at), value_at_infinity(factors)
+    lower = factors_of(exponent, [(level, -power) for level, power in at[1:]], -1)
+    factors = [*upper, *((-roots, power) for roots, power in lower)]
+    is_complex = has_complex_parts(exponent, at)
+    atom = value_at_infinity(factors)
     above = density_of(factors, range(len(upper)), is_complex)
     below = density_of(factors, range(len(upper), len(factors)), is_complex, "v").mirrored() * sp.S(-1)
     stretches = [Stretch(shape, way) for shape, way in ((above, 1), (below, -1)) if shape.terms]
@@ -70,7 +75,8 @@ def index_route(arm: Arm, q: sp.Expr) -> Derived | None:
     exponent = free_exponent(arm)
     if not isinstance(exponent, RationalExponent) or arm.holding.rational is None:
         return None
-    measure = (_running if arm.running else extremum)(exponent, levels(arm.holding, q))
+    at = levels(arm.holding, q)
+    measure = _running(exponent, at) if arm.running else extremum(exponent, at)
     return Derived(_ROUTE, ((measure, True),))
 
 

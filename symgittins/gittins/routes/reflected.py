@@ -1,4 +1,8 @@
-"""The index measure of a spectrally negative Lévy process reflected from below: the paper's Proposition 4.2."""
+"""A spectrally negative Lévy arm reflected from below at b, with exponential holding times: Proposition 4.2.
+
+The index measure is an atom 1 - c(x) and an exponential law of rate Φ(q). With Z taken at q + λ,
+c(x) = λ/(q + λ) Z(x - b)/Z(x - b, Φ(q)). The index takes any exponent, but the passage time needs a rational one.
+"""
 
 from dataclasses import replace
 
@@ -30,7 +34,8 @@ def reflected_exponent(arm: Arm) -> Exponent | None:
 def _weights(exponent: Exponent, q: sp.Expr, rate: sp.Expr, barrier: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     """c(x) and 1 - c(x), for x above the barrier."""
     x, theta = bound("x"), bound("theta")
-    phi, upper = scale_functions(exponent, q).Phi, scale_functions(exponent, q + rate)
+    phi = scale_functions(exponent, q).Phi
+    upper = scale_functions(exponent, q + rate)
     z = Definition("Z", (x,), upper.Z(x), tag=q + rate)
     z_theta = Definition("Z", (x, theta), upper.Z_theta(x, theta, upper.psi(theta)), tag=q + rate)
     stable, stable_rest = upper.reflection_weight(x - barrier, rate, phi)
@@ -42,14 +47,19 @@ def index_route(arm: Arm, q: sp.Expr) -> Derived | None:
     exponent = reflected_exponent(arm)
     if exponent is None or arm.is_running:
         return None
-    barrier, rate, phi = arm.process.dynamics.lower, arm.holding.exponential_rate, scale_functions(exponent, q).Phi
+    barrier = arm.process.dynamics.lower
+    rate = arm.holding.exponential_rate
+    phi = scale_functions(exponent, q).Phi
 
     def measure(state: sp.Expr, weight: sp.Expr, rest: sp.Expr) -> ExponentialMixture:
         return ExponentialMixture(rest, [Stretch(ExpSum((Term(weight * phi, -phi),)))], state, decay=phi)
 
-    no_waiting = (sp.S.One, sp.S.Zero)
-    above = measure(X, *(no_waiting if rate is sp.oo else _weights(exponent, q, rate, barrier)))
-    at_barrier = measure(barrier, *(no_waiting if rate is sp.oo else (rate / (q + rate), q / (q + rate))))
+    if rate is sp.oo:
+        above = measure(X, sp.S.One, sp.S.Zero)
+        at_barrier = measure(barrier, sp.S.One, sp.S.Zero)
+    else:
+        above = measure(X, *_weights(exponent, q, rate, barrier))
+        at_barrier = measure(barrier, rate / (q + rate), q / (q + rate))
     return Derived(
         f"scale functions (Proposition 4.2), by {scale_functions(exponent, q).route}",
         ((above, barrier < X), (at_barrier, True)),
@@ -64,8 +74,11 @@ def passage_route(arm: Arm, q: sp.Expr, z: sp.Symbol) -> Passage | None:
     exponent, rate = reflected_exponent(arm), arm.holding.exponential_rate
     if not isinstance(exponent, RationalExponent) or rate is sp.oo:
         return None
-    s, t, phi, upper = bound("u"), bound("t"), PartialFractions(exponent, q).Phi, PartialFractions(exponent, q + rate)
-    z_sum, depth = upper.Z_sum().unrolled(), z - arm.process.dynamics.lower
+    s, t = bound("u"), bound("t")
+    phi = PartialFractions(exponent, q).Phi
+    upper = PartialFractions(exponent, q + rate)
+    z_sum = upper.Z_sum().unrolled()
+    depth = z - arm.process.dynamics.lower
 
     def transform(point: sp.Expr) -> ExpSum:
         """point times the Laplace transform there of Z(t + ·), without its growth in t."""

@@ -1,15 +1,16 @@
 """What a route returns."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import sympy as sp
 
+from symgittins.expressions.assumptions import Condition
 from symgittins.gittins.measures.base import Measure
 
 
 class Passage(NamedTuple):
-    """What a route returns for E_x exp(-qσ): an expression in X and the level z, for z < x in the state space."""
+    """The name of the method, and E_x exp(-qσ) as an expression in X and the level z, for z < x in the state space."""
 
     route: str
     tree: sp.Expr
@@ -17,9 +18,16 @@ class Passage(NamedTuple):
 
 @dataclass(frozen=True)
 class Derived:
-    """What a route returns: the measure for each range of states, in the order of a Piecewise."""
+    """An index measure, as a route returns it.
+
+    Attributes:
+        route: The name of the method, as users see it.
+        branches: Pairs (measure, condition on the state). The first whose condition holds applies.
+        landmarks: The states at which the formula changes.
+        domain: The conditions that a state must meet.
+    """
 
     route: str
-    branches: tuple[tuple[Measure, Any], ...]
+    branches: tuple[tuple[Measure, Condition], ...]
     landmarks: tuple[sp.Expr, ...] = ()
-    domain: tuple[Any, ...] = ()
+    domain: tuple[Condition, ...] = ()

@@ -14,8 +14,9 @@ def _unsupported(what: str, arm: Arm) -> InputError:
     rule = "Diffusions, barriers and refraction need Exp or continuous holding times, and most barriers a rational psi"
     if arm.running:
         rule += ". A Lévy arm with a running reward needs a rational exponent and a phase-type holding law"
+    running = " and a running reward" if arm.running else ""
     return InputError(
-        f"{what} of {arm.process} with holding times {arm.holding}{' and a running reward' * arm.running} is not "
+        f"{what} of {arm.process} with holding times {arm.holding}{running} is not "
         f"supported. {rule}: see the table in docs/models.md"
     )
 
