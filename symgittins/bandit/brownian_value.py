@@ -1,4 +1,4 @@
-"""The value of a policy in closed form, for Brownian arms with linear rewards.
+"""The value of a policy in closed form, for free Brownian arms with linear rewards and exponential holding times.
 
 Arm j starts at rank M_j, and for m < M_j its discounted time to fall to rank m is k_j exp(-a_j (M_j - m)). Its index
 exceeds its rank by a constant d_j. Between two starting ranks the integrand is then one exponential.
@@ -22,6 +22,8 @@ _MOST_ARMS = 12
 
 
 class _Constants(NamedTuple):
+    """M_j, k_j, a_j and d_j of one arm."""
+
     M: sp.Expr
     k: sp.Expr
     a: sp.Expr
@@ -35,7 +37,8 @@ def _constants(arm: Arm, q: sp.Expr, policy: str) -> _Constants | None:
     if sign(reward[0]) != 1:
         return None
     passage = passage_time(arm, q)
-    h, z = passage.expr.args[-1].expr.xreplace({X: sp.S.Zero}), passage.variables[1]
+    _, z = passage.variables
+    h = passage.expr.args[-1].expr.xreplace({X: sp.S.Zero})  # the last branch is that for z < x
     rank, index = (ranking(arm, q, name).expr.xreplace({X: arm.start}) for name in (policy, "gittins"))
     values = rank, h.xreplace({z: sp.S.Zero}), h.diff(z) / h / reward[0], index - rank
     return _Constants(
@@ -60,7 +63,8 @@ def closed_value(arms: Sequence[Arm], q: sp.Expr, policy: str) -> sp.Expr | None
         return value if value.is_Atom else Definition(f"{stem}_{j + 1}", (), value)()
 
     order = sorted(range(len(found)), key=lambda i: sum(signs[i, j] == 1 for j in range(len(found))))
-    terms, earlier = [], []  # type: list[sp.Expr], list[_Constants]
+    terms: list[sp.Expr] = []
+    earlier: list[_Constants] = []
     before = sp.S.Zero
     for j in order:
         same = next(i for i in order if found[i] == found[j])

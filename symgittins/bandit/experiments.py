@@ -6,7 +6,9 @@ printed_tables.csv holds the means and the column "se" of Tables 1 and 2 in arXi
 import csv
 from dataclasses import dataclass
 from importlib.resources import files
-from typing import Any, NamedTuple
+from typing import NamedTuple
+
+import mpmath
 
 from symgittins.bandit.bandit import Bandit
 from symgittins.bandit.policies import POLICIES
@@ -25,7 +27,7 @@ _PROCESSES = {  # Table 3
 
 
 class Printed(NamedTuple):
-    """`sd` is the paper's column "se", which holds the standard deviation of one path."""
+    """One entry of the paper's tables. `sd` is its column "se", which holds the standard deviation of one path."""
 
     mean: str
     sd: str
@@ -33,6 +35,8 @@ class Printed(NamedTuple):
 
 @dataclass(frozen=True)
 class Row:
+    """One row of the paper's tables: a bandit of three arms, and what is printed for each policy."""
+
     setting: str
     model: str
     reward: str
@@ -48,9 +52,11 @@ class Row:
 
 
 class Result(NamedTuple):
+    """The exact and the simulated value of one policy on one row."""
+
     row: Row
     policy: str
-    exact: Any
+    exact: mpmath.mpf
     simulated: Simulation
 
     @property
@@ -61,7 +67,9 @@ class Result(NamedTuple):
     def printed_distance(self) -> float | None:
         """The printed mean less the exact value, in the paper's own standard errors."""
         printed = self.printed
-        return printed and (float(printed.mean) - float(self.exact)) * self.row.paths**0.5 / float(printed.sd)
+        if printed is None:
+            return None
+        return (float(printed.mean) - float(self.exact)) * self.row.paths**0.5 / float(printed.sd)
 
     @property
     def simulated_distance(self) -> float:

@@ -1,4 +1,4 @@
-"""A policy runs the arm whose ranking function is highest. Ties go to the first such arm."""
+"""Index policies: each runs the arm whose rank, a non-decreasing function of its state, is highest."""
 
 from dataclasses import replace
 
@@ -33,12 +33,14 @@ def reward_formula(arm: Arm) -> Formula:
 
 
 def ranking(arm: Arm, q: sp.Expr, policy: str) -> Formula:
-    """The Gittins index, the reward, or the index for decisions at every instant."""
+    """An arm's rank as a Formula in x: its Gittins index, its reward, or its index for decisions at every instant."""
     if policy == "myopic":
         return reward_formula(arm)
-    return gittins_index(arm if policy == "gittins" else replace(arm, holding=Continuous(), running=False), q)
+    if policy == "gittins":
+        return gittins_index(arm, q)
+    return gittins_index(replace(arm, holding=Continuous(), running=False), q)
 
 
 def state_of(arm: Arm) -> sp.Expr:
     """The start, put on the barrier if it lies beyond one."""
-    return cases(*((state, where) for state, where in clamped(arm.process.dynamics))).xreplace({X: arm.start})
+    return cases(*clamped(arm.process.dynamics)).xreplace({X: arm.start})

@@ -1,6 +1,8 @@
-"""One arm on its way down: as its running minimum z falls from the start, its rank G(z), its discounted passage time
-H(z) and its index Γ(z), as piecewise polynomials. Each new minimum starts an excursion that earns Γ(z) per unit of
-discounted time, so the arm earns -Γ dH/q.
+"""An arm as a function of its running minimum z, by adaptive piecewise Chebyshev interpolation.
+
+Three functions are tabulated as z falls from the start: the rank G(z), the discounted passage time H(z) = E exp(-qσ_z),
+and the Gittins index Γ(z). Each new minimum starts an excursion that earns Γ(z) per unit of discounted time, so the arm
+earns -Γ dH/q. Errors are estimated from the last Chebyshev coefficients, not bounded.
 """
 
 from __future__ import annotations
@@ -25,8 +27,8 @@ class _Noisy(Inexact):
     """The errors of the samples, and not the polynomials, limit the accuracy."""
 
 
-class Stage(NamedTuple):
-    """The rank falls from `top` to `bottom`, and H to `passage`.
+class Panel(NamedTuple):
+    """One interval of z, on which the rank falls from `top` to `bottom`, and H falls to `passage`.
 
     If the rank stays level, the arm earns `earned`/q. Otherwise `rows` holds G, its slope, H and Γ at the nodes.
     """
@@ -46,7 +48,10 @@ Allowance = Callable[[Decimal], Decimal]
 
 @dataclass
 class _Span:
-    """What is left of a range of some variable, from which `state` gives z. An open end is never quite reached."""
+    """The range of a variable t that is still to be tabulated, from `top` down to `end`, with z = state(t).
+
+    `width` is that of the next panel to try. An open end is approached but never reached.
+    """
 
     top: Decimal
     end: Decimal
@@ -56,9 +61,18 @@ class _Span:
 
 
 @dataclass
-class Descent:
-    """`values(z)` gives G, H and Γ; H is that of passing strictly below z. `marks` fall from the start to the lower
-    end, which is None if it is infinite, and `level[k]` says whether G is constant below marks[k].
+class RunningMinimum:
+    """The functions G, H and Γ of one arm, which `panels` tabulates on demand from the start downwards.
+
+    Attributes:
+        values: From z to G, H and Γ. H is that of passing strictly below z.
+        reward: From a state to its reward.
+        is_steep: Whether the reward falls like -|z|**7 or faster, so that unlikely low states may matter.
+        marks: The start, the states at which a formula changes, and the lower end, which is None if it is infinite.
+        level: Whether G is constant between marks[k] and the next mark.
+        has_barrier: Whether the lower end reflects.
+        is_optimal: Whether the rank is the Gittins index. An error in it then costs no more than itself.
+        extra_bits: Added to the working precision. It grows if the arm's formulas cancel badly.
     """
 
     values: Callable[[Ball], Sequence[Ball]]
@@ -68,20 +82,18 @@ class Descent:
     level: Sequence[bool]
     has_barrier: bool
     is_optimal: bool
-    """The rank is the index, so that an error in it costs no more than itself."""
-
     extra_bits: int = 0
-    """Grows if this arm's formulas lose more to cancellation than the working precision allows for."""
 
     def _sample(self, z: Ball) -> tuple[list[Decimal], list[Decimal]]:
+        """G, H and Γ at z, and their errors."""
         with mp.extraprec(self.extra_bits):
             balls = [ball.as_real() for ball in self.values(z)]
-        return [to_decimal(b.mid) for b in balls], [
-            Decimal(0) if b.is_zero else Decimal(2) ** max(b.err, -(10**9)) for b in balls
-        ]
+        values = [to_decimal(ball.mid) for ball in balls]
+        noise = [Decimal(0) if ball.is_zero else Decimal(2) ** max(ball.err, -(10**9)) for ball in balls]
+        return values, noise
 
     def _at_mark(self, z: Ball) -> list[Decimal]:
-        """A value that is zero, or nearly, is as good as it can be after a few tries."""
+        """G, H and Γ to the tolerance. A value that three tries cannot tell from zero is taken as zero."""
         for _ in range(3):
             values, noise = self._sample(z)
             if all(error <= abs(value) / 2 ** tolerance() for value, error in zip(values, noise, strict=True)):
@@ -93,10 +105,13 @@ class Descent:
         return [value if abs(value) > 4 * error else Decimal(0) for value, error in zip(values, noise, strict=True)]
 
     def outlook(self) -> list[tuple[Decimal, Decimal]]:
-        """Pairs (H, a bound on |Γ| H further down), for a reward that falls so steeply that H alone says nothing."""
-        start, found, last = self.marks[0], [], Decimal(1)
-        for k in range(-2, 16) if self.is_steep and start is not None else ():
-            assert start is not None
+        """Pairs (H, an estimated bound on |Γ| H further down) at doubling depths, if the reward `is_steep`."""
+        start = self.marks[0]
+        if not self.is_steep or start is None:
+            return []
+        found = []
+        last = Decimal(1)
+        for k in range(-2, 16):
             (_, passage, index), (_, noise, _) = self._sample(start - Ball.of(Fraction(2) ** k))
             if passage <= 4 * noise:
                 break
@@ -117,26 +132,21 @@ class Descent:
         points = [start, *(mark - 1 for mark in inner if mark is not None), start - Ball.of(Fraction(depth))]
         if end is not None:
             points = [start, end if self.has_barrier else end + (Ball.of(Fraction(z)) - end) / 64]
-        return max(abs(to_decimal(self.reward(point).mid)) for point in points[: 1 if self.is_steep else None])
+        if self.is_steep:  # `outlook` accounts for the lower states
+            points = [start]
+        return max(abs(to_decimal(self.reward(point).mid)) for point in points)
 
-    def _panel(self, grid: Barycentric, points: np.ndarray, is_level: bool, allowed: Allowance) -> Stage | None:
-        """None if the polynomials miss the accuracy."""
+    def _interpolate(self, grid: Barycentric, points: np.ndarray, is_level: bool, allowed: Allowance) -> Panel | None:
+        """The panel through these states, or None if its polynomials miss the accuracy."""
         samples = [self._sample(Ball.of(Fraction(z))) for z in points]
-        (rank, passage, index), noise = (
-            np.array([s[0] for s in samples]).T,
-            np.array([s[1] for s in samples]).max(axis=0),
-        )
-        largest, falls = np.abs(index).max(), -np.diff(rank)
+        rank, passage, index = np.array([values for values, _ in samples]).T
+        noise = np.array([errors for _, errors in samples]).max(axis=0)
+        largest = np.abs(index).max()
+        falls = -np.diff(rank)
         accuracy = allowed(largest)
         is_level = is_level or (self.is_optimal and rank[0] - rank[-1] <= accuracy * largest)
-        bounds = [
-            Decimal("Infinity"),
-            accuracy * passage[0],
-            accuracy
-            * largest
-            * passage[0]
-            / max(passage[0] - passage[-1], accuracy * passage[0], Decimal("1e-999999")),
-        ]
+        drop = max(passage[0] - passage[-1], accuracy * passage[0], Decimal("1e-999999"))
+        bounds = [Decimal("Infinity"), accuracy * passage[0], accuracy * largest * passage[0] / drop]  # for G, H and Γ
         if not is_level:  # an error in the rank moves H by its slope against the rank
             if falls.min() <= 4 * noise[0] and rank[0] - rank[-1] < noise[0] / accuracy:
                 raise Inexact("the ranks of nearby states cannot be told apart")
@@ -149,12 +159,12 @@ class Descent:
         if any(tail > bound for tail, bound in zip(tails, bounds, strict=True)):
             return None
         if is_level:
-            return Stage(rank[0], rank[0], passage[-1], largest, grid.weights @ (index * (grid.slopes @ passage)))
-        return Stage(rank[0], rank[-1], passage[-1], largest, rows=np.array([rank, grid.slopes @ rank, passage, index]))
+            return Panel(rank[0], rank[0], passage[-1], largest, grid.weights @ (index * (grid.slopes @ passage)))
+        return Panel(rank[0], rank[-1], passage[-1], largest, rows=np.array([rank, grid.slopes @ rank, passage, index]))
 
-    def _panels(
+    def _cover(
         self, grid: Barycentric, span: _Span, is_level: bool, allowed: Allowance, patience: int = 10**6
-    ) -> Iterator[Stage]:
+    ) -> Iterator[Panel]:
         """Cover the span from its top down and note how far that got. Give up after `patience` failures in a row."""
         failures = 0
         while span.top > span.end and failures < patience:
@@ -163,28 +173,34 @@ class Descent:
             points = span.top + (grid.nodes - 1) * (span.top - bottom) / 2
             points[0], points[-1] = span.top - hair, bottom + hair
             try:
-                stage = self._panel(grid, span.state(points), is_level, allowed)
+                panel = self._interpolate(grid, span.state(points), is_level, allowed)
             except _Noisy:
                 if self.extra_bits > 300:
                     raise
                 self.extra_bits = 2 * self.extra_bits + 32
                 continue
-            if stage is None:
-                span.width, failures = (span.top - bottom) / (2 if failures < 8 else 8), failures + 1
+            if panel is None:
+                span.width = (span.top - bottom) / (2 if failures < 8 else 8)
+                failures += 1
                 if span.width < (abs(span.top) + Decimal(2) ** -mp.prec) * Decimal(2) ** (-tolerance() - 30):
                     raise Inexact("an arm's index or passage time could not be resolved")
                 continue
-            span.top, span.width, failures, patience = bottom, max(span.width, (span.top - bottom) * 3 / 2), 0, 10**6
-            yield stage._replace(largest_reward=self.largest_reward(span.state(points)[-1]))
-            if stage.passage <= 0:
+            span.width = max(span.width, (span.top - bottom) * 3 / 2)
+            span.top = bottom
+            failures = 0
+            patience = 10**6  # only a failure at the very top ends the attempt early
+            yield panel._replace(largest_reward=self.largest_reward(span.state(points)[-1]))
+            if panel.passage <= 0:
                 return
 
-    def _steep_start(self, grid: Barycentric, span: _Span, is_level: bool, allowed: Allowance) -> Iterator[Stage]:
+    def _steep_start(self, grid: Barycentric, span: _Span, is_level: bool, allowed: Allowance) -> Iterator[Panel]:
         """Just below the start, H may fall like a fractional power or in a thin layer. That is smooth in the logarithm
         of the distance. The very first part, in which the order among tied arms no longer matters, counts as level.
         """
-        start, reach = span.top, min(Decimal(1), (span.top - span.end) / 2)
-        first, depth = self._sample(Ball.of(Fraction(start)))[0][1], Decimal(2) ** (-tolerance() // 2)
+        start = span.top
+        reach = min(Decimal(1), (span.top - span.end) / 2)
+        (_, first, _), _ = self._sample(Ball.of(Fraction(start)))
+        depth = Decimal(2) ** (-tolerance() // 2)
         while True:
             rank, passage, index = self._sample(Ball.of(Fraction(start) - Fraction(depth)))[0]
             if (first - passage) * (depth if self.is_optimal else max(first - passage, depth)) < allowed(abs(index)):
@@ -192,40 +208,37 @@ class Descent:
             depth *= Decimal(2) ** -8
             if depth < Decimal(2) ** (-tolerance() - 16):
                 raise Inexact("an arm's passage time is too steep at its start")
-        yield Stage(rank, rank, passage, abs(index), index * (first - passage))
+        yield Panel(rank, rank, passage, abs(index), index * (first - passage))
         logarithmic = _Span(-depth.ln(), -reach.ln(), Decimal(4), state=lambda t: start - np.exp(-t))
-        yield from self._panels(grid, logarithmic, is_level, allowed)
+        yield from self._cover(grid, logarithmic, is_level, allowed)
         span.top, span.width = start - reach, reach
 
-    def stages(self, grid: Barycentric, allowed: Allowance) -> Iterator[Stage]:
+    def panels(self, grid: Barycentric, allowed: Allowance) -> Iterator[Panel]:
+        """The panels from the start downwards, until H is 0 or the state space ends."""
         assert self.marks[0] is not None
+        start = to_decimal(self.marks[0].mid)
         rank, passage, index = self._at_mark(self.marks[0])
-        last = Stage(
-            rank,
-            rank,
-            passage,
-            abs(index),
-            index * (1 - passage),
-            None,
-            self.largest_reward(to_decimal(self.marks[0].mid)),
-        )
+        last = Panel(rank, rank, passage, abs(index), index * (1 - passage), largest_reward=self.largest_reward(start))
         yield last
-        span = _Span(to_decimal(self.marks[0].mid), Decimal(0), Decimal(2))
+        span = _Span(start, Decimal(0), Decimal(2))
         for k, (mark, is_level) in enumerate(zip(self.marks[1:], self.level, strict=True)):
             span.end = Decimal("-Infinity") if mark is None else to_decimal(mark.mid)
             span.is_open = mark is self.marks[-1] and not self.has_barrier
-            steps: list[Any] = [partial(self._panels, patience=5), self._steep_start] if k == 0 else []
-            for step in (*steps, self._panels):
-                for stage in step(grid, span, is_level, allowed) if span.top > span.end and last.passage > 0 else ():
-                    yield (last := stage)
+            methods: list[Callable[..., Iterator[Panel]]] = [self._cover]
+            if k == 0:
+                methods = [partial(self._cover, patience=5), self._steep_start, self._cover]
+            for method in methods:  # each goes on from where the one before it stopped
+                if span.top > span.end and last.passage > 0:
+                    for last in method(grid, span, is_level, allowed):
+                        yield last
         if self.has_barrier and last.passage > 0 and self.marks[-1] is not None:  # the arm now stays at this rank
             rank, _, index = self._at_mark(self.marks[-1])
-            yield Stage(rank, rank, Decimal(0), abs(index), index * last.passage)
+            yield Panel(rank, rank, Decimal(0), abs(index), index * last.passage)
 
 
-def position(grid: Barycentric, stage: Stage, ranks: np.ndarray) -> np.ndarray:
-    """Where in [-1, 1] the stage has these ranks: Newton's method on the polynomial, kept between two nodes."""
-    known, slope = stage.rows[:2]
+def position(grid: Barycentric, panel: Panel, ranks: np.ndarray) -> np.ndarray:
+    """Where in [-1, 1] the panel has these ranks: Newton's method on the polynomial, kept between two nodes."""
+    known, slope = panel.rows[:2]
     k = np.clip(np.searchsorted(-known, -ranks), 1, known.size - 1)
     upper, lower = grid.nodes[k - 1], grid.nodes[k]
     u = np.clip(lower + (upper - lower) * (ranks - known[k]) / (known[k - 1] - known[k]), lower, upper)

@@ -1,8 +1,11 @@
-"""The paper's Algorithm 1, vectorised over paths."""
+"""Monte Carlo estimates of a policy's value: the paper's Algorithm 1, vectorised over paths.
+
+Transitions are drawn exactly, with no time step. Ranks come from exported NumPy code, and paths end at a horizon.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
@@ -34,19 +37,21 @@ class Simulation:
 
 
 class FloatArm(NamedTuple):
-    """An arm as NumPy functions."""
+    """An arm for simulation: its rank and reward as NumPy functions, and `move`, which draws its transitions."""
 
     arm: Arm
     start: float
     first_rank: float
-    rank: Callable[..., Any]
-    reward: Callable[..., Any]
+    rank: Callable[[np.ndarray], np.ndarray]
+    reward: Callable[[np.ndarray], np.ndarray]
     move: Transition
 
     @staticmethod
     def of(arm: Arm, q: sp.Expr, policy: str) -> "FloatArm":
         """The first rank is rounded from the exact one, so that arms that tie at the start do so in floats too."""
-        move, formula, start = arm.process.transition(), ranking(arm, q, policy), state_of(arm)
+        move = arm.process.transition()
+        formula = ranking(arm, q, policy)
+        start = state_of(arm)
         first = float(formula.evaluate(x=start, digits=20))
         return FloatArm(arm, float(start), first, formula.lambdify(), array_function(arm.reward, X), move)
 
@@ -54,18 +59,20 @@ class FloatArm(NamedTuple):
 def _batch(
     arms: Sequence[FloatArm], q: float, horizon: float, size: int, rng: np.random.Generator
 ) -> tuple[np.ndarray, float]:
-    """The reward of each path, and the discounted number, in all, of choices that were in doubt.
+    """The reward of each path, and the discounted count of choices that may be wrong.
 
-    A fitted rank is taken at the nearest state of its range. That matters only if the arm below it is chosen, or
-    the arm above it is not.
+    A fitted rank is taken at the nearest state of its range. A choice may then be wrong if an arm below its range is
+    chosen, or an arm above its range is not.
     """
-    states, ranks = (np.tile([getattr(arm, name) for arm in arms], (size, 1)) for name in ("start", "first_rank"))
+    states = np.tile([arm.start for arm in arms], (size, 1))
+    ranks = np.tile([arm.first_rank for arm in arms], (size, 1))
     ranges = np.array([arm.rank.__globals__.get("FITTED_RANGE", (-np.inf, np.inf)) for arm in arms])
     doubt = 0.0
-    clock, rewards, alive = np.zeros(size), np.zeros(size), np.arange(size)
+    clock, rewards = np.zeros(size), np.zeros(size)
+    alive = np.arange(size)
     while alive.size:
         chosen = ranks[alive].argmax(axis=1)
-        if np.isfinite(ranges).any() and arms[1:]:
+        if np.isfinite(ranges).any() and len(arms) > 1:
             is_chosen = chosen[:, None] == np.arange(len(arms))
             unsure = np.where(is_chosen, states[alive] < ranges[:, 0], states[alive] > ranges[:, 1]).any(axis=1)
             doubt += float(np.exp(-q * clock[alive[unsure]]).sum())
@@ -77,7 +84,8 @@ def _batch(
             clock[paths] += wait
             if arm.arm.running:  # the reward at one time, drawn by its discount, has the mean of the whole integral
                 early = np.minimum(-np.log1p(-share * rng.random(paths.size)) / q, wait)
-                x, wait = arm.move(rng, x, early), wait - early
+                x = arm.move(rng, x, early)
+                wait = wait - early
             rewards[paths] += np.exp(-q * now) * share / q * arm.reward(x)
             going_on = clock[paths] < horizon
             if going_on.any():
@@ -95,14 +103,19 @@ def simulate(
             raise InputError(
                 f"{holding} makes too many decisions by time {horizon:g}. Use a shorter horizon, or the exact value"
             )
-    rng, done, mean, squares, unit = np.random.default_rng(seed), 0, 0.0, 0.0, 0.0
+    rng = np.random.default_rng(seed)
+    batch_size = max(_STATES // (len(arms) + 3), 100)
+    done = 0
+    mean = squares = unit = 0.0
     while done < paths:
         try:
             with np.errstate(all="ignore"):
-                rewards, doubt = _batch(arms, q, horizon, min(paths - done, max(_STATES // (len(arms) + 3), 100)), rng)
-                unit = unit or float(np.abs(rewards).max()) or 1.0  # so that squares neither overflow nor vanish
+                rewards, doubt = _batch(arms, q, horizon, min(paths - done, batch_size), rng)
+                if not unit:  # rewards are rescaled, so that their squares neither overflow nor vanish
+                    unit = float(np.abs(rewards).max()) or 1.0
                 rewards /= unit
-                shift, size = float(rewards.mean()) - mean, rewards.size  # Chan's update of the sum of squares
+                size = rewards.size
+                shift = float(rewards.mean()) - mean  # for Chan's update of the sum of squares
                 squares += float(rewards.var()) * size + shift * shift * done * size / (done + size)
         except (ArithmeticError, ValueError) as error:
             raise PrecisionError(
@@ -110,11 +123,13 @@ def simulate(
             ) from error
         if doubt / size > 0.02 / paths**0.5:
             raise PrecisionError("too many paths leave the range on which an index is fitted. Use the exact value")
-        mean, done = mean + shift * size / (done + size), done + size
+        mean += shift * size / (done + size)
+        done += size
         if not np.isfinite(squares):
             raise PrecisionError("the rewards overflow in floats. Use a shorter horizon, or the exact value")
         if progress:
             progress(done, paths)
-    mean, sd = unit * mean, unit * (squares / (paths - 1)) ** 0.5
+    mean *= unit
+    sd = unit * (squares / (paths - 1)) ** 0.5
     se = sd / paths**0.5
     return Simulation(mean, sd, se, (mean - 1.96 * se, mean + 1.96 * se), paths, horizon, seed)

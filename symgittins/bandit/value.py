@@ -1,4 +1,4 @@
-"""The value of a policy, as a Formula."""
+"""The value of a policy as a Formula: in closed form for Brownian arms, and else as an integral over the rank."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,7 +10,7 @@ import sympy as sp
 from symgittins.bandit.brownian_value import closed_value
 from symgittins.bandit.policies import ranking, state_of
 from symgittins.bandit.rank_integral import discounted_reward
-from symgittins.bandit.running_minimum import Descent
+from symgittins.bandit.running_minimum import RunningMinimum
 from symgittins.derivation import Derivation
 from symgittins.evaluation.evaluator import Evaluator
 from symgittins.evaluation.growth import diverges
@@ -29,11 +29,13 @@ from symgittins.numerics.ball import Ball
 from symgittins.numerics.precision import nested
 
 
-class _Curves:
-    """What a `Descent` needs of one arm, compiled."""
+class _CompiledArm:
+    """One arm's rank, passage time and index as evaluators in the level z, from which a `RunningMinimum` is made."""
 
     def __init__(self, arm: Arm, q: sp.Expr, policy: str) -> None:
-        z, start, dynamics = bound("z"), state_of(arm), arm.process.dynamics
+        z = bound("z")
+        start = state_of(arm)
+        dynamics = arm.process.dynamics
         rank, index = (substitute(ranking(arm, q, name)._tree, {X: z}) for name in (policy, "gittins"))
         low = dynamics.interval[0]
         at_end = low is not -sp.oo and clear_sign(start - low) == 0
@@ -58,42 +60,50 @@ class _Curves:
         """A constant reward makes the rank constant, unless the rank looks ahead to where the reward changes."""
         pieces = arm.payoff.pieces
         piece = next((p for p in pieces[:-1] if clear_sign(p.high - point) > 0), pieces[-1])
-        ahead = policy != "myopic" and (piece is not pieces[-1] or (policy == "gittins" and arm.running and pieces[1:]))
-        return not piece.expr.has(X) and not ahead
+        if piece.expr.has(X):
+            return False
+        if policy == "myopic":
+            return True
+        sees_lower_states = policy == "gittins" and arm.running and len(pieces) > 1
+        return piece is pieces[-1] and not sees_lower_states
 
-    def descent(self) -> Descent:
+    def running_minimum(self) -> RunningMinimum:
         marks = [mark if isinstance(mark, Ball) else None for mark in self._marks()]
 
-        def values(z: Ball) -> Any:
-            """On a mark, algebra says which side of a jump it is on."""
-            return (
-                self._first() if z is marks[0] else self._last() if z is marks[-1] and self._last else self._values(z)
-            )
+        def values(z: Ball) -> tuple[Ball, Ball, Ball]:
+            """The start and the barrier are substituted exactly, to be on the right side of any jump there."""
+            if z is marks[0]:
+                return self._first()
+            if z is marks[-1] and self._last is not None:
+                return self._last()
+            return self._values(z)
 
-        return Descent(
+        return RunningMinimum(
             nested(values), self._reward, self._is_steep, marks, self._level, self._last is not None, self._is_optimal
         )
 
 
 @dataclass(frozen=True)
-class _Method:
+class _Quadrature:
+    """Calling it gives q times the value, at the working precision. The arms are compiled on first use."""
+
     arms: tuple[Arm, ...]
     q: sp.Expr
     policy: str
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _Method, (self.arms, self.q, self.policy)
+        return _Quadrature, (self.arms, self.q, self.policy)
 
     @cached_property
-    def curves(self) -> dict[Arm, _Curves]:
-        return {arm: _Curves(arm, self.q, self.policy) for arm in dict.fromkeys(self.arms)}
+    def compiled(self) -> dict[Arm, _CompiledArm]:
+        return {arm: _CompiledArm(arm, self.q, self.policy) for arm in dict.fromkeys(self.arms)}
 
     def __call__(self, *_: Ball) -> Ball:
-        descents = {arm: curves.descent() for arm, curves in self.curves.items()}
-        return discounted_reward([descents[arm] for arm in self.arms])
+        minima = {arm: compiled.running_minimum() for arm, compiled in self.compiled.items()}
+        return discounted_reward([minima[arm] for arm in self.arms])
 
 
-def _as_integral(method: _Method, symbols: frozenset[sp.Symbol]) -> sp.Expr:
+def _as_integral(method: _Quadrature, symbols: frozenset[sp.Symbol]) -> sp.Expr:
     m, j = bound("m"), bound("j")
     h, index = (Definition(name, (j, m), sp.S.Zero, indexed=True, note=("",))(j, m) for name in ("h", "Gamma"))
     sentence = (
@@ -104,16 +114,17 @@ def _as_integral(method: _Method, symbols: frozenset[sp.Symbol]) -> sp.Expr:
 
 
 def policy_value(arms: tuple[Arm, ...], q: sp.Expr, policy: str) -> Formula:
-    derivation, method = Derivation(policy_value, (arms, q, policy)), _Method(arms, q, policy)
+    derivation = Derivation(policy_value, (arms, q, policy))
+    method = _Quadrature(arms, q, policy)
     tree = closed_value(arms, q, policy)
     route = "in closed form" if tree is not None else "by quadrature over the ranks"
     if tree is None and not derivation.symbols:
-        method.curves  # noqa: B018  # an arm that is not supported is refused now
+        method.compiled  # noqa: B018  # an arm that is not supported is refused now
     return derivation.formula(
         heading("V"),
         _as_integral(method, derivation.symbols) / q if tree is None else tree,
         name="bandit_value",
-        title=f"Value of the {policy} policy for {len(arms)} arm{'s' * (len(arms) > 1)} at q = {q}",
+        title=f"Value of the {policy} policy for {len(arms)} arm{'s' if len(arms) > 1 else ''} at q = {q}",
         route=f"the arms' discounted passage times, {route}",
         conditions=[*(condition for arm in arms for condition in arm.conditions), positive.condition(q)],
     )
