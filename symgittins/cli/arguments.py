@@ -2,7 +2,7 @@
 
 import argparse
 import re
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TypeAlias
 
 from symgittins.errors import InputError
 from symgittins.parallel import usable_cores
@@ -26,7 +26,12 @@ models (names in any letter case; any number may be a symbol or a fraction):
 exit codes: 0 done, 1 refuted, 2 bad input, 3 undecided or the digits asked for could not be reached"""
 
 
+_Commands: TypeAlias = "argparse._SubParsersAction[_Parser]"
+
+
 class _Parser(argparse.ArgumentParser):
+    """Raises InputError where argparse would exit, and takes negative numbers and formulas as values."""
+
     def __init__(self, **options: Any) -> None:
         super().__init__(formatter_class=argparse.RawDescriptionHelpFormatter, allow_abbrev=False, **options)
 
@@ -38,7 +43,7 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message}. See '{self.prog} --help'")
 
 
-def _command(commands: Any, name: str, summary: str, *examples: str) -> argparse.ArgumentParser:
+def _command(commands: _Commands, name: str, summary: str, *examples: str) -> argparse.ArgumentParser:
     shown = "\n".join(f"  symgittins {name} {example}".rstrip() for example in examples)
     command: argparse.ArgumentParser = commands.add_parser(
         name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.", epilog=f"examples:\n{shown}\n\n{_MODELS}"
@@ -86,7 +91,7 @@ def _holding(command: argparse.ArgumentParser) -> None:
     )
 
 
-def _formula_commands(commands: Any) -> None:
+def _formula_commands(commands: _Commands) -> None:
     index = _command(
         commands,
         "index",
@@ -133,7 +138,7 @@ def _formula_commands(commands: Any) -> None:
     scale.add_argument("--a", help="with --kind Zscript: its second argument, at most 0")
 
 
-def _verdict_commands(commands: Any) -> None:
+def _verdict_commands(commands: _Commands) -> None:
     verify = _command(
         commands, "verify", "verdicts on the results of the paper", "", "lemma-B.1 prop-4.3 --json", '"prop-4.2*"'
     )
@@ -176,7 +181,7 @@ def _sampling_options(command: argparse.ArgumentParser) -> None:
     command.add_argument("--seed", default="0", metavar="S", help="default 0")
 
 
-def _bandit_commands(commands: Any) -> None:
+def _bandit_commands(commands: _Commands) -> None:
     arms = '"Arm(BM(1), sigmoid, Exp(0.1))" "Arm(OU(2), x, Exp(1), start=0.5)" --q 0.5'
     value = _command(commands, "value", "the exact value of a policy", f"{arms} --policy myopic --digits 10")
     _bandit_options(value)

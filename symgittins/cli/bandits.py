@@ -14,7 +14,8 @@ from symgittins.export.files import write_atomically
 def value(options: argparse.Namespace) -> Report:
     bandit = Bandit(options.arms, options.q)
     formula = bandit.value(options.policy)
-    data, lines = describe(formula) | {"policy": options.policy.lower(), "digits": options.digits}, []
+    data = describe(formula) | {"policy": options.policy.lower(), "digits": options.digits}
+    lines = []
     if formula.free_symbols and "closed form" not in formula.route:
         raise InputError(
             f"no value for {', '.join(sorted(map(str, formula.free_symbols)))}. Symbols are only for Brownian arms "

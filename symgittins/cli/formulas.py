@@ -3,6 +3,7 @@
 import argparse
 import textwrap
 from collections.abc import Sequence
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -38,7 +39,9 @@ def render(formulas: Sequence[Formula], values: Sequence[tuple[str, str]], latex
     """The title, the formulas, and lines 'name = value'. With `latex`, all but the formulas are comments."""
     first = formulas[0]
     notes = [f"Assuming {', '.join(map(str, first.assumptions))}."] if first.assumptions else []
-    notes += [f"Route: {first.route}.", *([""] if values else []), *(f"{name} = {value}" for name, value in values)]
+    notes.append(f"Route: {first.route}.")
+    if values:
+        notes += ["", *(f"{name} = {value}" for name, value in values)]
     if latex:
         return "\n".join(["\n\\\\\n".join(f.latex() for f in formulas), *(f"% {line}" for line in notes if line)])
     return "\n\n".join([first.title, *map(str, formulas), "\n".join(notes)])
@@ -64,14 +67,16 @@ def _grid(formula: Formula, options: argparse.Namespace, low: float, high: float
         marks = [float(exact(x)) for x in options.x] + [float(mark) for mark in formula._landmarks if mark.is_number]
         low, high = min([low, *(mark - 1 for mark in marks)]), max([high, *(mark + 1 for mark in marks)])
     points = np.linspace(low, high, 400)
-    for condition in (c for c in formula._domain if c.free_symbols == {formula.variables[0]}):
-        points = points[[bool(condition.subs(formula.variables[0], point)) for point in points]]
+    variable = formula.variables[0]
+    for condition in formula._domain:
+        if condition.free_symbols == {variable}:
+            points = points[[bool(condition.subs(variable, point)) for point in points]]
     return points
 
 
-def _curve(label: str, formula: Formula, options: argparse.Namespace, *points: Any) -> Curve:
+def _curve(label: str, formula: Formula, options: argparse.Namespace, points: np.ndarray, *fixed: float) -> Curve:
     try:
-        return Curve(label, points[0], formula.lambdify(options.interval)(*points))
+        return Curve(label, points, formula.lambdify(options.interval)(points, *fixed))
     except (ValueError, ArithmeticError) as error:
         kind = InputError if isinstance(error, ValueError) else PrecisionError
         raise kind(f"cannot draw the plot: {error}. Choose its range with --interval A B") from error
@@ -85,8 +90,12 @@ def _prepare(options: argparse.Namespace) -> None:
 
 def _write(formula: Formula, options: argparse.Namespace, picture: bytes | None) -> None:
     """Nothing is written until everything has been computed."""
-    files = {options.export: formula.source(options.interval).encode()} if options.export is not None else {}
-    for path, content in (files | ({options.plot: picture} if picture else {})).items():
+    files = {}
+    if options.export is not None:
+        files[options.export] = formula.source(options.interval).encode()
+    if picture:
+        files[options.plot] = picture
+    for path, content in files.items():
         write_atomically(path, content)
 
 
@@ -102,7 +111,8 @@ def _function_of_x(formula: Formula, options: argparse.Namespace, name: str, pic
 def index(options: argparse.Namespace) -> Report:
     _prepare(options)
     arm = Arm(options.process, options.reward, options.holding, running=options.running)
-    formula, picture = gittins_index(arm, options.q), None
+    formula = gittins_index(arm, options.q)
+    picture = None
     if options.plot:
         x = _grid(formula, options, -5, 5)
         low, high = (float(end) for end in arm.process.dynamics.interval)
@@ -115,19 +125,20 @@ def index(options: argparse.Namespace) -> Report:
         picture = draw(options.plot, curves, brief(formula.title, 160), "state x")
     if options.second_opinion and not options.x:
         raise InputError("--second-opinion is about values. Give the states with --x")
-    opinions = [second_opinion(arm, options.q, x) for x in options.x if options.second_opinion]
+    opinions = [second_opinion(arm, options.q, x) for x in options.x] if options.second_opinion else []
     text, data, _ = _function_of_x(formula, options, "Gamma", picture)
     for row, opinion in zip(data["values"], opinions, strict=False):
         estimates = {"generator": opinion.generator._asdict(), "search": opinion.search._asdict()}
         row["second_opinion"] = {"status": opinion.status, "threshold": opinion.threshold, **estimates}
-        text += textwrap.indent(f"\n\nSecond opinion at x = {row['x']}: {opinion}", "% " * options.latex)
+        text += textwrap.indent(f"\n\nSecond opinion at x = {row['x']}: {opinion}", "% " if options.latex else "")
     return Report(text, data, exit_code(opinion.status for opinion in opinions))
 
 
 def scale(options: argparse.Namespace) -> Report:
     _prepare(options)
     formula = scale_function(options.process, options.q, options.kind, options.theta, options.rate, options.a)
-    name, picture = formula.title.split()[2], None
+    name = formula.title.split()[2]  # the kind, from "Scale function W of ..."
+    picture = None
     if options.plot:
         curve = _curve(name, formula, options, _grid(formula, options, -0.5, 3))
         picture = draw(options.plot, [curve], brief(formula.title, 160), "x", f"{name}(x)")
@@ -142,22 +153,24 @@ def measure(options: argparse.Namespace) -> Report:
     needs_state = X in law.density.variables
     if needs_state and not options.x and (options.y or options.theta or options.plot):
         raise InputError(f"the measure of {law.arm.process} depends on the state. Give one with --x")
-    states = [{"x": x} for x in options.x] or ([] if needs_state or law.atom._missing else [{}])
-    if (options.y or options.theta) and not states:
-        states = [{}]  # for the message that names the missing symbols
+    states = [{"x": x} for x in options.x]
+    if not states and (options.y or options.theta or not (needs_state or law.atom._missing)):
+        states = [{}]  # if symbols have no values, evaluating gives the message that names them
     data: dict[str, Any] = {"route": law.atom.route, "digits": options.digits}
     lines = []
     for part, arguments in points.items():
         formula = getattr(law, part)
-        places = [({} if a is None else {formula.variables[0].name: a}) | state for state in states for a in arguments]
-        data[part] = describe(formula) | {"values": [p | {"value": _value(formula, options, **p)} for p in places]}
-        for place, row in zip(places, data[part]["values"], strict=True):
-            lines.append(
-                (f"{part}({', '.join(f'{k} = {v}' for k, v in place.items())})" if place else part, row["value"])
-            )
+        rows = []
+        for state, argument in product(states, arguments):
+            place = state if argument is None else {formula.variables[0].name: argument} | state
+            value = _value(formula, options, **place)
+            rows.append(place | {"value": value})
+            shown = ", ".join(f"{name} = {point}" for name, point in place.items())
+            lines.append((f"{part}({shown})" if place else part, value))
+        data[part] = describe(formula) | {"values": rows}
     picture = None
     if options.plot:
-        where = [float(exact(x)) for x in options.x[:1] if needs_state]
+        where = [float(exact(options.x[0]))] if needs_state else []
         y = _grid(law.density, options, 0, 5)
         curves = [_curve(part, getattr(law, part), options, y, *where) for part in ("density", "distribution")]
         picture = draw(options.plot, curves, brief(law.title, 160) + "".join(f", x = {x:g}" for x in where), "y")

@@ -6,7 +6,6 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
-from typing import Any
 
 from symgittins.cli.arguments import parser
 from symgittins.cli.report import Report
@@ -20,19 +19,17 @@ _MODULES = {
 }
 
 
-def _warn(message: Any, *_: Any, **__: Any) -> None:
+def _warn(message: Warning | str, *_: object, **__: object) -> None:
     print(f"symgittins: warning: {message}", file=sys.stderr)
 
 
 def _failure(error: InputError | PrecisionError, as_json: bool) -> int:
     print(f"symgittins: {error}", file=sys.stderr)
     if as_json:
-        held = (
-            {"digits_held": error.digits, "value_held": str(error.value)}
-            if isinstance(error, PrecisionError) and error.digits
-            else {}
-        )
-        print(json.dumps({"error": str(error), **held}))
+        data: dict[str, str | int] = {"error": str(error)}
+        if isinstance(error, PrecisionError) and error.digits:
+            data |= {"digits_held": error.digits, "value_held": str(error.value)}
+        print(json.dumps(data))
     return 2 if isinstance(error, InputError) else 3
 
 

@@ -1,4 +1,4 @@
-"""Plots, drawn from exported code. matplotlib is an extra."""
+"""Line plots as the bytes of a PNG, PDF or SVG file. matplotlib is optional, and is imported only to draw."""
 
 import io
 from collections.abc import Sequence
@@ -39,8 +39,10 @@ def draw(path: str | Path, curves: Sequence[Curve], title: str, x_label: str, y_
     axes.set(xlabel=x_label, ylabel=y_label)
     axes.set_title(title, fontsize=10, wrap=True, parse_math=False)
     axes.grid(alpha=0.3)
-    if curves[1:]:
-        axes.legend(fontsize=9, **({"loc": "center left", "bbox_to_anchor": (1, 0.5)} if curves[4:] else {}))
+    if len(curves) > 4:
+        axes.legend(fontsize=9, loc="center left", bbox_to_anchor=(1, 0.5))
+    elif len(curves) > 1:
+        axes.legend(fontsize=9)
     content = io.BytesIO()
     figure.savefig(content, format=Path(path).suffix.lower()[1:], dpi=130)
     return content.getvalue()

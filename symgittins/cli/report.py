@@ -1,4 +1,4 @@
-"""What a command hands back to be printed, and what it says while it runs."""
+"""The result of a command, its exit code, and progress messages."""
 
 import sys
 from collections.abc import Iterable
@@ -14,9 +14,11 @@ class Report(NamedTuple):
 
 
 def exit_code(statuses: Iterable[str]) -> int:
-    """Undecided never counts as a pass."""
+    """1 if any verdict is refuted, else 3 if any is undecided, else 0."""
     found = set(statuses)
-    return 1 if "refuted" in found else 3 if "undecided" in found else 0
+    if "refuted" in found:
+        return 1
+    return 3 if "undecided" in found else 0
 
 
 def show_progress(text: str, finished: bool = False) -> None:

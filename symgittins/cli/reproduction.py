@@ -1,4 +1,4 @@
-"""The command reproduce: Tables 1 and 2, and Figure 1."""
+"""The command reproduce: Tables 1 and 2 and Figure 1 of the paper, written to a folder."""
 
 import argparse
 import sys
@@ -52,11 +52,11 @@ def _folder(path: str) -> Path:
 
 def reproduce(options: argparse.Namespace) -> Report:
     paths, seed, digits = whole(options.paths, "paths", 2), whole(options.seed, "seed", 0), check_digits(options.digits)
-    folder, table = _folder(options.out), rows()
+    folder = _folder(options.out)
+    table = rows()
     done: dict[int, list[Result]] = {}
-    for k, found in as_they_finish(
-        run, [(row, paths, seed + k, digits) for k, row in enumerate(table)], options.workers
-    ):
+    tasks = [(row, paths, seed + k, digits) for k, row in enumerate(table)]
+    for k, found in as_they_finish(run, tasks, options.workers):
         done[k] = found
         show_progress(
             f"[{len(done)}/{len(table)}] {table[k].setting}, {table[k].model}, {table[k].reward}",

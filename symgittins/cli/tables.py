@@ -1,4 +1,4 @@
-"""The paper's tables beside our results, as text, CSV and LaTeX."""
+"""The paper's printed tables beside the exact and the simulated values, as text, CSV and LaTeX."""
 
 import csv
 import io
@@ -15,11 +15,22 @@ _HEAD = ("model", "reward", "policy", "printed", "sd", "simulated", "sd", "exact
 
 def records(results: Sequence[Result]) -> list[dict[str, Any]]:
     return [
-        {"setting": r.row.setting, "model": r.row.model, "reward": r.row.reward, "policy": r.policy}
-        | {"printed_mean": r.printed and r.printed.mean, "printed_sd": r.printed and r.printed.sd}
-        | {"printed_paths": r.printed and r.row.paths, "printed_z": r.printed_distance}
-        | {"simulated_mean": r.simulated.mean, "simulated_sd": r.simulated.sd, "simulated_se": r.simulated.se}
-        | {"simulated_paths": r.simulated.paths, "simulated_z": r.simulated_distance, "exact": str(r.exact)}
+        {
+            "setting": r.row.setting,
+            "model": r.row.model,
+            "reward": r.row.reward,
+            "policy": r.policy,
+            "printed_mean": r.printed.mean if r.printed else None,
+            "printed_sd": r.printed.sd if r.printed else None,
+            "printed_paths": r.row.paths if r.printed else None,
+            "printed_z": r.printed_distance,
+            "simulated_mean": r.simulated.mean,
+            "simulated_sd": r.simulated.sd,
+            "simulated_se": r.simulated.se,
+            "simulated_paths": r.simulated.paths,
+            "simulated_z": r.simulated_distance,
+            "exact": str(r.exact),
+        }
         for r in results
     ]
 
@@ -29,7 +40,9 @@ def _is_outlier(result: Result) -> bool:
 
 
 def _cells(r: Result) -> tuple[str, ...]:
-    distance = "" if r.printed_distance is None else f"{r.printed_distance:+.1f}" + " !" * _is_outlier(r)
+    distance = "" if r.printed_distance is None else f"{r.printed_distance:+.1f}"
+    if _is_outlier(r):
+        distance += " !"
     simulated = f"{r.simulated.mean:.4f}", f"{r.simulated.sd:.4f}"
     return (
         r.row.model,
@@ -56,9 +69,10 @@ def findings(results: Sequence[Result]) -> list[str]:
         *(
             f"The {r.row.setting} row does not follow from Table 3: for the {r.policy} policy the exact value is "
             f"{r.exact} and our simulation gives {r.simulated.mean:.4f}, "
-            f"but the paper prints {r.printed and r.printed.mean}, "
+            f"but the paper prints {r.printed.mean}, "
             f"{r.printed_distance:.0f} standard errors away."
             for r in apart
+            if r.printed is not None
         ),
     ]
 
@@ -84,7 +98,8 @@ def as_text(results: Sequence[Result]) -> str:
 
 
 def as_csv(results: Sequence[Result]) -> str:
-    text, lines = io.StringIO(), records(results)
+    lines = records(results)
+    text = io.StringIO()
     writer = csv.DictWriter(text, list(lines[0]), lineterminator="\n")
     writer.writeheader()
     writer.writerows(lines)

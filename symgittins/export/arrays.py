@@ -32,11 +32,11 @@ def _is_series(expr: sp.Expr) -> bool:
 
 
 class Verbatim(sp.Symbol):
-    """A piece of finished code in an expression."""
+    """A symbol whose name is finished Python code, which is printed as it is."""
 
 
 class Function(Arithmetic):
-    """One function of arrays. Helper functions that it needs are added to the lines of `constants`."""
+    """Prints an expression as one Python function of arrays. Helpers that it needs go to the lines of `constants`."""
 
     def __init__(
         self, variables: dict[sp.Symbol, str], constants: Constants, names: Names, shared: dict[Any, str]

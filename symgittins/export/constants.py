@@ -1,4 +1,4 @@
-"""The constants of exported code: rounded now if they are numbers, else computed at run time in wide numbers."""
+"""The constants of exported code: rounded at export if they are numbers, else computed at run time to 448 bits."""
 
 import textwrap
 from collections.abc import Callable
@@ -45,7 +45,7 @@ def literal(value: Any) -> str:
 
 
 class Constants(Arithmetic):
-    """Collects the `lines` that define the constants. `code` gives an expression in wide numbers."""
+    """Collects the `lines` that define the constants. `code` prints an expression in the 448-bit type `_Wide`."""
 
     def __init__(self, names: Names, parameters: dict[str, str]) -> None:
         self.lines: list[str] = []

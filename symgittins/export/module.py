@@ -36,7 +36,10 @@ _ACCURACY = (
 
 @dataclass(frozen=True)
 class Blueprint:
-    """`conditions` are on the parameters and `domain` is on the variables. `about` starts the docstring."""
+    """What is needed to export a formula: the function `name`(`variables`) = `tree`.
+
+    `about` starts its docstring. `conditions` restrict the parameters, and `domain` the variables.
+    """
 
     name: str
     about: Sequence[str]

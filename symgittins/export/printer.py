@@ -1,4 +1,4 @@
-"""Arithmetic as Python text, and names that cannot clash."""
+"""Print sums, products and powers as Python source, and choose identifiers that cannot clash."""
 
 import builtins
 import keyword

@@ -1,21 +1,25 @@
-"""An assumption in words."""
+"""What a formula assumes of its symbols: SymPy relations, and conditions that can be stated only in words."""
 
 from collections.abc import Iterable
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import sympy as sp
 from sympy.core.symbol import Str
 from sympy.logic.boolalg import Boolean
+from sympy.printing.printer import Printer
 
 
 class Unverified(sp.Basic):
-    """What is assumed of some symbols, but can be tested only once they have values. Exported code cannot test it."""
+    """A condition in words, such as "the index is finite". It is tested once its symbols have values.
+
+    Exported code cannot test it, so a formula that has one cannot be exported with symbols.
+    """
 
     @staticmethod
     def of(words: str, symbols: Iterable[sp.Symbol]) -> "Unverified":
         return Unverified(Str(words), *sorted(symbols, key=str))
 
-    def _sympystr(self, printer: Any) -> str:
+    def _sympystr(self, printer: Printer) -> str:
         return str(self.args[0].name)
 
 

@@ -1,4 +1,7 @@
-"""Named quantities: what a formula lists under 'where'."""
+"""Named subexpressions, such as Φ(q) or c(x), which a formula lists under 'where'.
+
+A `Definition` gives a name to a body, and a `Use` stands for it in an expression. `inline` removes the names.
+"""
 
 from __future__ import annotations
 
@@ -9,11 +12,13 @@ from typing import Any
 
 import sympy as sp
 from sympy.core.symbol import Str
+from sympy.printing.printer import Printer
 
 from symgittins.expressions.indexed_sums import Over
 from symgittins.expressions.special import Special, latex_call
 from symgittins.expressions.substitution import integral, substitute
 from symgittins.expressions.symbols import X
+from symgittins.numerics.ball import Ball
 
 _LATEX_NAMES = {"Wbar": r"\overline{W}", "Zscript": r"\mathcal{Z}", "phi": r"\varphi"}
 
@@ -32,12 +37,12 @@ class Definition:
     parameters: tuple[sp.Symbol, ...]
     body: sp.Expr
     indexed: bool = False
-    tag: Any = None
+    tag: sp.Basic | None = None
     primes: int = 0
     note: tuple[Any, ...] = ()
-    stable: Any = field(default=None, compare=False)
+    stable: sp.Expr | None = field(default=None, compare=False)
 
-    def __call__(self, *arguments: Any) -> sp.Expr:
+    def __call__(self, *arguments: sp.Expr | int) -> sp.Expr:
         return Use(_Handle(self), *map(sp.S, arguments), *self.captured)
 
     def __hash__(self) -> int:
@@ -80,12 +85,12 @@ class _Handle(sp.Atom):
     def free_symbols(self) -> set[sp.Symbol]:
         return set(self.definition.free_symbols)
 
-    def _sympystr(self, printer: Any) -> str:
+    def _sympystr(self, printer: Printer) -> str:
         return self.definition.name + "'" * self.definition.primes
 
 
 class Use(sp.Expr):
-    """A Definition with its arguments."""
+    """A Definition applied to arguments, as a SymPy expression. `unfold` gives the body at those arguments."""
 
     is_commutative = True
     is_number = False
@@ -111,47 +116,58 @@ class Use(sp.Expr):
     def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
         return inline(self).diff(symbol)
 
-    def _name(self, printer: Any) -> str:
+    def _name(self, printer: Printer) -> str:
         return str(getattr(printer, "names", {}).get(self.definition, self.definition.name))
 
-    def _tag(self, printer: Any) -> str:
+    def _tag(self, printer: Printer) -> str:
         tag = getattr(printer, "tidy", sp.S)(self.definition.tag)
         return f"({', '.join(map(printer._print, tag if isinstance(tag, sp.Tuple) else [tag]))})"
 
-    def _sympystr(self, printer: Any) -> str:
-        d, shown = self.definition, [printer._print(argument) for argument in self.arguments]
-        text = self._name(printer) + (f"_{shown.pop(0)}" if d.indexed else "") + "'" * d.primes
-        text += "" if d.tag is None else f"^{self._tag(printer)}"
+    def _sympystr(self, printer: Printer) -> str:
+        d = self.definition
+        shown = [printer._print(argument) for argument in self.arguments]
+        text = self._name(printer)
+        if d.indexed:
+            text += f"_{shown.pop(0)}"
+        text += "'" * d.primes
+        if d.tag is not None:
+            text += f"^{self._tag(printer)}"
         return f"{text}({', '.join(shown)})" if shown else text
 
-    def _latex(self, printer: Any, exp: str | None = None) -> str:
-        d, name = self.definition, self._name(printer)
+    def _latex(self, printer: Printer, exp: str | None = None) -> str:
+        d = self.definition
+        name = self._name(printer)
+        arguments = self.arguments
         text = _LATEX_NAMES.get(name) or sp.latex(sp.Symbol(name))
-        text = rf"\operatorname{{{text}}}" if text.isalpha() and len(text) > 1 else text
-        text = f"{{{text}}}" if "_" in text and d.indexed else text
-        text += f"_{{{printer._print(self.arguments[0])}}}" if d.indexed else ""
+        if text.isalpha() and len(text) > 1:
+            text = rf"\operatorname{{{text}}}"
+        if d.indexed:
+            if "_" in text:
+                text = f"{{{text}}}"
+            text += f"_{{{printer._print(arguments[0])}}}"
+            arguments = arguments[1:]
         raised = ("" if d.tag is None else self._tag(printer)) + r"\prime" * d.primes
-        return latex_call(f"{text}^{{{raised}}}" if raised else text, printer, self.arguments[d.indexed :], exp)
+        return latex_call(f"{text}^{{{raised}}}" if raised else text, printer, arguments, exp)
 
 
 class Alias(Special):
     """Alias(text, latex, value): a value that prints as its name. Roots keep their names in plain SymPy this way."""
 
     @staticmethod
-    def enclose(*arguments: Any) -> Any:
+    def enclose(*arguments: Any) -> Ball:
         return arguments[2]
 
     def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
         return self.args[2].diff(symbol)
 
-    def _sympystr(self, printer: Any) -> str:
+    def _sympystr(self, printer: Printer) -> str:
         return str(self.args[0].name)
 
-    def _latex(self, printer: Any, exp: str | None = None) -> str:
+    def _latex(self, printer: Printer, exp: str | None = None) -> str:
         return latex_call(self.args[1].name, printer, (), exp)
 
 
-def inline(expr: sp.Expr, done: dict[Any, Any] | None = None) -> sp.Expr:
+def inline(expr: sp.Expr, done: dict[sp.Basic, sp.Basic] | None = None) -> sp.Expr:
     """The expression with every name replaced by its meaning and every indexed sum written out."""
     done = {} if done is None else done
     if expr.args and expr not in done:
@@ -170,7 +186,7 @@ def inline(expr: sp.Expr, done: dict[Any, Any] | None = None) -> sp.Expr:
     return done.get(expr, expr)
 
 
-def walk(expr: sp.Basic, seen: set[Any] | None = None, stable: bool = False) -> Iterator[sp.Basic]:
+def walk(expr: sp.Basic, seen: set[sp.Basic] | None = None, stable: bool = False) -> Iterator[sp.Basic]:
     """Every distinct part of an expression and of the definitions it uses, breadth first."""
     seen = set() if seen is None else seen
     waiting = [expr]

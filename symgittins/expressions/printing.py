@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import string
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
 import sympy as sp
 from sympy.printing.latex import LatexPrinter
+from sympy.printing.printer import Printer
 from sympy.printing.str import StrPrinter
 
 from symgittins.expressions.definitions import Definition, Use
@@ -21,18 +22,18 @@ from symgittins.expressions.transforms import Remembered
 
 
 class _Text(StrPrinter):
-    names: dict[Any, str]
+    names: dict[Definition | str, str]
     tidy = staticmethod(lambda expr: _shown(expr))
 
     def _print_Dummy(self, symbol: sp.Dummy) -> str:
         return self.names.get(symbol.name, str(symbol.name))
 
-    def _print_Relational(self, relation: Any) -> str:
+    def _print_Relational(self, relation: sp.Rel) -> str:
         return f"{self._print(relation.lhs)} {relation.rel_op.replace('==', '=')} {self._print(relation.rhs)}"
 
 
 class _Latex(LatexPrinter):
-    names: dict[Any, str]
+    names: dict[Definition | str, str]
     tidy = staticmethod(_Text.tidy)
 
     def _print_Dummy(self, symbol: sp.Dummy) -> str:
@@ -68,7 +69,7 @@ def _term_rank(term: sp.Expr) -> tuple[Any, ...]:
     return *late, not _varies(term), term.is_Number, len(text), text
 
 
-def _shown(expr: Any) -> Any:
+def _shown(expr: sp.Basic) -> sp.Basic:
     """The expression with nameless definitions in place, and its terms and factors in reading order."""
     if isinstance(expr, Use) and not expr.definition.name:
         return _shown(expr.unfold())
@@ -83,21 +84,23 @@ def _shown(expr: Any) -> Any:
         return sp.Add._from_args(sorted(parts, key=_term_rank))
     if expr.is_Mul:
         roots = [part for part in parts if part.is_Pow and part.exp == sp.S.Half]
-        if roots[1:]:
+        if len(roots) > 1:
             parts = [p for p in parts if p not in roots] + [sp.sqrt(sp.Mul(*(r.base for r in roots)), evaluate=False)]
         number = sp.Mul(*(part for part in parts if part.is_Number))
-        parts = [number][: number != 1] + sorted((part for part in parts if not part.is_Number), key=_factor_rank)
-        return sp.Mul._from_args(parts)
+        factors = sorted((part for part in parts if not part.is_Number), key=_factor_rank)
+        if number != 1:
+            factors.insert(0, number)
+        return sp.Mul._from_args(factors)
     if isinstance(expr, sp.Integral) and len(parts) == 2:
         return integral(parts[0], *parts[1])
     if isinstance(expr, sp.Rel) and _varies(expr.rhs) and not _varies(expr.lhs):
-        return expr.reversed.func(*parts[::-1], evaluate=False)
+        return expr.reversed.func(*reversed(parts), evaluate=False)
     unevaluated = isinstance(expr, sp.Piecewise | sp.Rel | sp.Pow | sp.exp | sp.Max | sp.Min)
     return expr.func(*parts, evaluate=False) if unevaluated else expr.func(*parts)
 
 
 class Statement:
-    """left = right, where ...: every name that it uses is explained once, in order of first use."""
+    """The equation left = right, with a 'where' list that explains each name once, in order of first use."""
 
     def __init__(self, left: sp.Expr, right: sp.Expr) -> None:
         self.left, self.right = _shown(left), _shown(right)
@@ -105,30 +108,36 @@ class Statement:
         self.functions: dict[type[Special], None] = {}
         dummies: set[str] = set()
         waiting = [self.right]
-        for part in (part for whole in waiting for part in sp.preorder_traversal(whole)):
-            if isinstance(part, Use) and part.definition not in self.entries:
-                d = part.definition
-                self.entries[d] = [_shown(e) for e in (d.note[1:] if d.note else [d.body])]
-                waiting += [*self.entries[d], *d.parameters]
-            elif isinstance(part, Special) and part.glossary:
-                self.functions[type(part)] = None
-            elif part.is_Dummy:
-                dummies.add(part.name)
+        for whole in waiting:  # the list grows as definitions are met
+            for part in sp.preorder_traversal(whole):
+                if isinstance(part, Use) and part.definition not in self.entries:
+                    d = part.definition
+                    self.entries[d] = [_shown(e) for e in (d.note[1:] if d.note else [d.body])]
+                    waiting += [*self.entries[d], *d.parameters]
+                elif isinstance(part, Special) and part.glossary:
+                    self.functions[type(part)] = None
+                elif part.is_Dummy:
+                    dummies.add(part.name)
         self.names = self._distinct_names(dummies)
 
-    def _distinct_names(self, dummies: set[str]) -> dict[Any, str]:
+    def _distinct_names(self, dummies: set[str]) -> dict[Definition | str, str]:
         """Rename whatever would be mistaken for one of the user's symbols, or for another definition."""
         symbols = {s.name for s in self.right.free_symbols - set(getattr(self.left, "arguments", ()))}
-        names: dict[Any, str] = {name: unused(name, symbols | dummies) for name in dummies & symbols}
-        taken: dict[Any, set[str]] = {}
+        names: dict[Definition | str, str] = {name: unused(name, symbols | dummies) for name in dummies & symbols}
+        taken: dict[tuple[sp.Basic | None, int, int], set[str]] = {}
         for d in self.entries:
             alike = taken.setdefault((d.tag, d.primes, len(d.parameters)), set(symbols))
             names[d] = unused(d.name, alike)
             alike.add(names[d])
         return names
 
-    def _where(self, printer: Any, words: Any, spelling: int) -> Iterator[tuple[str, Any]]:
-        """Pairs (left side, expression), or (sentence, None)."""
+    def _where(
+        self, printer: Printer, words: Callable[[str], str], spelling: int
+    ) -> Iterator[tuple[str, sp.Expr | None]]:
+        """Pairs (left side, expression), or (sentence, None).
+
+        `words` typesets the prose of a sentence. `spelling` picks the glossary's text (0) or its LaTeX (1).
+        """
         for d, parts in self.entries.items():
             head = printer.doprint(d(*d.parameters))
             if not d.note:
@@ -143,7 +152,7 @@ class Statement:
         printer = _Text({"order": "none"})
         printer.names = self.names
 
-        def equation(left: str, right: Any) -> list[str]:
+        def equation(left: str, right: sp.Expr | None) -> list[str]:
             if not isinstance(right, sp.Piecewise):
                 return [left if right is None else f"{left} = {printer.doprint(right)}"]
             return [

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import sympy as sp
 
+from symgittins.expressions.assumptions import Condition
 
-def substitute(expr: sp.Expr, values: dict[Any, Any]) -> sp.Expr:
+
+def substitute(expr: sp.Expr, values: dict[sp.Basic, sp.Basic]) -> sp.Expr:
     """Replace free symbols, renaming any bound variable that is in the way."""
     if not expr.args:
         return values.get(expr, expr)
@@ -23,17 +23,21 @@ def substitute(expr: sp.Expr, values: dict[Any, Any]) -> sp.Expr:
     return expr if all(new is old for new, old in zip(parts, expr.args, strict=True)) else expr.func(*parts)
 
 
-def integral(integrand: sp.Expr, variable: sp.Symbol, low: Any, high: Any) -> sp.Expr:
+def integral(integrand: sp.Expr, variable: sp.Symbol, low: sp.Expr | int, high: sp.Expr | int) -> sp.Expr:
     """The Integral exactly as given: SymPy's constructor would fold the pieces of the integrand, and merge nests."""
     result = sp.Expr.__new__(sp.Integral, integrand, sp.Tuple(variable, low, high))
     result.is_commutative = True
     return result
 
 
-def cases(*branches: tuple[sp.Expr, Any]) -> sp.Expr:
-    """Piecewise, left as it is written."""
-    kept: list[tuple[sp.Expr, Any]] = []
+def cases(*branches: tuple[sp.Expr, Condition]) -> sp.Expr:
+    """A Piecewise of (value, condition) pairs in the order given, with nested ones flattened and nothing simplified."""
+    kept: list[tuple[sp.Expr, Condition]] = []
     for value, where in branches:
         inner = value.args if isinstance(value, sp.Piecewise) else [(value, True)]
-        kept += [(part, both) for part, condition in inner if (both := sp.And(where, condition)) is not sp.false]
-    return kept[0][0] if kept[0][1] is sp.true else sp.Piecewise(*kept, evaluate=False)
+        for part, condition in inner:
+            both = sp.And(where, condition)
+            if both is not sp.false:
+                kept.append((part, both))
+    first_value, first_condition = kept[0]
+    return first_value if first_condition is sp.true else sp.Piecewise(*kept, evaluate=False)

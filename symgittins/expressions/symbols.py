@@ -15,7 +15,7 @@ NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,63}")
 
 
 def bound(name: str) -> Dummy:
-    """The bound variable of this name. It is the same in every process, and never equals a user's symbol."""
+    """The bound variable of this name. It is the same in every run of Python, and never equals a user's symbol."""
     return Dummy(name, dummy_index=zlib.crc32(name.encode()))
 
 
@@ -44,7 +44,11 @@ def python_name(name: str) -> str:
 def unused(name: str, taken: Iterable[str]) -> str:
     """`name`, or the first of name1, name2, ... that is free."""
     taken = set(taken)
-    return next(candidate for k in range(len(taken) + 1) if (candidate := f"{name}{k or ''}") not in taken)
+    candidate, number = name, 0
+    while candidate in taken:
+        number += 1
+        candidate = f"{name}{number}"
+    return candidate
 
 
 def variable(name: str, parameters: Iterable[Symbol]) -> Symbol:

@@ -1,4 +1,4 @@
-"""The collocation solver on arrays of floats."""
+"""The Riccati equation of a diffusion, solved by collocation on arrays of floats."""
 
 from collections.abc import Callable
 from typing import Any

@@ -1,4 +1,4 @@
-"""Wide numbers, for the constants of a formula whose parameters are given at run time."""
+"""448-bit complex arithmetic on Python integers, for the constants of a formula whose parameters come at run time."""
 
 from __future__ import annotations
 
