@@ -1,10 +1,11 @@
-"""Section 2 for several arms: Theorem 2.1, Remark 2.3, and the passage times from which values are computed."""
+"""Section 2: the Gittins policy is optimal (Theorem 2.1), and the index of a running reward (Remark 2.3).
 
-from symgittins.verify.catalogue.models import BOUNDED, OU, POSITIVE, RBOUNDED, RSNLP, SNLP
+The passage times, from which the value of a policy is computed, are tested here too. In `occupation`, the bound
+-10^10 stands for -∞.
+"""
+
+from symgittins.verify.catalogue.models import BOUNDED, OU, RBOUNDED, RSNLP, SNLP, UPWARD
 from symgittins.verify.identity import Identity
-
-_EVERYWHERE = "-10^10"
-_GENERATOR = "against the generator equation, solved numerically"
 
 IDENTITIES = (
     Identity(
@@ -12,32 +13,31 @@ IDENTITIES = (
         "Theorem 2.1",
         "Max(gittins_value(seed), myopic_value(seed), continuous_value(seed))",
         "gittins_value(seed)",
-        (None,),
+        check_on=(None,),
         digits=8,
-        points=3,
         how="on the random bandit of each seed, no other policy's exact value exceeds the Gittins value",
     ),
     Identity(
         "remark-2.3",
         "Remark 2.3: the index of a running reward",
         "RunningIndex(sigmoid, q, lambda, x)",
-        f"occupation(sigmoid(x), q, lambda, x, x, {_EVERYWHERE})/occupation(1, q, lambda, x, x, {_EVERYWHERE})",
-        (SNLP, RSNLP, OU),
+        "occupation(sigmoid(x), q, lambda, x, x, -10^10)/occupation(1, q, lambda, x, x, -10^10)",
+        check_on=(SNLP, RSNLP, OU),
         digits=8,
         points=1,
         spread=0.3,
-        how=_GENERATOR,
+        how="against the generator equation, solved numerically",
     ),
     Identity(
         "passage-time",
         "The discounted time of first passage below a level, at a decision time",
         "passage(q, lambda, x, z)",
-        f"1 - q*occupation(1, q, lambda, x, z, {_EVERYWHERE})",
-        (SNLP, BOUNDED, POSITIVE[0], RSNLP, RBOUNDED, OU),
+        "1 - q*occupation(1, q, lambda, x, z, -10^10)",
+        check_on=(SNLP, BOUNDED, UPWARD, RSNLP, RBOUNDED, OU),
         where=("z < x",),
         digits=7,
         points=1,
         spread=0.2,
-        how=_GENERATOR,
+        how="against the generator equation, solved numerically",
     ),
 )

@@ -1,10 +1,28 @@
-"""The models on which the results are tried."""
+"""The processes on which the entries of the catalogue are tested.
 
-SYMBOLIC = ("BM(sigma)", "SNLP(mu, sigma, ell, r)")
-BM, SNLP, BOUNDED = "BM(3/2)", "SNLP(1, 1, 6, 2)", "SNLP(4, 0, 3, 2)"
+Proofs use families with symbolic parameters. Comparisons at points use numbers, chosen to cover bounded and unbounded
+variation, jumps either way, complex roots of ψ = q, and reflection.
+"""
+
+SYMBOLIC_BM = "BM(sigma)"
+SYMBOLIC = (SYMBOLIC_BM, "SNLP(mu, sigma, ell, r)")
+
+# No upward jumps
+BM = "BM(3/2)"
+SNLP = "SNLP(1, 1, 6, 2)"
+BOUNDED = "SNLP(4, 0, 3, 2)"  # of bounded variation
 COMPLEX_ROOTS = "JumpDiffusion(2, 1, down=[1, Erlang(3, 3)])"
 NEGATIVE = (BM, SNLP, BOUNDED, COMPLEX_ROOTS)
-POSITIVE = ("JumpDiffusion(-1, 1, up=[6, Exp(2)])", "JumpDiffusion(-2, 0, up=[1, Erlang(3, 3)])")
-RBM, RSNLP, RBOUNDED = "RBM(-1, 3/2)", "RSNLP(-1, 1, 1, 6, 2)", "RSNLP(-1, 4, 0, 3, 2)"
+
+# No downward jumps
+UPWARD = "JumpDiffusion(-1, 1, up=[6, Exp(2)])"
+UPWARD_BOUNDED = "JumpDiffusion(-2, 0, up=[1, Erlang(3, 3)])"
+POSITIVE = (UPWARD, UPWARD_BOUNDED)
+
+# Reflected from below at -1
+RBM = "RBM(-1, 3/2)"
+RSNLP = "RSNLP(-1, 1, 1, 6, 2)"
+RBOUNDED = "RSNLP(-1, 4, 0, 3, 2)"
 REFLECTED = (RBM, RSNLP, RBOUNDED)
+
 OU = "OU(1)"

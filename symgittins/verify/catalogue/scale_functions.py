@@ -1,6 +1,6 @@
-"""The scale functions: their defining transform and their limits."""
+"""The scale functions of Section 4.3 and Appendix B.1: the Laplace transform of W, its limits at ∞, and Z(x, θ)."""
 
-from symgittins.verify.catalogue.models import NEGATIVE, SYMBOLIC
+from symgittins.verify.catalogue.models import NEGATIVE, SYMBOLIC, SYMBOLIC_BM
 from symgittins.verify.identity import Identity, Limit
 
 IDENTITIES = (
@@ -9,8 +9,8 @@ IDENTITIES = (
         "Section 4.3, the definition of W",
         "Integral(exp(-s*x)*W(q, x), (x, 0, oo))",
         "1/(psi(s) - q)",
-        NEGATIVE,
-        SYMBOLIC,
+        check_on=NEGATIVE,
+        prove_on=SYMBOLIC,
         where=("s > Phi(q)",),
         points=1,
     ),
@@ -19,8 +19,8 @@ IDENTITIES = (
         "Appendix B.1, the first limit of W",
         "W(q, y + x)/W(q, y)",
         "exp(Phi(q)*x)",
-        NEGATIVE,
-        SYMBOLIC[:1],
+        check_on=NEGATIVE,
+        prove_on=(SYMBOLIC_BM,),
         limit=Limit("y", "oo"),
     ),
     Identity(
@@ -28,8 +28,8 @@ IDENTITIES = (
         "Appendix B.1, the second limit of W",
         "W(q, y)/Z(q, y)",
         "Phi(q)/q",
-        NEGATIVE,
-        SYMBOLIC[:1],
+        check_on=NEGATIVE,
+        prove_on=(SYMBOLIC_BM,),
         limit=Limit("y", "oo"),
     ),
     Identity(
@@ -37,7 +37,7 @@ IDENTITIES = (
         "Section 4.3, the definition of Z(x, Φ(q))",
         "Z(q + lambda, x, Phi(q))",
         "exp(Phi(q)*x)*(1 + lambda*Integral(exp(-Phi(q)*z)*W(q + lambda, z), (z, 0, x)))",
-        NEGATIVE,
+        check_on=NEGATIVE,
         points=1,
         how="the closed form against quadrature",
     ),

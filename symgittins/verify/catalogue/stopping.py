@@ -1,9 +1,10 @@
-"""Proposition 2.1 and Theorem 4.1, by routes with no scale or Green function in them."""
+"""The index as an optimal stopping problem: Proposition 2.1 and Theorem 4.1.
 
-from symgittins.verify.catalogue.models import BM, BOUNDED, OU, POSITIVE, RBM, RSNLP, SNLP, SYMBOLIC
+The derived index is compared with routes in floats that use no scale function or Green function.
+"""
+
+from symgittins.verify.catalogue.models import BM, BOUNDED, OU, RBM, RSNLP, SNLP, SYMBOLIC, UPWARD, UPWARD_BOUNDED
 from symgittins.verify.identity import Identity, Limit
-
-_FIVE = (BM, RBM, OU, SNLP, RSNLP)
 
 IDENTITIES = (
     Identity(
@@ -11,7 +12,7 @@ IDENTITIES = (
         "Proposition 2.1",
         "Index(sigmoid, q, lambda, x)",
         "by_search(sigmoid, q, lambda, x)",
-        _FIVE,
+        check_on=(BM, RBM, OU, SNLP, RSNLP),
         digits=4,
         points=1,
         spread=0.3,
@@ -22,7 +23,7 @@ IDENTITIES = (
         "Theorem 4.1",
         "Index(softplus, q, lambda, x)",
         "by_generator(softplus, q, lambda, x)",
-        (*_FIVE, BOUNDED, *POSITIVE),
+        check_on=(BM, RBM, OU, SNLP, RSNLP, BOUNDED, UPWARD, UPWARD_BOUNDED),
         digits=9,
         points=1,
         spread=0.3,
@@ -33,8 +34,8 @@ IDENTITIES = (
         "After Theorem 4.1: as λ → 0 the index tends to the reward",
         "Index(identity, q, lambda, x)",
         "x",
-        _FIVE,
-        SYMBOLIC,
-        limit=Limit("lambda", "0", dict.fromkeys(_FIVE, 1)),
+        check_on=(BM, RBM, OU, SNLP, RSNLP),
+        prove_on=SYMBOLIC,
+        limit=Limit("lambda", "0", orders={BM: 1, RBM: 1, OU: 1, SNLP: 1, RSNLP: 1}),
     ),
 )
