@@ -1,4 +1,8 @@
-"""The assumptions of an identity, and seeded points that satisfy them."""
+"""The assumptions of an identity, and seeded random points that satisfy them.
+
+Symbols are positive unless a stated bound shows that this is not meant. Points are found by drawing and repairing,
+so conditions that leave only a thin region may be reported as having no point.
+"""
 
 import random
 from collections.abc import Callable, Iterable, Iterator
@@ -6,7 +10,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
-from typing import Any
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -14,15 +18,16 @@ from symgittins.errors import InputError
 from symgittins.evaluation.evaluator import Evaluator
 from symgittins.evaluation.kinks import linear_zero
 from symgittins.evaluation.signs import sign
+from symgittins.expressions.assumptions import Condition
 from symgittins.numerics.ball import Ball, Inexact, Undefined, to_fraction
 from symgittins.numerics.certified.root_isolation import sign_changes
 from symgittins.numerics.precision import mp, precision
-from symgittins.verify.language import Call
+from symgittins.verify.calls import Call
 
 Point = dict[sp.Symbol, Fraction]
 
 
-def _bounds(condition: Any) -> Iterator[tuple[sp.Symbol, int, sp.Expr]]:
+def _bounds(condition: Condition) -> Iterator[tuple[sp.Symbol, int, sp.Expr]]:
     """(symbol, 1, e) if the condition says symbol > e, and (symbol, -1, e) if it says symbol < e."""
     if isinstance(condition, sp.Gt | sp.Ge | sp.Lt | sp.Le):
         for symbol, way, other in ((condition.gts, 1, condition.lts), (condition.lts, -1, condition.gts)):
@@ -30,57 +35,94 @@ def _bounds(condition: Any) -> Iterator[tuple[sp.Symbol, int, sp.Expr]]:
                 yield symbol, way, other
 
 
+def _is_at_most_zero(symbol: sp.Symbol, relations: list[Condition]) -> bool:
+    """Whether one of the relations bounds the symbol above by something that is not positive."""
+    for relation in relations:
+        for bounded, way, bound in _bounds(relation):
+            if bounded == symbol and way < 0 and sign(bound) in (-1, 0):
+                return True
+    return False
+
+
+def _lifts_positivity(
+    relation: Condition, way: int, bound: sp.Expr, signed: set[sp.Symbol], relations: list[Condition]
+) -> bool:
+    """Whether this bound on a symbol contradicts its positivity (a < 0), or would be idle under it (x > -1)."""
+    bound_sign = sign(bound.replace(lambda part: isinstance(part, Call), lambda _: sp.Dummy()))
+    if bound_sign == -1:
+        return True
+    if bound_sign == 0 and (way < 0 or isinstance(relation, sp.Ge | sp.Le)):
+        return True
+    if way > 0:  # x > y, where y may be negative
+        return bool(bound.free_symbols & signed) and not sp.S(relation).has(sp.Abs)
+    return bound.is_Symbol and _is_at_most_zero(bound, relations)  # x < y, where y < 0
+
+
 @dataclass(frozen=True)
 class Assumptions:
-    """`conditions` hold, among them that each of `symbols` is positive unless it is `signed`."""
+    """All that is assumed of the symbols of an identity.
+
+    Attributes:
+        symbols: The symbols, by name. A point gives their values in this order.
+        signed: Those that are not assumed positive.
+        conditions: Everything that holds, the positivity of the other symbols included.
+    """
 
     symbols: tuple[sp.Symbol, ...]
     signed: frozenset[sp.Symbol]
-    conditions: tuple[Any, ...]
+    conditions: tuple[Condition, ...]
 
     @staticmethod
-    def of(symbols: Iterable[sp.Symbol], stated: list[Any], implied: list[Any]) -> "Assumptions":
-        """A bound lifts a symbol's positivity if it contradicts it (a < 0) or would be idle under it (x > -1)."""
-        signed = {condition for condition in stated if condition.is_Symbol}
-        relations = [condition for condition in stated if not condition.is_Symbol]
-        for _ in relations:
-            for condition in relations:
-                for symbol, way, bound in _bounds(condition):
-                    found = sign(bound.replace(lambda e: isinstance(e, Call), lambda _: sp.Dummy()))
-                    at_zero = found == 0 and (way < 0 or isinstance(condition, sp.Ge | sp.Le))
-                    if (
-                        found == -1
-                        or at_zero
-                        or (bound.free_symbols & signed and way > 0 and not condition.has(sp.Abs))
-                        or (
-                            bound.is_Symbol
-                            and way < 0
-                            and any(
-                                s == bound and w < 0 and sign(e) in (-1, 0) for c in relations for s, w, e in _bounds(c)
-                            )
-                        )
-                    ):
+    def of(symbols: Iterable[sp.Symbol], stated: list[Condition], implied: list[Condition]) -> "Assumptions":
+        """Only `stated` conditions can make a symbol signed. A bare symbol among them says that it is real."""
+        signed = {condition for condition in stated if isinstance(condition, sp.Symbol)}
+        relations = [condition for condition in stated if not isinstance(condition, sp.Symbol)]
+        for _ in relations:  # once for each link of a chain such as x > y > a
+            for relation in relations:
+                for symbol, way, bound in _bounds(relation):
+                    if _lifts_positivity(relation, way, bound, signed, relations):
                         signed.add(symbol)
         ordered = tuple(sorted(symbols, key=str))
         positive = [symbol > 0 for symbol in ordered if symbol not in signed]
-        kept = [c for c in implied if not (isinstance(c, sp.Ge) and sp.Gt(*c.args) in positive)]
-        return Assumptions(ordered, frozenset(signed), tuple(dict.fromkeys([*positive, *relations, *kept])))
+        conditions = [*positive, *relations]
+        for condition in implied:
+            follows_from_positivity = isinstance(condition, sp.Ge) and sp.Gt(*condition.args) in positive
+            if not follows_from_positivity:
+                conditions.append(condition)
+        return Assumptions(ordered, frozenset(signed), tuple(dict.fromkeys(conditions)))
 
     def in_words(self) -> tuple[str, ...]:
+        """The conditions as text, and 'x real' for each symbol that has no bound."""
         bounded = {symbol for condition in self.conditions for symbol, _, _ in _bounds(condition)}
-        return (*map(str, self.conditions), *(f"{symbol} real" for symbol in self.symbols if symbol not in bounded))
+        words = [str(condition) for condition in self.conditions]
+        words += [f"{symbol} real" for symbol in self.symbols if symbol not in bounded]
+        return tuple(words)
+
+
+class _Rule(NamedTuple):
+    """A condition, with its truth and its `_bounds` compiled as functions of the point."""
+
+    condition: Condition
+    holds: Evaluator
+    bounds: list[tuple[sp.Symbol, int, Evaluator]]
 
 
 class Sampler:
-    """Draws short decimals, log-uniform over `spread` orders of magnitude, and moves them inside their bounds."""
+    """Seeded points that satisfy some assumptions.
 
-    def __init__(self, assumptions: Assumptions, realize: Callable[[Any], Any], seed: int) -> None:
-        self._assumptions, self._random = assumptions, random.Random(seed)
-        self.symbols = symbols = assumptions.symbols
-        self._rules = [
-            (Evaluator(realize(c), symbols), [(s, way, Evaluator(realize(e), symbols)) for s, way, e in _bounds(c)], c)
-            for c in assumptions.conditions
-        ]
+    Each value is a short decimal, drawn log-uniformly around 1. A value that breaks a bound is moved just past it.
+    `realize` replaces the functions of the process in a condition such as s > Phi(q).
+    """
+
+    def __init__(self, assumptions: Assumptions, realize: Callable[[sp.Basic], sp.Basic], seed: int) -> None:
+        self.symbols = assumptions.symbols
+        self._assumptions = assumptions
+        self._random = random.Random(seed)
+        self._rules: list[_Rule] = []
+        for condition in assumptions.conditions:
+            holds = Evaluator(realize(condition), self.symbols)
+            bounds = [(symbol, way, Evaluator(realize(e), self.symbols)) for symbol, way, e in _bounds(condition)]
+            self._rules.append(_Rule(condition, holds, bounds))
 
     def _size(self, spread: float) -> Fraction:
         return Fraction(f"{10 ** self._random.uniform(-spread, spread):.3g}")
@@ -88,7 +130,7 @@ class Sampler:
     def _repair(self, point: Point, spread: float, on_edge: bool) -> bool:
         """Whether the point is good. If not, one symbol is moved past the bound that it breaks."""
         balls = [Ball.of(value) for value in point.values()]
-        for holds, bounds, condition in self._rules:
+        for condition, holds, bounds in self._rules:
             closed = on_edge and isinstance(condition, sp.Ge | sp.Le)
             if holds(*balls) and not closed:
                 continue
@@ -103,53 +145,77 @@ class Sampler:
                 point[symbol] = edge.exact
             else:
                 step = self._size(spread) / self._random.choice([1, 1, 10, 1000])
-                step *= 1 if edge.may_be_zero or self._random.random() < 0.5 else abs(to_fraction(edge.mid))
+                if not edge.may_be_zero and self._random.random() >= 0.5:
+                    step *= abs(to_fraction(edge.mid))
                 point[symbol] = Fraction(f"{float(to_fraction(edge.mid) + way * step):.6g}")
             return False
         return True
 
     def _fresh(self, spread: float) -> Point:
-        signed = self._assumptions.signed
-        return {
-            s: self._size(spread) * (self._random.choice((1, -1)) if s in signed else 1)
-            for s in self._assumptions.symbols
-        }
+        point = {}
+        for symbol in self.symbols:
+            point[symbol] = self._size(spread)
+            if symbol in self._assumptions.signed:
+                point[symbol] *= self._random.choice((1, -1))
+        return point
 
     def draw(self, spread: float, on_edge: bool = False) -> Point:
-        """With `on_edge`, the first closed bound is met exactly."""
+        """A point within about `spread` orders of magnitude of 1. With `on_edge`, the first closed bound is met."""
         with precision(80):
             for attempt in range(300):
-                point = self._fresh(spread + attempt // 100 * 2)
+                widening = 2 * (attempt // 100)
+                point = self._fresh(spread + widening)
                 try:
-                    if any(self._repair(point, spread, on_edge and not k and not attempt) for k in range(8)):
-                        return point
+                    for repairs in range(8):
+                        if self._repair(point, spread, on_edge and attempt == 0 and repairs == 0):
+                            return point
                 except (Inexact, Undefined, OverflowError):
                     continue
         raise InputError(f"no point was found at which {', '.join(self._assumptions.in_words())}. Check the conditions")
 
     def _zeros(self, switch: sp.Expr, symbol: sp.Symbol, start: Point) -> list[Ball]:
+        """The zeros of the switch in one symbol, with the others as at `start`. Costly ones are not searched."""
         balls = {s: Ball.of(value) for s, value in start.items()}
         if (zero := linear_zero(switch, symbol)) is not None:
             return [Evaluator(zero, self.symbols)(*balls.values()).as_real()]
         function = Evaluator(switch, self.symbols)
+        if function.costly:
+            return []
+
+        def along_symbol(t: Ball) -> Ball:
+            moved = balls | {symbol: t}
+            value: Ball = function(*moved.values())
+            return value
+
         low = -mp.inf if symbol in self._assumptions.signed else mp.zero
-        return [] if function.costly else sign_changes(lambda t: function(*(balls | {symbol: t}).values()), low, mp.inf)
+        return sign_changes(along_symbol, low, mp.inf)
+
+    def _values_around(self, switches: list[sp.Expr], symbol: sp.Symbol, start: Point, on_them: bool) -> list[Fraction]:
+        zeros = []
+        relevant = [switch for switch in switches if switch.has(symbol)]
+        for switch in relevant[:12]:
+            with suppress(Inexact, Undefined):
+                zeros += self._zeros(switch, symbol, start)
+        places = sorted({Fraction(f"{float(zero.mid):.12g}") for zero in zeros if abs(zero.size) < 900})
+        values = {(a + b) / 2 for a, b in pairwise(places)}
+        if places:
+            for outermost in (places[0], places[-1]):
+                values |= {outermost * Fraction(7, 8), outermost * Fraction(9, 8)}
+        if on_them:
+            values |= {zero.exact for zero in zeros if zero.exact is not None}
+        return sorted(values)
 
     def around(self, switches: list[sp.Expr], start: Point, on_them: bool) -> list[Point]:
-        """Points between and beside the zeros of the switches, wherever those lie, and with `on_them` at them too."""
+        """Points between and beside the zeros of the switches, and with `on_them` at the rational zeros too.
+
+        Each differs from `start` in one symbol.
+        """
         found = []
-        for symbol in self.symbols:
-            zeros = []
-            with precision(160):
-                for switch in [switch for switch in switches if switch.has(symbol)][:12]:
+        with precision(160):
+            for symbol in self.symbols:
+                for value in self._values_around(switches, symbol, start, on_them):
+                    point = start | {symbol: value}
                     with suppress(Inexact, Undefined):
-                        zeros += self._zeros(switch, symbol, start)
-                places = sorted({Fraction(f"{float(zero.mid):.12g}") for zero in zeros if abs(zero.size) < 900})
-                values = {(a + b) / 2 for a, b in pairwise(places)} | {
-                    p * Fraction(k, 8) for p in places[:1] + places[-1:] for k in (7, 9)
-                }
-                values |= {zero.exact for zero in zeros if on_them and zero.exact is not None}
-                for point in (start | {symbol: value} for value in sorted(values)):
-                    with suppress(Inexact, Undefined):
-                        found += [point] if self._repair(dict(point), 1, False) else []
+                        if self._repair(dict(point), 1, on_edge=False):
+                            found.append(point)
         return found

@@ -1,15 +1,27 @@
-"""An identity as data."""
+"""An identity as data: its two sides, its conditions, and the models and points on which it is to be tested."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TypeAlias
+
+from symgittins.expressions.assumptions import Condition
+from symgittins.formula import Formula
+from symgittins.models.process import Process
+from symgittins.parsing.exact import Scalar
+
+Model: TypeAlias = Process | str | None
+"""A process on which an identity is tested, or None if the identity needs none."""
 
 
 @dataclass(frozen=True)
 class Limit:
-    """The left side is taken as `variable` tends to `to`, which is "oo" or "0".
+    """Makes an identity say that its left side tends to its right side.
 
-    `orders` gives for each model the power of the variable (or of its inverse) at which the gap closes.
+    Attributes:
+        variable: The name of the symbol that moves.
+        to: Where it goes: "oo" or "0".
+        orders: For a model, by its text, the rate of convergence p that is claimed too. The gap between the sides
+            is of order variable**-p at ∞, and variable**p at 0.
     """
 
     variable: str
@@ -19,20 +31,32 @@ class Limit:
 
 @dataclass(frozen=True)
 class Identity:
-    """lhs = rhs, in the language of `check`, for positive symbols unless `where` says otherwise.
+    """The claim lhs = rhs, and how `judge` is to test it.
 
-    It is reduced exactly on the models in `prove_on`, and compared on those in `check_on` to `digits` at `points`
-    points each, which range over `spread` orders of magnitude either side of 1. `how` names the two routes.
-    `near` are further conditions on the points alone, which keep a slow comparison quick.
+    Attributes:
+        name: What it is selected by.
+        source: Its place in the paper.
+        lhs: The left side, in the language of `check`.
+        rhs: The right side.
+        check_on: The models on which the sides are compared at seeded points.
+        prove_on: The models on which the difference must reduce exactly to zero for the verdict 'proved'.
+        where: Conditions on the symbols, which are otherwise positive.
+        digits: To how many significant digits the sides must agree.
+        points: How many points are tried for each model. With 0, the number and the spread follow from the cost of
+            the sides, and points around their kinks and singularities are added.
+        spread: How many orders of magnitude the points may range either side of 1.
+        limit: If given, the left side is taken in this limit.
+        how: In words, the routes by which the two sides are computed.
+        near: Further conditions on the points, which keep a slow comparison quick. They are no part of the claim.
     """
 
     name: str
     source: str
-    lhs: Any
-    rhs: Any
-    check_on: tuple[Any, ...]
-    prove_on: tuple[Any, ...] = ()
-    where: tuple[Any, ...] = ()
+    lhs: Scalar | Formula
+    rhs: Scalar | Formula
+    check_on: tuple[Model, ...]
+    prove_on: tuple[Model, ...] = ()
+    where: tuple[str | Condition, ...] = ()
     digits: int = 30
     points: int = 3
     spread: float = 0.7

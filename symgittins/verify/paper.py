@@ -1,4 +1,4 @@
-"""Run the catalogue of the paper."""
+"""`verify_paper`: select entries from the catalogue of the paper's results by name, and judge them."""
 
 import difflib
 from collections.abc import Callable, Iterable
@@ -15,7 +15,7 @@ from symgittins.verify.catalogue import (
     stopping,
     wiener_hopf,
 )
-from symgittins.verify.crosschecks.functions import SECOND_ROUTES
+from symgittins.verify.crosschecks.functions import CROSSCHECKS
 from symgittins.verify.identity import Identity
 from symgittins.verify.judge import judge
 from symgittins.verify.verdict import Verdict
@@ -37,9 +37,10 @@ def select(names: Iterable[str]) -> list[str]:
     chosen = []
     for name in names:
         wanted = _spelling(str(name))
-        found = [
-            n for n in CATALOGUE if n.lower() == wanted or (wanted[-1:] == "*" and n.lower().startswith(wanted[:-1]))
-        ]
+        if wanted.endswith("*"):
+            found = [entry for entry in CATALOGUE if entry.lower().startswith(wanted.removesuffix("*"))]
+        else:
+            found = [entry for entry in CATALOGUE if entry.lower() == wanted]
         if not found:
             close = difflib.get_close_matches(wanted, CATALOGUE, 3)
             hint = f"Did you mean {' or '.join(close)}? " if close else ""
@@ -51,21 +52,37 @@ def select(names: Iterable[str]) -> list[str]:
 
 
 def _judge(name: str) -> Verdict:
-    return judge(CATALOGUE[name], SECOND_ROUTES)
+    return judge(CATALOGUE[name], CROSSCHECKS)
+
+
+def _cost(name: str) -> int:
+    """A rough rank of the time that an entry takes: 0, 1 or 2, by the integrals on its left side."""
+    return min(str(CATALOGUE[name].lhs).count("Integral"), 2)
 
 
 def verify_paper(
     *names: str, workers: int = 1, progress: Callable[[Verdict, int, int], None] | None = None
 ) -> list[Verdict]:
-    """Verdicts on the results of the paper with these names, or on all of them.
+    """Test the results of Noba, Pérez, Yamazaki and Zhang (arXiv:2603.03661), each as an identity of a catalogue.
 
-    More than one worker means processes. `progress` gets each verdict, how many are done, and how many there are.
+    'Proved' means reduced exactly to zero for the families that the verdict names. It is no proof for every Lévy
+    process. The whole catalogue takes about a minute; `symgittins verify --list` shows its entries.
 
-    >>> verify_paper("W-transform")[0].status
-    'proved'
+    Args:
+        *names: Entries, such as "prop-4.2" or "Proposition 4.2". A final * takes every entry that starts so:
+            "lemma-B.1*" is the lemma with the steps of its proof. No names means all entries.
+        workers: How many entries are judged at a time. With more than one, they run in separate processes.
+        progress: Called as each entry finishes, with its verdict, the number finished, and the number in all.
+
+    Returns:
+        A Verdict for each entry, in the order of the names.
+
+    >>> [(verdict.name, verdict.status) for verdict in verify_paper("W-transform", "green-OU")]
+    [('W-transform', 'proved'), ('green-OU', 'checked')]
     """
-    chosen, done = select(names), {}
-    slow_first = sorted(chosen, key=lambda name: -min(CATALOGUE[name].lhs.count("Integral"), 2))
+    chosen = select(names)
+    slow_first = sorted(chosen, key=_cost, reverse=True)
+    done: dict[str, Verdict] = {}
     for _, verdict in as_they_finish(_judge, [(name,) for name in slow_first], workers):
         done[verdict.name] = verdict
         if progress:

@@ -1,40 +1,49 @@
-"""What the functions of the language mean for a given process: the package's own derivations."""
+"""The table of the functions of a process that a claim may use: ψ, Φ, scale functions, indices and Green functions.
 
-from collections.abc import Callable, Mapping
+To add a function, add one `ProcessFunction` to `FUNCTIONS`. How it is read, printed, evaluated and proved follows from
+that record. The meanings here are the package's own derivations; `crosschecks.functions` has the independent ones.
+"""
+
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import sympy as sp
 
 from symgittins.errors import InputError
-from symgittins.expressions.definitions import Definition, inline, walk
+from symgittins.expressions.assumptions import Condition
+from symgittins.expressions.definitions import Definition
 from symgittins.expressions.substitution import cases, integral, substitute
 from symgittins.expressions.symbols import X
 from symgittins.expressions.transforms import AtInfinity
 from symgittins.fluctuation.diffusion_functions import diffusion_trees
 from symgittins.fluctuation.exponent_roots import psi
 from symgittins.fluctuation.laplace_exponent import levy_exponent, spectrally_negative, xi_values
-from symgittins.fluctuation.scale_functions import on_the_line, scale_functions
+from symgittins.fluctuation.scale_functions import ScaleFunctions, on_the_line, scale_functions
+from symgittins.gittins.measures.base import Measure
 from symgittins.gittins.passage_time import passage_time
 from symgittins.gittins.routes.selection import derive_measure
 from symgittins.models.arm import Arm
 from symgittins.models.laws.exponential import Continuous, Exp
 from symgittins.models.process import Process
-from symgittins.verify.language import Call, Slope
-
-Meaning = Callable[..., sp.Expr]
-"""From the process and the arguments to an expression."""
+from symgittins.models.reward import read_reward
+from symgittins.verify.calls import Call, ProcessFunction, as_lambda
 
 
-def _functions(process: Process, q: sp.Expr) -> Any:
-    if q.is_negative:
-        raise InputError(f"a scale function is taken at q = {q}, but q must not be negative")
-    return scale_functions(spectrally_negative(process.dynamics.free), q)
+def call(name: str, *arguments: sp.Expr) -> Call:
+    """The call of a function in the table."""
+    return FUNCTIONS[name](*arguments)
 
 
-def _scale(kind: str, process: Process, q: sp.Expr, x: sp.Expr, *extra: sp.Expr) -> sp.Expr:
-    return on_the_line(_functions(process, q), kind, x, *extra)
+# The Laplace exponent and its roots
+
+
+def _psi(process: Process, theta: sp.Expr) -> sp.Expr:
+    return psi(levy_exponent(process.dynamics.free))(theta)
+
+
+def _phi(process: Process, q: sp.Expr) -> sp.Expr:
+    return _scale_functions(process, q).Phi
 
 
 def _xi(process: Process, k: sp.Expr, q: sp.Expr) -> sp.Expr:
@@ -44,34 +53,97 @@ def _xi(process: Process, k: sp.Expr, q: sp.Expr) -> sp.Expr:
     return values[k - 1]
 
 
-def arm_of(process: Process, holding: Any, reward: sp.Expr = X) -> Arm:
-    """`holding` is a rate, ∞, or a Law."""
-    law = Continuous() if holding is sp.oo else Exp(holding) if isinstance(holding, sp.Expr) else holding
-    return Arm(process, reward, law)
+# Scale functions
 
 
-def of_measure(value: Callable[..., sp.Expr], arm: Arm, q: sp.Expr, x: sp.Expr) -> sp.Expr:
-    tree = cases(*((value(measure), where) for measure, where in derive_measure(arm, q).branches))
-    return Definition("", (X,), tree)(x)
+def _scale_functions(process: Process, q: sp.Expr) -> ScaleFunctions:
+    if q.is_negative:
+        raise InputError(f"a scale function is taken at q = {q}, but q must not be negative")
+    return scale_functions(spectrally_negative(process.dynamics.free), q)
 
 
-def _measure(part: str, process: Process, q: sp.Expr, rate: sp.Expr, x: sp.Expr, *argument: sp.Expr) -> sp.Expr:
+def _scale(kind: str, process: Process, q: sp.Expr, x: sp.Expr, *theta: sp.Expr) -> sp.Expr:
+    """W, dW, Wbar or Z at x. At x = ∞ it is the limit."""
+    functions = _scale_functions(process, q)
+    if x is sp.oo:
+        t = sp.Dummy("t")
+        return AtInfinity(sp.Lambda(t, on_the_line(functions, kind, t, *theta)))
+    return on_the_line(functions, kind, x, *theta)
+
+
+def _z_script(process: Process, q: sp.Expr, rate: sp.Expr, x: sp.Expr, a: sp.Expr) -> sp.Expr:
+    return on_the_line(_scale_functions(process, q), "Zscript", x, rate, a)
+
+
+def _q_not_negative(q: sp.Expr, *others: sp.Expr) -> list[Condition]:
+    return [q >= 0]
+
+
+def _z_script_conditions(q: sp.Expr, rate: sp.Expr, x: sp.Expr, a: sp.Expr) -> list[Condition]:
+    return [q >= 0, a <= 0]
+
+
+def _w_bar_from_w(q: sp.Expr, x: sp.Expr) -> sp.Expr:
+    y = sp.Dummy("y", real=True)
+    return integral(call("W", q, y), y, 0, x)
+
+
+def _z_from_w(q: sp.Expr, x: sp.Expr, theta: sp.Expr = sp.S.Zero) -> sp.Expr:
+    y = sp.Dummy("y", real=True)
+    area = integral(sp.exp(-theta * y) * call("W", q, y), y, 0, x)
+    return sp.exp(theta * x) * (1 + (q - call("psi", theta)) * area)
+
+
+def _z_script_from_w(q: sp.Expr, rate: sp.Expr, x: sp.Expr, a: sp.Expr) -> sp.Expr:
+    y = sp.Dummy("y", real=True)
+    convolution = integral(call("W", q, x - y) * call("Z", q + rate, y - a), y, 0, x)
+    return call("Z", q + rate, x - a) - rate * convolution
+
+
+# An arm with exponential holding times
+
+
+def as_reward(reward: sp.Expr) -> sp.Lambda:
+    """A reward, given by its name or as an expression in x, as a function."""
+    return as_lambda(read_reward(reward, "the reward"), X)
+
+
+def arm_of(process: Process, rate: sp.Expr, reward: sp.Expr = X) -> Arm:
+    """The arm with Exp(rate) holding times. The rate ∞ means a decision at every instant."""
+    holding = Continuous() if rate is sp.oo else Exp(rate)
+    return Arm(process, reward, holding)
+
+
+def _of_measure(value: Callable[[Measure], sp.Expr], arm: Arm, q: sp.Expr, x: sp.Expr) -> sp.Expr:
+    """A functional of the index measure of the state x."""
+    branches = [(value(measure), where) for measure, where in derive_measure(arm, q).branches]
+    return Definition("", (X,), cases(*branches))(x)
+
+
+def _atom(process: Process, q: sp.Expr, rate: sp.Expr, x: sp.Expr) -> sp.Expr:
+    return _of_measure(lambda measure: measure.atom, arm_of(process, rate), q, x)
+
+
+def _density(process: Process, q: sp.Expr, rate: sp.Expr, x: sp.Expr, y: sp.Expr) -> sp.Expr:
     t = sp.Dummy("t")
 
-    def value(measure: Any) -> sp.Expr:
-        if part == "density":
-            return cases((measure.density(t), t >= 0), (sp.S.Zero, True))
-        return measure.atom if part == "atom" else measure.transform(t)
+    def density(measure: Measure) -> sp.Expr:
+        return cases((measure.density(t), t >= 0), (sp.S.Zero, True))
 
-    tree = of_measure(value, arm_of(process, rate), q, x)
-    return substitute(tree, {t: argument[0]}) if argument else tree
+    return substitute(_of_measure(density, arm_of(process, rate), q, x), {t: y})
 
 
-def index_of(
-    process: Process, reward: sp.Lambda, q: sp.Expr, holding: Any, x: sp.Expr, running: bool = False
+def _transform(process: Process, q: sp.Expr, rate: sp.Expr, x: sp.Expr, theta: sp.Expr) -> sp.Expr:
+    t = sp.Dummy("t")
+    transform = _of_measure(lambda measure: measure.transform(t), arm_of(process, rate), q, x)
+    return substitute(transform, {t: theta})
+
+
+def _index(
+    process: Process, reward: sp.Lambda, q: sp.Expr, rate: sp.Expr, x: sp.Expr, running: bool = False
 ) -> sp.Expr:
-    arm = replace(arm_of(process, holding, reward(X)), running=running)
-    return of_measure(lambda measure: measure.mean_of(arm.payoff), arm, q, x)
+    arm = replace(arm_of(process, rate, reward(X)), running=running)
+    return _of_measure(lambda measure: measure.mean_of(arm.payoff), arm, q, x)
 
 
 def _passage(process: Process, q: sp.Expr, rate: sp.Expr, x: sp.Expr, z: sp.Expr) -> sp.Expr:
@@ -79,62 +151,46 @@ def _passage(process: Process, q: sp.Expr, rate: sp.Expr, x: sp.Expr, z: sp.Expr
     return Definition("", formula.variables, formula._tree)(x, z)
 
 
-def _diffusion(part: str, process: Process, *arguments: sp.Expr) -> sp.Expr:
-    q, points = (sp.S.One, arguments) if part == "speed" else (arguments[0], arguments[1:])
-    states = (sp.Dummy("x"), sp.Dummy("y"))
-    return Definition("", states[: len(points)], diffusion_trees(process, q, *states)[part])(*points)
+# Diffusions
 
 
-MEANINGS: dict[str, Meaning] = {
-    **{kind: partial(_scale, kind) for kind in ("W", "dW", "Wbar", "Z")},
-    "Zscript": lambda process, q, rate, x, a: _scale("Zscript", process, q, x, rate, a),
-    "Phi": lambda process, q: _functions(process, q).Phi,
-    "xi": _xi,
-    "psi": lambda process, theta: psi(levy_exponent(process.dynamics.free))(theta),
-    **{part: partial(_measure, part) for part in ("atom", "density", "transform")},
-    "Index": index_of,
-    "RunningIndex": partial(index_of, running=True),
-    "passage": _passage,
-    **{name: partial(_diffusion, name.lower()) for name in ("speed", "increasing", "decreasing", "Green")},
+def _diffusion(part: str, process: Process, q: sp.Expr, *states: sp.Expr) -> sp.Expr:
+    """A field of DiffusionFunctions at one state, or at two for the Green function."""
+    variables = (sp.Dummy("x"), sp.Dummy("y"))
+    tree = diffusion_trees(process, q, *variables)[part]
+    return Definition("", variables[: len(states)], tree)(*states)
+
+
+def _speed(process: Process, x: sp.Expr) -> sp.Expr:
+    return _diffusion("speed", process, sp.S.One, x)  # any q will do
+
+
+FUNCTIONS: dict[str, ProcessFunction] = {
+    function.name: function
+    for function in (
+        ProcessFunction("psi", (1,), _psi, primes=True),
+        ProcessFunction("Phi", (1,), _phi, requires=_q_not_negative, primes=True),
+        ProcessFunction("xi", (2,), _xi, indexed=True),
+        ProcessFunction("W", (2,), partial(_scale, "W"), levels=1, requires=_q_not_negative, primes=True),
+        ProcessFunction("dW", (2,), partial(_scale, "dW"), levels=1, requires=_q_not_negative, derivative_of="W"),
+        ProcessFunction(
+            "Wbar", (2,), partial(_scale, "Wbar"), levels=1, requires=_q_not_negative, definition=_w_bar_from_w
+        ),
+        ProcessFunction(
+            "Z", (2, 3), partial(_scale, "Z"), levels=1, requires=_q_not_negative, definition=_z_from_w, primes=True
+        ),
+        ProcessFunction(
+            "Zscript", (4,), _z_script, levels=2, requires=_z_script_conditions, definition=_z_script_from_w
+        ),
+        ProcessFunction("Index", (4,), _index, read_first=as_reward),
+        ProcessFunction("RunningIndex", (4,), partial(_index, running=True), read_first=as_reward),
+        ProcessFunction("atom", (3,), _atom),
+        ProcessFunction("density", (4,), _density),
+        ProcessFunction("transform", (4,), _transform),
+        ProcessFunction("passage", (4,), _passage),
+        ProcessFunction("speed", (1,), _speed, of_diffusion=True),
+        ProcessFunction("increasing", (2,), partial(_diffusion, "increasing"), of_diffusion=True, primes=True),
+        ProcessFunction("decreasing", (2,), partial(_diffusion, "decreasing"), of_diffusion=True, primes=True),
+        ProcessFunction("Green", (3,), partial(_diffusion, "green"), of_diffusion=True),
+    )
 }
-
-
-def implied_conditions(expr: sp.Basic) -> list[Any]:
-    """What the calls need of their arguments: the levels q are not negative, and 𝒵 has a ≤ 0."""
-    found = []
-    for call in expr.atoms(Call):
-        if call.name in ("W", "dW", "Wbar", "Z", "Zscript", "Phi"):
-            found += [call.args[1] >= 0, *([call.args[4] <= 0] if call.name == "Zscript" else [])]
-    return sorted((c for c in found if c.free_symbols and c.free_symbols <= expr.free_symbols), key=str)
-
-
-def _from_the_right(expr: sp.Expr, t: sp.Symbol) -> sp.Expr:
-    """At a kink, take the branch that holds just above it: a derivative is the one from the right, as W' is."""
-
-    def after(relation: Any) -> Any:
-        if isinstance(relation, sp.Eq | sp.Ne):
-            return sp.S(isinstance(relation, sp.Ne))
-        slope = (relation.gts - relation.lts).diff(t)
-        return (sp.Ge if slope > 0 else sp.Gt)(relation.gts, relation.lts) if slope.is_Rational else relation
-
-    return expr.replace(lambda part: isinstance(part, sp.Rel) and part.has(t), after)
-
-
-def realize(expr: Any, process: Process | None, extra: Mapping[str, Meaning]) -> Any:
-    """The expression with the process's own formulas for the calls."""
-    if not expr.has(Call, Slope):
-        return expr
-    if isinstance(expr, sp.Integral):
-        return integral(realize(expr.function, process, extra), *realize(expr.limits[0], process, extra))
-    parts = [realize(part, process, extra) for part in expr.args]
-    if isinstance(expr, Call) and expr.name in ("W", "dW", "Wbar", "Z") and parts[2] is sp.oo:
-        t = sp.Dummy("t")
-        return AtInfinity(sp.Lambda(t, MEANINGS[expr.name](process, parts[1], t, *parts[3:])))
-    if isinstance(expr, Call):
-        return {**MEANINGS, **extra}[expr.name](process, *parts[1:])
-    if isinstance(expr, Slope) and not any(
-        isinstance(p, sp.Integral) or getattr(p, "costly", 0) for p in walk(parts[0])
-    ):
-        (t,), body = parts[0].variables, _from_the_right(inline(parts[0].expr), parts[0].variables[0])
-        return substitute(body.diff(t, parts[2]), {t: parts[1]})
-    return expr.func(*parts)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 import symgittins as sg
-from symgittins.verify.crosschecks.functions import SECOND_ROUTES
+from symgittins.verify.crosschecks.functions import CROSSCHECKS
 from symgittins.verify.judge import Trial, judge
 from symgittins.verify.paper import CATALOGUE
 
@@ -28,13 +28,13 @@ def test_a_factor_close_to_one_is_refuted(name):
     # Double integrals are slow: fewer digits show that their entries can fail.
     identity = replace(identity, digits=min(identity.digits, 8)) if identity.near and "lemma-B" in name else identity
     wrong = changed(identity, f"({identity.rhs})*(1 + 1e-{min(20, identity.digits - 3)})")
-    assert judge(wrong, SECOND_ROUTES).status == "refuted"
+    assert judge(wrong, CROSSCHECKS).status == "refuted"
 
 
 @pytest.mark.parametrize("name", [name for name, identity in CATALOGUE.items() if identity.prove_on])
 def test_the_prover_alone_does_not_prove_a_changed_statement(name):
     identity = CATALOGUE[name]
-    assert not Trial(changed(identity, f"({identity.rhs})*(1 + 1e-60)"), identity.prove_on[0], SECOND_ROUTES).proves()
+    assert not Trial(changed(identity, f"({identity.rhs})*(1 + 1e-60)"), identity.prove_on[0], CROSSCHECKS).proves()
 
 
 @pytest.mark.parametrize(
@@ -51,13 +51,13 @@ def test_the_prover_alone_does_not_prove_a_changed_statement(name):
 def test_a_slip_is_refuted(name, old, new):
     identity = CATALOGUE[name]
     assert old in identity.rhs
-    assert judge(changed(identity, identity.rhs.replace(old, new)), SECOND_ROUTES).status == "refuted"
+    assert judge(changed(identity, identity.rhs.replace(old, new)), CROSSCHECKS).status == "refuted"
 
 
 def test_a_wrong_rate_of_convergence_is_refuted():
     identity = CATALOGUE["prop-4.3"]
     wrong = replace(identity, limit=replace(identity.limit, orders=dict.fromkeys(identity.check_on, 1)))
-    assert judge(wrong, SECOND_ROUTES).status == "refuted"
+    assert judge(wrong, CROSSCHECKS).status == "refuted"
 
 
 def test_the_command(run):
@@ -79,7 +79,7 @@ class TestWhereThePaperNeedsCare:
     @pytest.mark.parametrize("name", ["green-BM", "green-RBM", "green-OU"])
     def test_the_green_functions_need_x_above_y(self, name):
         identity = replace(CATALOGUE[name], where=("a < 0", "x < y"))
-        assert judge(identity, SECOND_ROUTES).status == "refuted"
+        assert judge(identity, CROSSCHECKS).status == "refuted"
 
     def test_phi_of_zero_is_the_largest_root(self):
         assert sg.check("Phi(0)", "0", "SNLP(1, 1, 6, 2)").status == "refuted"

@@ -4,6 +4,9 @@ import sympy as sp
 from oracles import agree, one_sided_index, scale_w, sigmoid, snlp
 
 import symgittins as sg
+from symgittins.expressions.substitution import integral
+from symgittins.verify.calls import ProcessFunction, realize
+from symgittins.verify.process_functions import FUNCTIONS, call
 
 SNLP, BOUNDED = "SNLP(1, 1, 6, 2)", "SNLP(4, 0, 3, 2)"
 CONVOLUTION = "Integral(W(q, x - y)*exp(-y), (y, 0, oo))"
@@ -88,6 +91,63 @@ def test_sympy_objects_and_formulas():
     w, z = sp.Function("W"), sp.Function("Z")
     assert sg.check(z(q, x), 1 + q * sp.Integral(w(q, y), (y, 0, x)), sg.SNLP(1, 1, 6, 2), [x < 5]).status == "proved"
     assert sg.check(sg.gittins_index(sg.Arm("BM(1)")), "x + 1/sqrt(2*q) - 1/sqrt(2*q + 2*lambda)").status == "proved"
+
+
+class TestANewFunction:
+    """One record is enough. The example is Zbar(q, x), the integral of Z from 0 to x."""
+
+    @pytest.fixture(autouse=True)
+    def record(self, monkeypatch):
+        def definition(q, x):
+            y = sp.Dummy("y", real=True)
+            return integral(call("Z", q, y), y, 0, x)
+
+        z_bar = ProcessFunction(
+            "Zbar",
+            (2,),
+            meaning=lambda process, q, x: realize(definition(q, x), process),
+            levels=1,
+            requires=lambda q, x: [q >= 0],
+            definition=definition,
+            primes=True,
+        )
+        monkeypatch.setitem(FUNCTIONS, "Zbar", z_bar)
+
+    def test_it_is_read_and_printed(self):
+        verdict = sg.check("zbar(q - 1, x)", "x", "BM(1)")
+        assert verdict.latex.endswith(r"{Z}^{(q - 1)}\!\left(x\right) = x")
+        assert "q - 1 >= 0" in verdict.assumptions
+        with pytest.raises(sg.InputError, match="Zbar takes 2 argument"):
+            sg.check("Zbar(x)", "x", "BM(1)")
+
+    @pytest.mark.parametrize(
+        ("status", "lhs", "rhs"),
+        [
+            ("proved", "Zbar(1/2, x)", "sinh(x)"),
+            ("proved", "Zbar'(q, x)", "Z(q, x)"),
+            ("refuted", "Zbar(1/2, x)", "x"),
+        ],
+    )
+    def test_it_is_checked(self, status, lhs, rhs):
+        assert sg.check(lhs, rhs, "BM(1)").status == status
+
+
+def test_a_new_function_of_diffusions_is_tried_on_diffusions(monkeypatch):
+    def diagonal(process, q, x):
+        return realize(call("Green", q, x, x), process)
+
+    monkeypatch.setitem(FUNCTIONS, "diagonal", ProcessFunction("diagonal", (2,), diagonal, of_diffusion=True))
+    verdict = sg.check("diagonal(1/2, 0)", "3/4")  # σ/(2√(2q)) for BM(3/2)
+    assert verdict.counterexample["process"].startswith("OU")
+
+
+def test_the_help_lists_every_function():
+    assert [name for name in FUNCTIONS if f" {name}(" not in sg.check.__doc__] == []
+
+
+def test_the_second_routes_are_for_the_catalogue_alone():
+    with pytest.raises(sg.InputError, match="not a known function"):
+        sg.check("by_generator(x, 1, 1, 0)", "0", "BM(1)")
 
 
 def test_a_second_opinion(run):

@@ -1,1 +1,4 @@
-"""Second routes. They exist to check the derivations, and share no formula with them."""
+"""Second routes: numerical methods that share no formula with the results which they are compared with.
+
+Their errors are estimates and not bounds. `functions` makes them available to the entries of the catalogue.
+"""

@@ -1,10 +1,26 @@
-"""The second routes as functions of the catalogue's language."""
+"""The second routes as functions that an entry of the catalogue may use. A user's `check` does not know them.
+
+With λ the rate of the exponential holding times, R a reward and f an expression in x, they are:
+
+    by_generator(R, q, λ, x)               the index, from the generator equation
+    by_search(R, q, λ, x)                  the index, from all stopping rules on a grid
+    occupation(f, q, λ, x, level, above)   the discounted integral of f(Y) over Y > above, until Y ≤ level is observed
+    double_integral(f, q, λ, x)            the last term of H(x; f) in Theorem 4.2, with its factor λ²
+    ladder_up(q, λ, θ), ladder_down(...)   the joint transform of the first observation of Y > 0, or of Y ≤ 0
+    spitzer(q, λ, θ)                       Spitzer's series, for a process without upward jumps
+    spitzer_mean(q, shape, rate)           the index of BM(1) at 0 for gamma holding times, from that series
+    fourier(F, y)                          the density at y whose Laplace transform is F, an expression in theta
+    gamma_index(R, q, shape, rate, x)      the package's own index for gamma holding times
+    contour_index(R, q, shape, rate, x)    the same, always by the contour integral
+    fixed_index(R, q, d, x)                the package's own index for holding times of length d
+    gittins_value(seed)                    the value of that policy on a random bandit; likewise for the other policies
+"""
 
 import math
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
+import mpmath
 import numpy as np
 import sympy as sp
 
@@ -16,38 +32,39 @@ from symgittins.expressions.special import Computed
 from symgittins.expressions.symbols import THETA, X
 from symgittins.fluctuation.laplace_exponent import levy_exponent
 from symgittins.gittins.routes import contour
+from symgittins.gittins.routes.results import Derived
 from symgittins.gittins.routes.selection import derive_measure
+from symgittins.models.arm import Arm
 from symgittins.models.laws.fixed import Fixed
 from symgittins.models.laws.gamma import Gamma
 from symgittins.models.process import Process
 from symgittins.numerics.ball import Ball, Undefined, to_fraction
 from symgittins.numerics.precision import mp
+from symgittins.verify.calls import ProcessFunction, as_lambda
 from symgittins.verify.crosschecks.double_integral import double_integral
-from symgittins.verify.crosschecks.generator import Generator, numerical_problem
+from symgittins.verify.crosschecks.generator import Generator, NumericalProblem, numerical_problem
 from symgittins.verify.crosschecks.generator_equation import Estimate, index_by_generator, solve
 from symgittins.verify.crosschecks.random_bandits import random_value
 from symgittins.verify.crosschecks.spitzer_series import fourier_inversion, spitzer_mean, spitzer_series
 from symgittins.verify.crosschecks.stopping_rules import index_by_search
-from symgittins.verify.judge import Dialect
-from symgittins.verify.language import Call, bind, with_function
-from symgittins.verify.process_functions import arm_of
+from symgittins.verify.process_functions import arm_of, as_reward
 
 
 def _ball(estimate: Estimate) -> Ball:
     return Ball(mp.mpf(estimate.value), math.ceil(math.log2(estimate.error + 1e-300)))
 
 
-def _problem(process: Process, reward: sp.Lambda, *balls: Ball) -> tuple[Any, ...]:
+def _problem(process: Process, reward: sp.Lambda, *balls: Ball) -> NumericalProblem:
     q, rate, x = (sp.S(ball.exact or to_fraction(ball.mid)) for ball in balls)
     return numerical_problem(arm_of(process, rate, reward(X)), q, x)
 
 
-def _by_generator(*arguments: Any) -> Ball:
-    return _ball(index_by_generator(*_problem(*arguments)))
+def _by_generator(process: Process, reward: sp.Lambda, q: Ball, rate: Ball, x: Ball) -> Ball:
+    return _ball(index_by_generator(*_problem(process, reward, q, rate, x)))
 
 
-def _by_search(*arguments: Any) -> Ball:
-    estimate, threshold = index_by_search(*_problem(*arguments))
+def _by_search(process: Process, reward: sp.Lambda, q: Ball, rate: Ball, x: Ball) -> Ball:
+    estimate, threshold = index_by_search(*_problem(process, reward, q, rate, x))
     if not threshold:
         raise Undefined("the best rule on the grid is not the threshold")
     return _ball(estimate)
@@ -58,12 +75,15 @@ def _occupation(process: Process, function: sp.Lambda, *balls: Ball) -> Ball:
     q, rate, x, level, above = (float(ball.mid) for ball in balls)
     f = array_function(function(X), X)
     sources = [lambda y: np.where(y > above, f(y), 0)]
-    marks = [level, *([above] if above > -1e9 else [])]
+    marks = [level]
+    if above > -1e9:  # anything lower stands for -∞, and must not stretch the mesh
+        marks.append(above)
     return _ball(solve(Generator.of(process), lambda y: q + rate * (y <= level), sources, x, marks, float))
 
 
 def _double_integral(process: Process, function: sp.Lambda, *balls: Ball) -> Ball:
-    return _ball(double_integral(process, array_function(function(X), X), *(float(ball.mid) for ball in balls)))
+    q, rate, x = (float(ball.mid) for ball in balls)
+    return _ball(double_integral(process, array_function(function(X), X), q, rate, x))
 
 
 def _ladder(way: int, process: Process, *balls: Ball) -> Ball:
@@ -73,52 +93,86 @@ def _ladder(way: int, process: Process, *balls: Ball) -> Ball:
     return _ball(solve(Generator.of(process), lambda y: q + rate * (way * y > 0), sources, 0.0, [], float))
 
 
-def _spitzer(process: Process, *balls: Ball) -> Ball:
-    psi = Evaluator(levy_exponent(process).psi, [THETA])
-    return spitzer_series(lambda z: psi(Ball.rounded(mp.convert(z))).mid, *(ball.mid for ball in balls))
+def _spitzer(process: Process, q: Ball, rate: Ball, theta: Ball) -> Ball:
+    on_balls = Evaluator(levy_exponent(process).psi, [THETA])
+
+    def psi(z: mpmath.mpc) -> mpmath.mpc:
+        return on_balls(Ball.rounded(mp.convert(z))).mid
+
+    return spitzer_series(psi, q.mid, rate.mid, theta.mid)
 
 
-def _numerical(route: Callable[..., Ball], fixed: int = 0) -> Callable[..., sp.Expr]:
-    """A route that takes the process and `fixed` more arguments as they are, and balls for the rest."""
-    return lambda process, *arguments: Computed.of(partial(route, process, *arguments[:fixed]), *arguments[fixed:])
+def _spitzer_mean(process: Process, q: Ball, shape: Ball, rate: Ball) -> Ball:
+    return spitzer_mean(q.mid, shape.mid, rate.mid)
 
 
-def _function_call(name: str, function: sp.Expr, *arguments: sp.Expr) -> sp.Expr:
-    return Call.of(name, sp.Lambda(*bind(function, X)), *arguments)
+def _fourier(process: Process, transform: Callable[[Ball], Ball], y: Ball) -> Ball:
+    return fourier_inversion(transform, y.mid)
 
 
-def _held(route: Any, law: Any, process: Process, reward: sp.Lambda, q: sp.Expr, *rest: sp.Expr) -> sp.Expr:
-    """The index by this route, for holding times of this family. `rest` are its parameters, then the state."""
-    arm = arm_of(process, law(*rest[:-1]), reward(X))
-    return Definition("", (X,), route(arm, q).branches[0][0].mean_of(arm.payoff))(rest[-1])
+def _policy_value(policy: str, process: Process | None, seed: Ball) -> Ball:
+    return random_value(policy, seed)
 
 
-SECOND_ROUTES = Dialect(
-    {
-        "by_generator": (partial(with_function, "by_generator"), (4,)),
-        **{f"{p}_value": (partial(Call.of, f"{p}_value"), (1,)) for p in POLICIES},
-        "gamma_index": (partial(with_function, "gamma_index"), (5,)),
-        "contour_index": (partial(with_function, "contour_index"), (5,)),
-        "fixed_index": (partial(with_function, "fixed_index"), (4,)),
-        "by_search": (partial(with_function, "by_search"), (4,)),
-        "double_integral": (partial(_function_call, "double_integral"), (4,)),
-        "occupation": (partial(_function_call, "occupation"), (6,)),
-        "fourier": (lambda f, y: Call.of("fourier", sp.Lambda(*bind(f, THETA)), y), (2,)),
-        **{name: (partial(Call.of, name), (3,)) for name in ("ladder_up", "ladder_down", "spitzer", "spitzer_mean")},
-    },
-    {
-        "by_generator": _numerical(_by_generator, 1),
-        **{f"{p}_value": partial(lambda p, _, seed: Computed.of(partial(random_value, p), seed), p) for p in POLICIES},
-        "gamma_index": partial(_held, derive_measure, Gamma),
-        "contour_index": partial(_held, contour.index_route, Gamma),
-        "fixed_index": partial(_held, derive_measure, Fixed),
-        "spitzer_mean": _numerical(lambda _, *balls: spitzer_mean(*(ball.mid for ball in balls))),
-        "by_search": _numerical(_by_search, 1),
-        "double_integral": _numerical(_double_integral, 1),
-        "occupation": _numerical(_occupation, 1),
-        "fourier": _numerical(lambda _, transform, y: fourier_inversion(transform, y.mid)),
-        "ladder_up": _numerical(partial(_ladder, 1)),
-        "ladder_down": _numerical(partial(_ladder, -1)),
-        "spitzer": _numerical(_spitzer),
-    },
+def _on_balls(route: Callable[..., Ball]) -> Callable[..., sp.Expr]:
+    """The meaning of a numerical route that takes the process, and then its arguments as balls."""
+
+    def meaning(process: Process, *arguments: sp.Expr) -> sp.Expr:
+        return Computed.of(partial(route, process), *arguments)
+
+    return meaning
+
+
+def _on_function_and_balls(route: Callable[..., Ball]) -> Callable[..., sp.Expr]:
+    """The meaning of a numerical route that takes the process, a Lambda as it is, and then balls."""
+
+    def meaning(process: Process, function: sp.Lambda, *arguments: sp.Expr) -> sp.Expr:
+        return Computed.of(partial(route, process, function), *arguments)
+
+    return meaning
+
+
+def _free_index(derived: Derived, arm: Arm, x: sp.Expr) -> sp.Expr:
+    """The index of a Lévy arm without barriers, which has one measure for all states."""
+    measure, _ = derived.branches[0]
+    return Definition("", (X,), measure.mean_of(arm.payoff))(x)
+
+
+def _gamma_index(process: Process, reward: sp.Lambda, q: sp.Expr, shape: sp.Expr, rate: sp.Expr, x: sp.Expr) -> sp.Expr:
+    arm = Arm(process, reward(X), Gamma(shape, rate))
+    return _free_index(derive_measure(arm, q), arm, x)
+
+
+def _contour_index(
+    process: Process, reward: sp.Lambda, q: sp.Expr, shape: sp.Expr, rate: sp.Expr, x: sp.Expr
+) -> sp.Expr:
+    arm = Arm(process, reward(X), Gamma(shape, rate))
+    derived = contour.index_route(arm, q)
+    assert derived is not None, f"the contour integral does not apply to {arm}"
+    return _free_index(derived, arm, x)
+
+
+def _fixed_index(process: Process, reward: sp.Lambda, q: sp.Expr, length: sp.Expr, x: sp.Expr) -> sp.Expr:
+    arm = Arm(process, reward(X), Fixed(length))
+    return _free_index(derive_measure(arm, q), arm, x)
+
+
+_crosscheck = partial(ProcessFunction, crosscheck=True)
+_in_x = partial(as_lambda, variable=X)
+_in_theta = partial(as_lambda, variable=THETA)
+
+CROSSCHECKS = (
+    _crosscheck("by_generator", (4,), _on_function_and_balls(_by_generator), read_first=as_reward),
+    _crosscheck("by_search", (4,), _on_function_and_balls(_by_search), read_first=as_reward),
+    _crosscheck("occupation", (6,), _on_function_and_balls(_occupation), read_first=_in_x),
+    _crosscheck("double_integral", (4,), _on_function_and_balls(_double_integral), read_first=_in_x),
+    _crosscheck("ladder_up", (3,), _on_balls(partial(_ladder, 1))),
+    _crosscheck("ladder_down", (3,), _on_balls(partial(_ladder, -1))),
+    _crosscheck("spitzer", (3,), _on_balls(_spitzer)),
+    _crosscheck("spitzer_mean", (3,), _on_balls(_spitzer_mean)),
+    _crosscheck("fourier", (2,), _on_balls(_fourier), read_first=_in_theta),
+    _crosscheck("gamma_index", (5,), _gamma_index, read_first=as_reward),
+    _crosscheck("contour_index", (5,), _contour_index, read_first=as_reward),
+    _crosscheck("fixed_index", (4,), _fixed_index, read_first=as_reward),
+    *(_crosscheck(f"{policy}_value", (1,), _on_balls(partial(_policy_value, policy))) for policy in POLICIES),
 )

@@ -1,8 +1,13 @@
-"""A process in floats, as its generator: drift, variance, jump densities and barriers."""
+"""The infinitesimal generator of a process in floats: the input of `generator_equation` and `stopping_rules`.
+
+It covers diffusions and Lévy processes with a rational exponent, with barriers and refraction. Every parameter must
+be a number.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from math import factorial
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import sympy as sp
@@ -14,8 +19,11 @@ from symgittins.evaluation.signs import rough
 from symgittins.export.module import array_function
 from symgittins.expressions.symbols import X
 from symgittins.models.arm import Arm
-from symgittins.models.process import LevyProcess, Process
+from symgittins.models.process import DiffusionProcess, LevyProcess, Process
 from symgittins.models.rational_exponent import RationalExponent
+
+Function: TypeAlias = Callable[..., np.ndarray]
+"""A function of the state, on floats or arrays of them."""
 
 JumpTerm = tuple[complex, complex, int]
 """(c, p, k) for the Lévy density c y**k exp(-p y)."""
@@ -27,10 +35,19 @@ def _terms(density: ExpSum) -> list[JumpTerm]:
 
 @dataclass(frozen=True)
 class Generator:
-    """`ends` are those of the state space, and `barriers` says which of them reflect."""
+    """The coefficients and the boundaries of a generator.
 
-    drift: Callable[[Any], Any]
-    variance: Callable[[Any], Any]
+    Attributes:
+        drift: The drift as a function of the state, refraction included.
+        variance: The variance of the Brownian part, as a function of the state.
+        jumps: The terms of the Lévy density of the jumps up (key 1) and down (key -1).
+        ends: The lower and the upper end of the state space.
+        barriers: For each end, whether it reflects.
+        kinks: The states at which the drift or the variance is not smooth.
+    """
+
+    drift: Function
+    variance: Function
     jumps: dict[int, list[JumpTerm]]
     ends: tuple[float, float]
     barriers: tuple[bool, bool]
@@ -38,12 +55,15 @@ class Generator:
 
     @staticmethod
     def of(process: Process) -> "Generator":
-        dynamics, jumps = process.dynamics, {1: [], -1: []}  # type: Any, dict[int, list[JumpTerm]]
+        dynamics = process.dynamics
+        free = dynamics.free
+        jumps: dict[int, list[JumpTerm]] = {1: [], -1: []}
         if process.free_symbols:
             raise InputError(f"a second opinion needs numbers, but {process} has symbols")
-        if not isinstance(dynamics.free, LevyProcess):
-            drift, variance = dynamics.free.coefficients(X)
-        elif isinstance(exponent := dynamics.free.exponent, RationalExponent):
+        if isinstance(free, DiffusionProcess):
+            drift, variance = free.coefficients(X)
+        elif isinstance(free, LevyProcess) and isinstance(free.exponent, RationalExponent):
+            exponent = free.exponent
             drift, variance = exponent.drift, exponent.variance
             jumps = {1: _terms(exponent.up_density), -1: _terms(exponent.dual().up_density)}
         else:
@@ -58,9 +78,16 @@ class Generator:
     def length(self, x: float, rate: float) -> float:
         """The shortest distance over which a solution changes near x, when the process is killed at `rate`."""
         terms = self.jumps[1] + self.jumps[-1]
-        rate += sum(abs(c) * np.prod(np.arange(1.0, k + 1)) / abs(p) ** (k + 1) for c, p, k in terms)
-        drift, variance = abs(float(self.drift(x))), float(self.variance(x))
-        local = (drift + np.sqrt(2 * rate * variance)) / variance if variance else rate / drift if drift else 0
+        jump_rate = sum(abs(c) * factorial(k) / abs(p) ** (k + 1) for c, p, k in terms)
+        rate += jump_rate
+        drift = abs(float(self.drift(x)))
+        variance = float(self.variance(x))
+        if variance:
+            local = (drift + np.sqrt(2 * rate * variance)) / variance
+        elif drift:
+            local = rate / drift
+        else:
+            local = 0
         return 1 / max([local, *(abs(p) for _, p, _ in terms)])
 
     def window(self, low: float, high: float, reach: float, length: float) -> tuple[float, float]:
@@ -68,21 +95,36 @@ class Generator:
         found = []
         for point, end, barrier, way in zip((low, high), self.ends, self.barriers, (-1, 1), strict=True):
             room = (end - point) * way
-            found.append(point + way * min(reach, room if barrier else room * (1 - min(0.5, length / reach) ** 2)))
+            if not barrier:
+                room *= 1 - min(0.5, length / reach) ** 2
+            found.append(point + way * min(reach, room))
         return found[0], found[1]
 
 
-def numerical_problem(arm: Arm, q: sp.Expr, x: sp.Expr) -> tuple[Any, ...]:
-    """The arguments of `index_by_generator` and `index_by_search`."""
+class NumericalProblem(NamedTuple):
+    """The arguments of `index_by_generator` and `index_by_search`, in their order. `kinks` are the reward's."""
+
+    generator: Generator
+    reward: Function
+    kinks: list[float]
+    q: float
+    rate: float
+    x: float
+    running: bool
+
+
+def numerical_problem(arm: Arm, q: sp.Expr, x: sp.Expr) -> NumericalProblem:
+    """The index of an arm at x as a problem in floats. A state beyond a barrier is put on the barrier."""
     rate = arm.holding.exponential_rate
     if rate is None or rate is sp.oo:
         raise InputError(f"a second opinion needs exponential holding times, not {arm.holding}")
     if symbols := arm.free_symbols | q.free_symbols | x.free_symbols:
         raise InputError(f"a second opinion needs numbers. Give values for {', '.join(sorted(map(str, symbols)))}")
-    generator, kinks = Generator.of(arm.process), [float(rough(kink)) for kink in arm.payoff.kinks]
+    generator = Generator.of(arm.process)
+    kinks = [float(rough(kink)) for kink in arm.payoff.kinks]
     state = min(max(float(x), generator.ends[0]), generator.ends[1])
     if generator.length(state, float(q + rate)) < 1e-7 * abs(state):
         raise PrecisionError(
             f"a grid of floats cannot resolve this arm at x = {brief(x)}, so there is no second opinion"
         )
-    return generator, array_function(arm.reward, X), kinks, float(q), float(rate), state, arm.running
+    return NumericalProblem(generator, array_function(arm.reward, X), kinks, float(q), float(rate), state, arm.running)

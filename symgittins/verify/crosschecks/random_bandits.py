@@ -1,4 +1,7 @@
-"""Seeded random bandits, on which no policy may beat the Gittins policy."""
+"""Seeded random bandits of two or three arms, and the value of a policy on them, computed without simulation.
+
+They test Theorem 2.1: no other policy may have a higher value than the Gittins policy.
+"""
 
 import random
 from functools import lru_cache

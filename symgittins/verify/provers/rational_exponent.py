@@ -1,7 +1,9 @@
-"""Reduce the difference of two sides exactly to zero.
+"""Prove identities between scale functions of a process with a rational Laplace exponent, and elementary ones.
 
-The prover knows W by its partial fractions, and every other scale function by its definition. It integrates term by
-term, and splits into cases wherever the assumptions leave the sign of an argument open.
+Two sides and their assumptions go in, and True comes out only if their difference reduces exactly to zero. W is
+expanded in partial fractions over the roots of ψ = q, which are taken to be simple, and the other scale functions by
+their definitions in terms of W. Integrals are taken term by term. Where the assumptions leave the sign of an argument
+open, the proof splits into cases, at most three deep.
 """
 
 from typing import Any
@@ -19,48 +21,40 @@ from symgittins.expressions.substitution import integral, substitute
 from symgittins.models.process import LevyProcess, Process
 from symgittins.models.rational_exponent import RationalExponent
 from symgittins.verify.assumptions import Assumptions
+from symgittins.verify.calls import Call, Slope, realize
 from symgittins.verify.identity import Limit
-from symgittins.verify.language import Call, Slope
-from symgittins.verify.process_functions import MEANINGS, realize
 from symgittins.verify.provers.exponentials import Algebra
 from symgittins.verify.provers.inequalities import Facts
 from symgittins.verify.provers.root_relations import RootSystem, tidy_radicals
 from symgittins.verify.provers.zero_test import GiveUp
 
 _DEEPEST_CASE = 3
+_PRIMITIVES = ("W", "dW", "Phi", "psi")
+"""The functions that the prover writes in terms of the roots itself."""
 
 
 class _OpenSign(Exception):
-    """The sign of args[0] is needed, and does not follow from the facts."""
-
-
-def _by_definition(name: str, q: sp.Expr, *rest: sp.Expr) -> sp.Expr:
-    y = sp.Dummy("y", real=True)
-    if name == "Zscript":
-        rate, x, a = rest
-        inner = Call.of("W", q, x - y) * Call.of("Z", q + rate, y - a)
-        return Call.of("Z", q + rate, x - a) - rate * integral(inner, y, 0, x)
-    x, theta = (*rest, sp.S.Zero)[:2]
-    area = integral(sp.exp(-theta * y) * Call.of("W", q, y), y, 0, x)
-    return area if name == "Wbar" else sp.exp(theta * x) * (1 + (q - Call.of("psi", theta)) * area)
+    """The proof needs the sign of the expression args[0], which does not follow from the facts: split into cases."""
 
 
 def _prepared(expr: Any, process: Process | None) -> Any:
-    """Only W, dW, Phi and psi are left as calls."""
+    """The same with only the primitives left as calls."""
     if not expr.has(Call):
         return expr
     if isinstance(expr, sp.Integral):
         return integral(_prepared(expr.function, process), *_prepared(expr.limits[0], process))
-    if isinstance(expr, Call) and expr.name in ("Z", "Wbar", "Zscript"):
-        return _prepared(_by_definition(expr.name, *expr.args[1:]), process)
-    if isinstance(expr, Call) and expr.name not in ("W", "dW", "Phi", "psi"):
-        if expr.name not in MEANINGS:
+    if isinstance(expr, Call) and expr.name not in _PRIMITIVES:
+        if expr.function.crosscheck:
             raise GiveUp
-        return inline(realize(expr, process, {}))
+        if expr.function.definition is not None:
+            return _prepared(expr.function.definition(*expr.arguments), process)
+        return inline(realize(expr, process))
     return expr.func(*(_prepared(part, process) for part in expr.args))
 
 
 class _Prover:
+    """Rewrites expressions as elementary functions of the symbols and of the roots in `system`, case by case."""
+
     def __init__(self, system: RootSystem) -> None:
         self.system, self.algebra = system, Algebra(system)
 
