@@ -1,10 +1,15 @@
-"""Compare the two sides of an identity at one point."""
+"""Compare the two sides of an identity at one point, in ball arithmetic.
+
+The precision is raised until the sides are seen to differ, or to agree to the digits asked for. Where a side uses a
+numerical method such as quadrature, its error is that method's estimate and not a bound.
+"""
 
 import math
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+import mpmath
 import sympy as sp
 
 from symgittins.errors import PrecisionError
@@ -20,6 +25,8 @@ SKIPPED = "skipped"
 
 
 class Outcome(NamedTuple):
+    """What one point showed. If it refutes, `lhs` and `rhs` are the values; if it settles nothing, `reason` is why."""
+
     status: str
     lhs: str = ""
     rhs: str = ""
@@ -27,53 +34,75 @@ class Outcome(NamedTuple):
 
 
 def _text(ball: Ball, digits: int) -> str:
-    """No more digits than hold."""
+    """The value, to `digits` or to as many as its error allows."""
     if ball.may_be_zero:
         return "0" if ball.is_zero else f"0 ± {mp.nstr(mp.ldexp(1, ball.bound), 1)}"
     if not ball.is_real and not ball.imag.may_be_zero:
         return f"{_text(ball.real, digits)} + ({_text(ball.imag, digits)})*i"
-    return str(Digits(ball.real.mid, max(1, min(digits, int((ball.size - ball.err - 8) * math.log10(2))))))
+    right_digits = int((ball.size - ball.err - 8) * math.log10(2))
+    return str(Digits(ball.real.mid, max(1, min(digits, right_digits))))
 
 
 class Sides:
-    """`strict` refutes on any difference that the error bounds do not explain; else only on one within `digits`."""
+    """Two expressions without calls, compiled for comparison at values of `symbols`.
+
+    They agree if their relative difference is below 10**-digits. With `strict`, any difference that their errors do
+    not explain refutes, however small it is. Limits are not strict, since they are compared at a finite point.
+    """
 
     def __init__(self, lhs: sp.Expr, rhs: sp.Expr, symbols: Sequence[sp.Symbol], digits: int, strict: bool) -> None:
         self.values = Evaluator(sp.Tuple(lhs, rhs), symbols)
         self._digits, self._strict = digits, strict
 
-    def gap(self, point: Sequence[Fraction]) -> Any:
+    def gap(self, point: Sequence[Fraction]) -> mpmath.mpf:
+        """|lhs - rhs| at the point."""
         with precision(400):
             left, right = self.values(*map(Ball.of, point))
             return abs(left - right).mid
 
     def compare(self, point: Sequence[Fraction]) -> Outcome:
-        needed, bits = math.ceil(self._digits * math.log2(10)), starting_bits(self._digits)
-        reason, zero_at, last = "", None, None
+        """Evaluate at rising precision until the point is settled. Sizes and errors are in bits, as in Ball."""
+        needed = math.ceil(self._digits * math.log2(10))
+        bits = starting_bits(self._digits)
+        reason = ""
+        first_zero_bound = None  # the bound on the gap when both sides were first seen to be possibly zero
+        last_error = None
         for _ in range(3 if self.values.costly else 7):
             try:
                 with precision(bits):
                     left, right = self.values(*map(Ball.of, point))
                     gap = left - right
                     scale = max((side.size for side in (left, right) if not side.may_be_zero), default=None)
-                    within = gap.is_zero or (scale is not None and gap.bound < scale - needed)
-                    if gap.size > gap.err + 8 and (self._strict or not within):
-                        shown = max(self._digits, 0 if scale is None else int((scale - gap.size) * 0.302) + 4)
+                    agree = gap.is_zero or (scale is not None and gap.bound < scale - needed)
+                    differ = gap.size > gap.err + 8
+                    if differ and (self._strict or not agree):
+                        shown = self._digits
+                        if scale is not None:  # enough digits for the difference to show
+                            shown = max(shown, int((scale - gap.size) * 0.302) + 4)
                         return Outcome(REFUTED, _text(left, shown), _text(right, shown))
             except Divergent:
                 return Outcome(UNDECIDED, reason="an integral diverges. If it needs a condition, give it with --where")
             except Inexact as error:
-                reason, bits = str(error), 2 * bits
+                reason = str(error)
+                bits *= 2
                 continue
             except (Undefined, PrecisionError) as error:
                 return Outcome(UNDECIDED, reason=f"a side has no value: {error}")
             # If both sides are zero, they must stay so while the error shrinks by the digits asked for.
-            if within or (scale is None and zero_at is not None and gap.bound < zero_at - needed):
+            stay_zero = scale is None and first_zero_bound is not None and gap.bound < first_zero_bound - needed
+            if agree or stay_zero:
                 return Outcome(CHECKED)
-            if last is not None and gap.err > last - 6:
+            if last_error is not None and gap.err > last_error - 6:
                 return Outcome(UNDECIDED, reason="a side cannot be computed to that many digits")
-            zero_at = gap.bound if scale is None and zero_at is None else zero_at
-            reason, last = "", gap.err
-            bits += needed + 24 if scale is None else 2 * (gap.bound - scale + needed) + 16
+            reason = ""
+            last_error = gap.err
+            if scale is None:
+                if first_zero_bound is None:
+                    first_zero_bound = gap.bound
+                bits += needed + 24
+            else:
+                bits += 2 * (gap.bound - scale + needed) + 16
             bits = min(bits, 20_000)
-        return Outcome(UNDECIDED, reason=reason) if reason else Outcome(SKIPPED, reason="the sides cancel too deeply")
+        if reason:
+            return Outcome(UNDECIDED, reason=reason)
+        return Outcome(SKIPPED, reason="the sides cancel too deeply")

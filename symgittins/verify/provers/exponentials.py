@@ -1,4 +1,8 @@
-"""Quotients of sums of exponentials, in which terms are collected by exponent, and their integrals."""
+"""Exact algebra on quotients of exponential sums Σ c exp(e): the test for zero, and definite integrals.
+
+A sum vanishes if the coefficient of each distinct exponent does. An integrand must be a sum of polynomials times
+exponentials that are linear in the variable of integration.
+"""
 
 from collections.abc import Callable
 from math import perm
@@ -44,6 +48,8 @@ def _polynomial(expr: sp.Expr, y: sp.Symbol) -> Form:
 
 
 class Algebra:
+    """Tests and integrates exponential sums whose coefficients and exponents hold the roots of a RootSystem."""
+
     def __init__(self, system: RootSystem) -> None:
         self._system, self.is_zero = system, ZeroTest(system.relations)
 

@@ -1,4 +1,8 @@
-"""What follows from linear inequalities, by Fourier-Motzkin elimination. Any other product is an unknown of its own."""
+"""Decide the sign of an expression from known inequalities, by Fourier-Motzkin elimination.
+
+The method is linear: each product or function of the symbols counts as an unknown of its own. So it can miss a sign
+that does follow.
+"""
 
 from __future__ import annotations
 
@@ -40,7 +44,11 @@ def _impossible(rows: list[Row]) -> bool:
 
 @dataclass(frozen=True)
 class Facts:
-    """Pairs (expression, strict): it is positive, or not negative. A complex root stands for its real part."""
+    """The inequalities that are known at one step of a proof.
+
+    Each is a pair (expression, strict), which says expression > 0 if strict, and else expression ≥ 0. A complex root
+    of ψ stands for its real part.
+    """
 
     known: tuple[tuple[sp.Expr, bool], ...] = ()
 

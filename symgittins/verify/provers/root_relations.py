@@ -1,4 +1,7 @@
-"""The roots of ψ = s as symbols, with the equations and the inequalities that they satisfy."""
+"""The roots of ψ = s for a rational exponent ψ, with the equations and the inequalities that they satisfy.
+
+Up to degree two the roots are radicals. From there to degree five they are symbols, and beyond it the prover gives up.
+"""
 
 from itertools import permutations
 
@@ -22,7 +25,11 @@ def tidy_radicals(expr: sp.Expr) -> sp.Expr:
 
 
 class RootSystem:
-    """For each level s, the roots by decreasing real part. Up to degree two they are radicals."""
+    """The roots of ψ = s, introduced for each level s as a proof comes to need them.
+
+    `levels` has the roots of each level by decreasing real part, and `relations` the equation of each root that is a
+    symbol. `rename` maps the parameters of the exponent to the symbols that the proof uses for them.
+    """
 
     def __init__(self, exponent: RationalExponent | None, rename: dict[sp.Symbol, sp.Symbol]) -> None:
         self._exponent, self._rename = exponent, rename

@@ -1,7 +1,8 @@
-"""Whether a rational function of parameters, roots and square roots is identically zero.
+"""Decide whether a rational function of parameters, roots and square roots is identically zero, by pseudo-division.
 
 The roots r_1, ..., r_n of a polynomial P satisfy P(r_1) = 0, P[r_1, r_2] = 0, ... in divided differences. That system
-is triangular, so a numerator is reduced by one pseudo-division for each root.
+is triangular, so a numerator is reduced by one pseudo-division for each root. Any other function counts as an
+independent unknown, so sin² + cos² - 1 is not seen to be zero. The test gives up after a fixed amount of work.
 """
 
 from collections import Counter
@@ -34,7 +35,10 @@ def _leaves(expr: sp.Expr) -> Iterator[sp.Expr]:
 
 
 class ZeroTest:
-    """`relations` maps each root, in the order of their introduction, to a polynomial in it and earlier ones."""
+    """Call it with an expression to learn whether that reduces to zero, given the equations of the roots.
+
+    `relations` maps each root to a polynomial that vanishes, in that root and those before it in the mapping.
+    """
 
     def __init__(self, relations: dict[sp.Symbol, sp.Expr]) -> None:
         self._relations, self._work = relations, 0
