@@ -9,7 +9,7 @@ from typing import Any
 
 import sympy as sp
 
-from symgittins.expressions.assumptions import Condition
+from symgittins.expressions.assumptions import Condition, Unproved
 from symgittins.formula import Formula
 from symgittins.models.base import substituted, symbols_in
 
@@ -69,6 +69,7 @@ class Derivation:
             domain: What is required of the variables.
             landmarks: The points at which the formula changes, such as barriers and kinks.
         """
+        conditions = [condition for condition in conditions if condition is not True]
         variables = tuple(a for a in heading.arguments if a.is_Symbol and a not in self.symbols)
         return Formula(
             _heading=heading,
@@ -82,4 +83,5 @@ class Derivation:
             _landmarks=tuple(landmarks),
             _symbols=self.symbols,
             _rederive=self,
+            _rests_on=tuple(sorted({str(c) for c in conditions if isinstance(c, Unproved)})),
         )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     import mpmath
@@ -23,6 +23,15 @@ class PrecisionError(SymgittinsError, ArithmeticError):
     """
 
     def __init__(self, message: str, digits: int = 0, value: mpmath.mpf | mpmath.mpc | None = None) -> None:
+        super().__init__(message)
+        self.digits = digits
+        self.value = value
+
+
+class Interrupted(KeyboardInterrupt):
+    """An interrupt during an evaluation, with the `digits` and the `value` that hold so far."""
+
+    def __init__(self, message: str, digits: int = 0, value: Any = None) -> None:
         super().__init__(message)
         self.digits = digits
         self.value = value

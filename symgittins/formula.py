@@ -12,7 +12,8 @@ import mpmath
 import numpy as np
 import sympy as sp
 
-from symgittins.errors import InputError, PrecisionError, brief
+from symgittins import progress
+from symgittins.errors import InputError, Interrupted, PrecisionError, brief
 from symgittins.evaluation.evaluator import Evaluator
 from symgittins.evaluation.signs import vanishes
 from symgittins.export.files import write_atomically
@@ -24,7 +25,7 @@ from symgittins.expressions.printing import Statement
 from symgittins.expressions.substitution import substitute
 from symgittins.expressions.symbols import plain_name
 from symgittins.numerics.ball import Ball, Inexact, Undefined
-from symgittins.numerics.digits import Digits, certain, check_digits
+from symgittins.numerics.digits import Digits, certain, check_digits, digits_in, shortfall
 from symgittins.numerics.precision import exclusive
 from symgittins.parsing.exact import Scalar, exact
 
@@ -65,6 +66,7 @@ class Formula:
     _landmarks: tuple[sp.Expr, ...] = ()
     _symbols: frozenset[sp.Symbol] = frozenset()
     _rederive: Callable[[Mapping[str, sp.Expr]], Formula] | None = None
+    _rests_on: tuple[str, ...] = ()
     _special_cases: dict[frozenset[tuple[str, sp.Expr]], Formula] = field(default_factory=dict)
     _sources: dict[tuple[float, float] | None, str] = field(default_factory=dict)
 
@@ -156,20 +158,27 @@ class Formula:
         return self._special_cases[key]
 
     @exclusive()
-    def evaluate(self, /, *points: Points, digits: int = 15, **values: Points) -> Value | np.ndarray:
+    def evaluate(
+        self, /, *points: Points, digits: int = 15, certify: bool = False, **values: Points
+    ) -> Value | np.ndarray:
         """The value as an mpmath number whose significant digits are all right, or else a PrecisionError.
 
         Every variable and parameter needs a number. Lists and arrays are broadcast, and give an array of such values.
+        A value is `certified` if a proof encloses it from end to end. Otherwise `rests_on` names the steps whose error
+        is estimated, and the assumptions that were only tested.
 
         Args:
             *points: Values of the variables, in the order of `variables`. A float stands for its shortest decimal.
             digits: The number of significant digits, from 1 to 2000.
+            certify: Refuse, with a PrecisionError, a value that is only an estimate.
             **values: Values of variables and parameters, by name. Write `lambda_` for λ.
 
         >>> import symgittins as sg
         >>> psi = sg.laplace_exponent("BM(sigma)")
         >>> psi.evaluate("1/3", sigma=2, digits=20)
         0.22222222222222222222
+        >>> _.certified
+        True
         >>> list(psi.evaluate(theta=[1, 2], sigma=2, digits=3))
         [2.00, 8.00]
         """
@@ -179,10 +188,10 @@ class Formula:
             raise InputError(f"too many values for the variables {self.variables}. Give each once, and digits= by name")
         given |= {variable.name: point for variable, point in zip(self.variables, points, strict=False)}
         if any(isinstance(value, list | tuple | range | np.ndarray) for value in given.values()):
-            return _broadcast(lambda one: self._one(one, digits), given)
-        return self._one(given, digits)
+            return _broadcast(lambda one: self._one(one, digits, certify), given)
+        return self._one(given, digits, certify)
 
-    def _one(self, given: dict[str, Scalar], digits: int) -> Value:
+    def _one(self, given: dict[str, Scalar], digits: int, certify: bool) -> Value:
         """The value for one number per symbol: substitute the parameters, then evaluate at the variables."""
         names = [variable.name for variable in self.variables]
         parameters = {name: value for name, value in given.items() if name not in names}
@@ -193,17 +202,51 @@ class Formula:
             raise InputError(f"no value for {', '.join(missing)}. Give a number for each symbol to get a value")
         if len(formula.variables) < len(names):  # with these parameters it no longer depends on the state
             point.pop("x", None)
-        return formula._at([exact(value, name, allow_complex=name != "x") for name, value in point.items()], digits)
+        numbers = [exact(value, name, allow_complex=name != "x") for name, value in point.items()]
+        return formula._gradually(numbers, digits, certify)
+
+    def _gradually(self, point: list[sp.Expr], digits: int, certify: bool) -> Value:
+        """A costly value is first found to fewer digits, which an interrupt or a failure can then give."""
+        steps = [digits]
+        while self._evaluators(0)[0].costly and steps[0] >= (12 if progress.listeners or certify else 48):
+            steps.insert(0, steps[0] // 4)
+        held = None
+        for k, step in enumerate(steps, 1):
+            try:
+                found = self._at(point, step, len(steps) - k)
+            except KeyboardInterrupt:
+                raise Interrupted(*shortfall(f"stopped before {digits} digits were reached", held)) from None
+            except PrecisionError as error:
+                if step < digits:
+                    continue
+                if held is None or error.digits >= digits_in(held):
+                    raise
+                raise PrecisionError(*shortfall(f"{digits} digits could not be reached", held)) from error
+            if certify and not found.certified and (step == digits or not self._tree.has(sp.Integral)):
+                raise PrecisionError(
+                    f"the value cannot be certified: it rests on {'; '.join(found.rests_on)}. "
+                    "Leave out certify to get the estimate"
+                )
+            held = found
+            progress.report(f"{step} digits hold: {brief(held, 30)}")
+        return held
 
     @cached_property
     def _missing(self) -> list[str]:
         return sorted({symbol.name for symbol in self._tree.free_symbols - set(self.variables)})
 
     @cached_property
-    def _evaluators(self) -> tuple[Evaluator, list[Evaluator]]:
-        return Evaluator(self._tree, self.variables), [Evaluator(c, self.variables) for c in self._domain]
+    def _compiled(self) -> dict[int, tuple[Evaluator, list[Evaluator]]]:
+        return {}
 
-    def _at(self, point: list[sp.Expr], digits: int) -> Value:
+    def _evaluators(self, copy: int) -> tuple[Evaluator, list[Evaluator]]:
+        """Of the value and of the domain. Each copy remembers its roots and samples at one precision."""
+        if copy not in self._compiled:
+            domain = [Evaluator(condition, self.variables) for condition in self._domain]
+            self._compiled[copy] = Evaluator(self._tree, self.variables), domain
+        return self._compiled[copy]
+
+    def _at(self, point: list[sp.Expr], digits: int, copy: int = 0) -> Value:
         """The value at exact numbers for the variables, which must lie in the domain."""
 
         def place() -> str:
@@ -211,7 +254,7 @@ class Formula:
 
         if any(value.free_symbols for value in point):
             raise InputError(f"{place()}, but a value needs numbers. For a formula in a symbol, use .expr")
-        value, domain = self._evaluators
+        value, domain = self._evaluators(copy)
         inputs = [(lambda n=number: constant(n)) if number.is_Rational else Evaluator(number) for number in point]
         there = dict(zip(self.variables, point, strict=True))
         if not all(number.is_Rational for number in point) and self._tree.has(sp.Rel, sp.Heaviside, sp.sign):
@@ -225,12 +268,12 @@ class Formula:
             return value(*balls)
 
         try:
-            return certain(compute, digits, costly=value.costly)
+            return certain(compute, digits, costly=value.costly, assumed=self._rests_on)
         except Undefined as error:
             raise InputError(f"the formula has no value{' at ' * bool(point)}{place()}: {error}") from error
         except PrecisionError as error:
             if not error.digits and vanishes(substitute(self._tree, there)):
-                return Digits(0, digits)
+                return Digits(0, digits, self._rests_on)
             raise
 
     def __float__(self) -> float:

@@ -5,31 +5,45 @@ import runpy
 from decimal import Decimal
 from pathlib import Path
 
-import mpmath
 import pytest
 from oracles import agree
 
-FILES = ("core", "hard", "beyond")
-CASES = [case for name in FILES for case in json.loads((Path(__file__).parent / f"data/{name}.json").read_text())]
+
+def cases(*names):
+    return [case for name in names for case in json.loads((Path(__file__).parent / f"data/{name}.json").read_text())]
 
 
 def marked(case):
-    """The exports of these take ten seconds each."""
-    is_slow = "sqrt(1 + x**2/10)" in case["args"][1] or (case["args"][0] == "scale" and "**0.2" in case["args"][1])
-    return pytest.param(case, marks=[pytest.mark.slow] * is_slow)
+    """These take ten seconds each."""
+    text = " ".join(case["args"])
+    is_slow = any(part in text for part in ("sqrt(1 + x**2/10)", "**0.2", "exp(-theta) - 1", "Arm(Diffusion(0,x^2"))
+    return pytest.param(case, marks=[pytest.mark.slow] * is_slow, id=text)
 
 
-@pytest.mark.parametrize("case", [marked(case) for case in CASES], ids=lambda case: " ".join(case["args"]))
-def test_digits_and_export(case, run, tmp_path):
-    result = run(*case["args"], f"--digits={case['digits']}", "--json", "--export", tmp_path / "module.py")
-    if case.get("may_refuse") and result.code == 3:
-        assert result.json["digits_held"] >= 12
-        assert agree(result.json["value_held"], mpmath.mpf(case["value"]), result.json["digits_held"] - 1)
-        return
-    assert result.code == 0, result.err
-    printed, want = Decimal(result.json["values"][0]["value"]), Decimal(case["value"])
+def assert_rounded(printed, case):
+    printed, want = Decimal(printed), Decimal(case["value"])
     assert not want or len(printed.as_tuple().digits) == case["digits"]
     assert abs(printed - want) <= Decimal("0.52").scaleb(want.adjusted() + 1 - case["digits"]) * bool(want)
+
+
+@pytest.mark.parametrize("case", map(marked, cases("core", "hard", "beyond")))
+def test_digits_and_export(case, run, tmp_path):
+    result = run(*case["args"], f"--digits={case['digits']}", "--json", "--export", tmp_path / "module.py")
+    assert result.code == 0, result.err
+    (row,) = result.json["values"]
+    assert_rounded(row["value"], case)
+    assert row["certified"] or case in cases("beyond")
     module = runpy.run_path(tmp_path / "module.py")
     function = module["gittins_index" if case["args"][0] == "index" else "scale_function"]
-    assert agree(function(float(result.json["values"][0]["x"])), float(want), min(12, case["digits"]))
+    assert agree(function(float(row["x"])), float(case["value"]), min(12, case["digits"]))
+
+
+@pytest.mark.parametrize("case", map(marked, cases("faults")))
+def test_hard_kinds_of_input(case, run):
+    result = run(*case["args"], f"--digits={case.get('digits', 12)}", "--json")
+    if case.get("refuse") or (case.get("may_refuse") and result.code):
+        assert result.code == (2 if case.get("refuse") else 3)
+        return
+    assert result.code == 0, result.err
+    data = result.json[case["part"]] if "part" in case else result.json
+    assert_rounded(data["values"][0]["value"] if "values" in data else data["value"], case)

@@ -94,3 +94,21 @@ def summands(expr: sp.Expr, variable: sp.Symbol) -> list[tuple[sp.Expr, sp.Expr]
     if not rest.is_Add:
         return [(factor, rest)]
     return [(factor * inner, function) for term in rest.args for inner, function in summands(term, variable)]
+
+
+def delays_in(expr: sp.Expr, s: sp.Symbol) -> set[sp.Expr]:
+    """The factors exp(-d s + ...) with d > 0 in a Laplace transform."""
+    return {node for node in expr.atoms(sp.exp) if (found := line(node.args[0], s)) and found[0].is_negative}
+
+
+def split_by_delay(expr: sp.Expr, s: sp.Symbol) -> dict[sp.Expr, sp.Expr] | None:
+    """{d: g} with expr = Σ g(s) exp(-d s), if it is a polynomial in its delays and has some."""
+    stand_ins = {node: sp.Dummy() for node in sorted(delays_in(expr, s), key=sp.default_sort_key)}
+    hidden = expr.xreplace(stand_ins)
+    if not stand_ins or not hidden.is_polynomial(*stand_ins.values()):
+        return None
+    found = {sp.S.Zero: sp.S.Zero}
+    for powers, factor in sp.Poly(hidden, *stand_ins.values(), domain=sp.EXRAW).terms():
+        slope, level = line(sp.Add(*(n * node.args[0] for n, node in zip(powers, stand_ins, strict=True))), s) or (0, 0)
+        found[-slope] = found.get(-slope, sp.S.Zero) + factor * sp.exp(level)
+    return found

@@ -14,7 +14,7 @@ from decimal import Decimal
 import numpy as np
 
 from symgittins.bandit.running_minimum import Panel, RunningMinimum, position
-from symgittins.numerics.ball import Ball, Inexact, mag
+from symgittins.numerics.ball import Ball, Inexact, from_mpmath, mag
 from symgittins.numerics.decimals import decimal_context, from_decimal
 from symgittins.numerics.estimated.barycentric import barycentric
 from symgittins.numerics.precision import mp, tolerance
@@ -83,19 +83,21 @@ class _RankIntegral:
     def _ties(self, rank: Decimal) -> None:
         """Arms that stay at this rank for a while take their turns in order."""
         turns: list[tuple[int, Decimal, Decimal]] = []
+        reached = self.discount  # at most this is left when the first arm of a group has its turn
         for group in self.groups:
             before = group.passage
             earned = Decimal(0)
-            while group.panel and group.panel.rows is None and group.panel.top >= rank:
+            while reached and group.panel and group.panel.rows is None and group.panel.top >= rank:
                 earned += group.panel.earned
-                self._add(Decimal(0), abs(group.panel.earned) * self.discount / before)
-                if self._is_over(group.panel.passage / before):
+                self._add(Decimal(0), abs(group.panel.earned) * reached / before)
+                if self._is_over(reached / self.discount * group.panel.passage / before):
                     group.passage = group.panel.passage
                     group.panel = None
                 else:
                     group.advance()
             if group.passage != before:
                 turns += [(place, earned / before, group.passage / before) for place in group.places]
+                reached *= group.passage / before
         for _, earned, share in sorted(turns):
             self.total += self.discount * earned
             self.discount *= share
@@ -166,7 +168,7 @@ class _RankIntegral:
                 if group.panel and group.panel.bottom >= rank and not self._is_over():
                     group.advance()
         error = from_decimal(self.turnover * self.tolerance * (8 + self.steps))
-        return Ball(from_decimal(self.total), mag(error))
+        return from_mpmath(from_decimal(self.total), mag(error))
 
 
 def discounted_reward(minima: Sequence[RunningMinimum]) -> Ball:

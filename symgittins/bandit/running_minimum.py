@@ -17,10 +17,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from symgittins.errors import InputError
-from symgittins.numerics.ball import Ball, Inexact
+from symgittins.numerics.ball import Ball, Inexact, as_real, error_bits, rational
 from symgittins.numerics.decimals import to_decimal
 from symgittins.numerics.estimated.barycentric import Barycentric
-from symgittins.numerics.precision import mp, tolerance
+from symgittins.numerics.precision import extra_precision, mp, tolerance
 
 
 class _Noisy(Inexact):
@@ -86,10 +86,10 @@ class RunningMinimum:
 
     def _sample(self, z: Ball) -> tuple[list[Decimal], list[Decimal]]:
         """G, H and Γ at z, and their errors."""
-        with mp.extraprec(self.extra_bits):
-            balls = [ball.as_real() for ball in self.values(z)]
-        values = [to_decimal(ball.mid) for ball in balls]
-        noise = [Decimal(0) if ball.is_zero else Decimal(2) ** max(ball.err, -(10**9)) for ball in balls]
+        with extra_precision(self.extra_bits):
+            balls = [as_real(ball) for ball in self.values(z)]
+        values = [to_decimal(ball) for ball in balls]
+        noise = [Decimal(0) if (ball == 0) else Decimal(2) ** max(error_bits(ball), -(10**9)) for ball in balls]
         return values, noise
 
     def _at_mark(self, z: Ball) -> list[Decimal]:
@@ -112,7 +112,7 @@ class RunningMinimum:
         found = []
         last = Decimal(1)
         for k in range(-2, 16):
-            (_, passage, index), (_, noise, _) = self._sample(start - Ball.of(Fraction(2) ** k))
+            (_, passage, index), (_, noise, _) = self._sample(start - rational(Fraction(2) ** k))
             if passage <= 4 * noise:
                 break
             found.append((passage, abs(index) * passage * (1 + abs((last / passage).ln()))))
@@ -128,17 +128,17 @@ class RunningMinimum:
         """
         start, *inner, end = self.marks
         assert start is not None
-        depth = 3 * (to_decimal(start.mid) - z) + 4
-        points = [start, *(mark - 1 for mark in inner if mark is not None), start - Ball.of(Fraction(depth))]
+        depth = 3 * (to_decimal(start) - z) + 4
+        points = [start, *(mark - 1 for mark in inner if mark is not None), start - rational(Fraction(depth))]
         if end is not None:
-            points = [start, end if self.has_barrier else end + (Ball.of(Fraction(z)) - end) / 64]
+            points = [start, end if self.has_barrier else end + (rational(Fraction(z)) - end) / 64]
         if self.is_steep:  # `outlook` accounts for the lower states
             points = [start]
-        return max(abs(to_decimal(self.reward(point).mid)) for point in points)
+        return max(abs(to_decimal(self.reward(point))) for point in points)
 
     def _interpolate(self, grid: Barycentric, points: np.ndarray, is_level: bool, allowed: Allowance) -> Panel | None:
         """The panel through these states, or None if its polynomials miss the accuracy."""
-        samples = [self._sample(Ball.of(Fraction(z))) for z in points]
+        samples = [self._sample(rational(Fraction(z))) for z in points]
         rank, passage, index = np.array([values for values, _ in samples]).T
         noise = np.array([errors for _, errors in samples]).max(axis=0)
         largest = np.abs(index).max()
@@ -199,10 +199,10 @@ class RunningMinimum:
         """
         start = span.top
         reach = min(Decimal(1), (span.top - span.end) / 2)
-        (_, first, _), _ = self._sample(Ball.of(Fraction(start)))
+        (_, first, _), _ = self._sample(rational(Fraction(start)))
         depth = Decimal(2) ** (-tolerance() // 2)
         while True:
-            rank, passage, index = self._sample(Ball.of(Fraction(start) - Fraction(depth)))[0]
+            rank, passage, index = self._sample(rational(Fraction(start) - Fraction(depth)))[0]
             if (first - passage) * (depth if self.is_optimal else max(first - passage, depth)) < allowed(abs(index)):
                 break
             depth *= Decimal(2) ** -8
@@ -216,13 +216,13 @@ class RunningMinimum:
     def panels(self, grid: Barycentric, allowed: Allowance) -> Iterator[Panel]:
         """The panels from the start downwards, until H is 0 or the state space ends."""
         assert self.marks[0] is not None
-        start = to_decimal(self.marks[0].mid)
+        start = to_decimal(self.marks[0])
         rank, passage, index = self._at_mark(self.marks[0])
         last = Panel(rank, rank, passage, abs(index), index * (1 - passage), largest_reward=self.largest_reward(start))
         yield last
         span = _Span(start, Decimal(0), Decimal(2))
         for k, (mark, is_level) in enumerate(zip(self.marks[1:], self.level, strict=True)):
-            span.end = Decimal("-Infinity") if mark is None else to_decimal(mark.mid)
+            span.end = Decimal("-Infinity") if mark is None else to_decimal(mark)
             span.is_open = mark is self.marks[-1] and not self.has_barrier
             methods: list[Callable[..., Iterator[Panel]]] = [self._cover]
             if k == 0:

@@ -13,9 +13,10 @@ from symgittins.bandit.rank_integral import discounted_reward
 from symgittins.bandit.running_minimum import RunningMinimum
 from symgittins.derivation import Derivation
 from symgittins.evaluation.evaluator import Evaluator
-from symgittins.evaluation.growth import diverges
+from symgittins.evaluation.growth import Approach
 from symgittins.evaluation.pieces import inside
 from symgittins.evaluation.signs import clear_sign, rough
+from symgittins.evaluation.zeros import features
 from symgittins.expressions.definitions import Definition
 from symgittins.expressions.printing import heading
 from symgittins.expressions.special import Computed
@@ -38,21 +39,22 @@ class _CompiledArm:
         dynamics = arm.process.dynamics
         rank, index = (substitute(ranking(arm, q, name)._tree, {X: z}) for name in (policy, "gittins"))
         low = dynamics.interval[0]
-        at_end = low is not -sp.oo and clear_sign(start - low) == 0
-        passage = sp.S.Zero if at_end else substitute(derive_passage(arm, q, z).tree, {X: start})
+        stays = not arm.reward.has(X) or (low is not -sp.oo and clear_sign(start - low) == 0)  # at its first rank
+        passage = sp.S.Zero if stays else substitute(derive_passage(arm, q, z).tree, {X: start})
         self._values = Evaluator(sp.Tuple(rank, passage, index), [z])
         self._first = Evaluator(substitute(sp.Tuple(rank, passage, index), {z: start}))
         self._last = Evaluator(substitute(sp.Tuple(rank, 0, index), {z: low})) if dynamics.lower is not None else None
+        steep = features(arm.reward, X, low, start)
         inner = [
             m
-            for m in {*dynamics.landmarks, *arm.payoff.kinks}
+            for m in {*dynamics.landmarks, *arm.payoff.kinks, *steep}
             if clear_sign(start - m) > 0 and (low is -sp.oo or clear_sign(m - low) > 0)
         ]
         marks = [start, *sorted(inner, key=lambda mark: -rough(mark, 40)), low]
         self._marks = Evaluator(sp.Tuple(*marks))
         self._level = [self._is_level(arm, policy, inside(b, a)) for a, b in pairwise(marks)]
         self._reward = Evaluator(arm.reward, [X])
-        self._is_steep = low is -sp.oo and diverges(arm.payoff.pieces[0].expr.xreplace({X: -z}) / z**8, z)
+        self._is_steep = low is -sp.oo and not Approach(arm.payoff.pieces[0].expr / X**8, X, low, -1).is_integrable()
         self._is_optimal = policy == "gittins"
 
     @staticmethod

@@ -58,6 +58,24 @@ def _digits(command: argparse.ArgumentParser, default: int = 15) -> None:
     )
 
 
+def _seconds(text: str) -> float:
+    if not re.fullmatch(r"[0-9]*\.?[0-9]+", text) or not float(text):
+        raise argparse.ArgumentTypeError(f"{text!r} was given, but it must be a positive number of seconds")
+    return float(text)
+
+
+def _timeout(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "--timeout", type=_seconds, metavar="S", help="stop after S seconds, with the digits that hold by then"
+    )
+
+
+def _value_options(command: argparse.ArgumentParser) -> None:
+    _digits(command)
+    _timeout(command)
+    command.add_argument("--certify", action="store_true", help="refuse a value that is only an estimate")
+
+
 def _count(text: str) -> int:
     if not text.isdecimal() or int(text) < 1:
         raise argparse.ArgumentTypeError(f"{text!r} was given, but it must be a whole number, 1 or more")
@@ -78,7 +96,7 @@ def _formula_options(command: argparse.ArgumentParser) -> None:
     command.add_argument("process", metavar="PROCESS")
     command.add_argument("--q", default="q", help="the discount rate (default: the symbol q)")
     command.add_argument("--x", nargs="+", action="extend", default=[], help="states at which to evaluate")
-    _digits(command)
+    _value_options(command)
     command.add_argument("--latex", action="store_true", help="print LaTeX, for math mode with amsmath")
     command.add_argument("--export", metavar="FILE.py", help="write a module that needs only NumPy")
     command.add_argument("--plot", metavar="FILE", help="draw it, as .png, .pdf or .svg (needs the extra 'plot')")
@@ -168,6 +186,7 @@ def _verdict_commands(commands: _Commands) -> None:
     )
     check.add_argument("--seed", type=int, default=0, help="for the points (default 0)")
     _digits(check, 30)
+    _timeout(check)
 
 
 def _bandit_options(command: argparse.ArgumentParser) -> None:
@@ -185,7 +204,7 @@ def _bandit_commands(commands: _Commands) -> None:
     arms = '"Arm(BM(1), sigmoid, Exp(0.1))" "Arm(OU(2), x, Exp(1), start=0.5)" --q 0.5'
     value = _command(commands, "value", "the exact value of a policy", f"{arms} --policy myopic --digits 10")
     _bandit_options(value)
-    _digits(value)
+    _value_options(value)
     value.add_argument("--latex", action="store_true", help="print LaTeX, for math mode with amsmath")
     value.add_argument("--export", metavar="FILE.py", help="write a module that needs only NumPy")
 

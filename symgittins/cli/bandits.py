@@ -5,7 +5,7 @@ import time
 from dataclasses import asdict
 
 from symgittins.bandit.bandit import Bandit
-from symgittins.cli.formulas import describe, render
+from symgittins.cli.formulas import as_json, describe, render, value_of
 from symgittins.cli.report import Report, show_progress
 from symgittins.errors import InputError
 from symgittins.export.files import write_atomically
@@ -22,14 +22,15 @@ def value(options: argparse.Namespace) -> Report:
             "with linear rewards, and only if the order of their starting ranks is clear. Give a number for each"
         )
     if not formula.free_symbols:
-        data["value"] = str(formula.evaluate(digits=options.digits))
+        found = value_of(formula, options)
         first = bandit.choose(policy=options.policy, digits=options.digits)
-        data |= {"indices": [str(index) for index in first.indices], "first_arm": first.arm + 1}
+        data |= as_json(found) | {"indices": [str(index) for index in first.indices], "first_arm": first.arm + 1}
+        data["indices_certified"] = [index.certified for index in first.indices]
         lines = [
-            (f"rank of arm {j}", index + ("   <- runs first" if j == first.arm + 1 else ""))
-            for j, index in enumerate(data["indices"], 1)
+            (f"rank of arm {j + 1}{', which runs first' if j == first.arm else ''}", index)
+            for j, index in enumerate(first.indices)
         ]
-        lines.append(("V", data["value"]))
+        lines.append(("V", found))
     if options.export is not None:
         write_atomically(options.export, formula.source().encode())
     return Report(render([formula], lines, options.latex), data)

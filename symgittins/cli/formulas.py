@@ -1,6 +1,7 @@
 """The commands index, measure and scale."""
 
 import argparse
+import sys
 import textwrap
 from collections.abc import Sequence
 from itertools import product
@@ -10,7 +11,7 @@ import numpy as np
 import sympy as sp
 
 from symgittins.cli.plots import Curve, draw, figure_class
-from symgittins.cli.report import Report, exit_code
+from symgittins.cli.report import Report, exit_code, remarks, shown, standing
 from symgittins.errors import InputError, PrecisionError, brief
 from symgittins.export.files import write_atomically
 from symgittins.expressions.symbols import X
@@ -19,7 +20,7 @@ from symgittins.formula import Formula
 from symgittins.gittins.index import gittins_index, index_measure
 from symgittins.models.arm import Arm
 from symgittins.models.domains import choice
-from symgittins.numerics.digits import check_digits
+from symgittins.numerics.digits import Digits, check_digits
 from symgittins.parsing.exact import exact
 from symgittins.verify.second_opinion import second_opinion
 
@@ -35,25 +36,29 @@ def describe(formula: Formula) -> dict[str, Any]:
     }
 
 
-def render(formulas: Sequence[Formula], values: Sequence[tuple[str, str]], latex: bool) -> str:
+def render(formulas: Sequence[Formula], values: Sequence[tuple[str, Digits]], latex: bool) -> str:
     """The title, the formulas, and lines 'name = value'. With `latex`, all but the formulas are comments."""
     first = formulas[0]
     notes = [f"Assuming {', '.join(map(str, first.assumptions))}."] if first.assumptions else []
     notes.append(f"Route: {first.route}.")
     if values:
-        notes += ["", *(f"{name} = {value}" for name, value in values)]
+        notes += ["", *(f"{name} = {shown(value)}" for name, value in values), *remarks(value for _, value in values)]
     if latex:
         return "\n".join(["\n\\\\\n".join(f.latex() for f in formulas), *(f"% {line}" for line in notes if line)])
     return "\n\n".join([first.title, *map(str, formulas), "\n".join(notes)])
 
 
-def _value(formula: Formula, options: argparse.Namespace, **point: str) -> str:
-    value = formula.evaluate(digits=options.digits, **point)
-    if not hasattr(value, "digits"):
+def value_of(formula: Formula, options: argparse.Namespace, **point: str) -> Digits:
+    value = formula.evaluate(digits=options.digits, certify=options.certify, **point)
+    if not isinstance(value, Digits):
         raise InputError(
             f"the value at {point} is complex. The command line prints real values: use Python for this one"
         )
-    return str(value)
+    return value
+
+
+def as_json(value: Digits) -> dict[str, Any]:
+    return {"value": str(value), **standing(value)}
 
 
 def _grid(formula: Formula, options: argparse.Namespace, low: float, high: float) -> np.ndarray:
@@ -100,9 +105,16 @@ def _write(formula: Formula, options: argparse.Namespace, picture: bytes | None)
 
 
 def _function_of_x(formula: Formula, options: argparse.Namespace, name: str, picture: bytes | None) -> Report:
-    values = [{"x": x, "value": _value(formula, options, x=x)} for x in options.x]
+    lines = []
+    for x in options.x:
+        try:
+            lines.append((f"{name}({' '.join(x.split())})", value_of(formula, options, x=x)))
+        except KeyboardInterrupt:
+            for place, value in lines:  # what is finished is not lost
+                print(f"{place} = {shown(value)}", file=sys.stderr)
+            raise
     _write(formula, options, picture)
-    lines = [(f"{name}({' '.join(row['x'].split())})", row["value"]) for row in values]
+    values = [{"x": x, **as_json(value)} for x, (_, value) in zip(options.x, lines, strict=True)]
     return Report(
         render([formula], lines, options.latex), describe(formula) | {"digits": options.digits, "values": values}
     )
@@ -163,17 +175,17 @@ def measure(options: argparse.Namespace) -> Report:
         rows = []
         for state, argument in product(states, arguments):
             place = state if argument is None else {formula.variables[0].name: argument} | state
-            value = _value(formula, options, **place)
-            rows.append(place | {"value": value})
-            shown = ", ".join(f"{name} = {point}" for name, point in place.items())
-            lines.append((f"{part}({shown})" if place else part, value))
+            value = value_of(formula, options, **place)
+            rows.append(place | as_json(value))
+            where = ", ".join(f"{name} = {point}" for name, point in place.items())
+            lines.append((f"{part}({where})" if place else part, value))
         data[part] = describe(formula) | {"values": rows}
     picture = None
     if options.plot:
-        where = [float(exact(options.x[0]))] if needs_state else []
+        fixed = [float(exact(options.x[0]))] if needs_state else []
         y = _grid(law.density, options, 0, 5)
-        curves = [_curve(part, getattr(law, part), options, y, *where) for part in ("density", "distribution")]
-        picture = draw(options.plot, curves, brief(law.title, 160) + "".join(f", x = {x:g}" for x in where), "y")
+        curves = [_curve(part, getattr(law, part), options, y, *fixed) for part in ("density", "distribution")]
+        picture = draw(options.plot, curves, brief(law.title, 160) + "".join(f", x = {x:g}" for x in fixed), "y")
     _write(exported, options, picture)
     text = render([law.atom, law.density, law.transform], lines, options.latex)
     return Report(text.replace(law.atom.title, law.title, 1), data)

@@ -27,3 +27,18 @@ def show_progress(text: str, finished: bool = False) -> None:
         print(f"\r\x1b[K{'' if finished else text}", end="", file=sys.stderr, flush=True)
     else:
         print(text, file=sys.stderr, flush=True)
+
+
+def standing(value: Any) -> dict[str, Any]:
+    """The keys that stand beside a value in JSON."""
+    return {"certified": value.certified} | ({} if value.certified else {"rests_on": list(value.rests_on)})
+
+
+def remarks(values: Iterable[Any]) -> list[str]:
+    """The lines that follow values in text, and say what those that are only estimates rest on."""
+    reasons = sorted({reason for value in values for reason in value.rests_on})
+    return [f"Estimates are not certified: they rest on {'; '.join(reasons)}."] if reasons else []
+
+
+def shown(value: Any) -> str:
+    return str(value) if value.certified else f"{value}   (estimate)"

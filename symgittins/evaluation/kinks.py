@@ -6,10 +6,11 @@ from functools import lru_cache
 import sympy as sp
 
 from symgittins.expressions.definitions import Definition, Use
-from symgittins.expressions.special_functions import sigmoid, softplus
+from symgittins.expressions.special_functions import ParabolicCylinderD, sigmoid, softplus
 from symgittins.expressions.substitution import substitute
 
-_STEEP = (sigmoid, softplus, sp.tanh, sp.erf, sp.erfc, sp.atan, sp.asinh, sp.log)
+STEEP = (sigmoid, softplus, sp.tanh, sp.erf, sp.erfc, sp.atan, sp.asinh, sp.log)
+"""Functions that change fastest where their argument is 0."""
 
 
 def own_switches(node: sp.Basic) -> list[sp.Expr]:
@@ -32,8 +33,10 @@ def _in_definition(definition: Definition, steep: bool) -> tuple[sp.Expr, ...]:
 
 def _landmarks(expr: sp.Basic, steep: bool = True) -> Iterator[sp.Expr]:
     yield from own_switches(expr)
-    if steep and (isinstance(expr, _STEEP) or (expr.is_Pow and not expr.exp.is_Integer)):
+    if steep and (isinstance(expr, STEEP) or (expr.is_Pow and not expr.exp.is_Integer)):
         yield expr.args[0]
+    if steep and isinstance(expr, ParabolicCylinderD):
+        yield expr.args[1]
     if steep and isinstance(expr, sp.exp):  # the top of a bell curve
         yield from (power.base for power in expr.args[0].atoms(sp.Pow) if power.exp == 2 and power.base.is_Add)
     if isinstance(expr, Use):

@@ -6,15 +6,12 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 import sympy as sp
-from sympy.solvers.solveset import invert_real
 
 from symgittins.errors import InputError, brief
 from symgittins.evaluation.kinks import linear_zero, own_switches
-from symgittins.evaluation.polynomial_roots import radicals
-from symgittins.evaluation.signs import positive_symbols, rough, sign
-from symgittins.evaluation.zeros import sign_changes
-
-_MOST_PIECES = 100
+from symgittins.evaluation.signs import positive_symbols, sign
+from symgittins.evaluation.zeros import MOST_ZEROS, between, by_algebra, zeros
+from symgittins.expressions.assumptions import Unproved
 
 
 class Piece(NamedTuple):
@@ -28,6 +25,19 @@ def inside(low: sp.Expr, high: sp.Expr) -> sp.Expr:
     if low is -sp.oo:
         return sp.Rational(3, 7) if high is sp.oo else high - sp.Rational(8, 7)
     return low + sp.Rational(8, 7) if high is sp.oo else (3 * low + 4 * high) / 7
+
+
+def _cancelled(expr: sp.Expr, node: sp.Basic) -> sp.Expr:
+    """Where |u| has become ±u, a quotient such as |u|/u is a constant."""
+    if not isinstance(node, sp.Abs):
+        return expr
+
+    def divides(part: sp.Basic) -> bool:
+        return bool(
+            part.is_Mul and part.is_rational_function() and any(p.is_Pow and p.exp.is_negative for p in part.args)
+        )
+
+    return expr.replace(divides, sp.factor)
 
 
 class Splitter:
@@ -57,15 +67,16 @@ class Splitter:
         if (zero := linear_zero(switch, x)) is not None:
             return [zero]
         stand_ins = positive_symbols(switch, but=[x])
-        if not stand_ins and switch.is_polynomial(x) and sp.degree(switch, x) == 2:
-            return [z for z in radicals(sp.Poly(switch, x).all_coeffs()[::-1]) or [] if z.is_real]
-        if switch.count(x) == 1 and not switch.has(sp.sin, sp.cos, sp.tan):
-            rest, values = invert_real(switch.xreplace(stand_ins), 0, x)
-            if rest == x and isinstance(values, sp.FiniteSet):
-                return [v.xreplace({new: old for old, new in stand_ins.items()}) for v in values]
-        if stand_ins:
-            raise InputError(f"the zeros of {brief(switch)} depend on its symbols. Give them numbers")
-        return sign_changes(switch, x, low, high)
+        if switch.free_symbols != {x}:
+            found = by_algebra(switch.xreplace(stand_ins), x, is_generic=True)
+            if found is None:
+                raise InputError(f"the zeros of {brief(switch)} depend on its symbols. Give them numbers")
+            return [zero.xreplace({new: old for old, new in stand_ins.items()}) for zero in found]
+        ends = -sp.oo if low.free_symbols else low, sp.oo if high.free_symbols else high
+        points, is_complete = zeros(switch, x, *ends)
+        if not is_complete:
+            self.assumed.append(Unproved.of(f"{brief(switch)} changes its sign only where a grid shows it"))
+        return points
 
     def _branch(self, node: Any, point: sp.Expr) -> Any:
         def side(expr: sp.Expr) -> int:
@@ -87,16 +98,16 @@ class Splitter:
         if node is None:
             yield piece
             return
-        zeros = {zero for switch in own_switches(node) for zero in self._zeros(switch, low, high)}
-        if len(zeros) > _MOST_PIECES:
-            raise InputError(f"{brief(expr)} has more than {_MOST_PIECES} pieces. Write it with fewer")
+        found = {zero for switch in own_switches(node) for zero in self._zeros(switch, low, high)}
+        if len(found) > MOST_ZEROS:
+            raise InputError(f"{brief(expr)} has more than {MOST_ZEROS} pieces. Write it with fewer")
         cuts = [low]
-        for zero in sorted(zeros, key=cmp_to_key(self._order)):
+        for zero in sorted(found, key=cmp_to_key(self._order)):
             if self._order(zero, cuts[-1]) > 0 and self._order(high, zero) > 0:
                 cuts.append(zero)
         for a, b in pairwise([*cuts, high]):
-            point = inside(*(e if e.free_symbols or e.is_Atom else sp.Rational(str(rough(e, 40))) for e in (a, b)))
-            yield from self._split(Piece(a, b, expr.xreplace({node: self._branch(node, point)})))
+            point = inside(a, b) if a.free_symbols or b.free_symbols else sp.S(between(a, b))
+            yield from self._split(Piece(a, b, _cancelled(expr.xreplace({node: self._branch(node, point)}), node)))
 
     def pieces(self, expr: sp.Expr, low: sp.Expr, high: sp.Expr) -> list[Piece]:
         """

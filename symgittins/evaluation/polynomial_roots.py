@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from fractions import Fraction
 from itertools import groupby
 from typing import Any
 
 import sympy as sp
+from flint import fmpq_poly
 
 from symgittins.algebra.root_groups import INDEX, Roots
 from symgittins.errors import PrecisionError
 from symgittins.evaluation.evaluator import Evaluator
 from symgittins.evaluation.signs import positive_symbols, sign
 from symgittins.expressions.definitions import Definition
-from symgittins.expressions.roots import PolyRoot, all_roots, square_free
-from symgittins.numerics.ball import Ball, Inexact
-from symgittins.numerics.precision import mp, precision
+from symgittins.expressions.operations import constant
+from symgittins.expressions.roots import PolyRoot, all_roots
+from symgittins.numerics.ball import Ball, Inexact, inexact, key_of
+from symgittins.numerics.precision import precision
 
 
 def radicals(coefficients: Sequence[sp.Expr]) -> list[sp.Expr] | None:
@@ -45,8 +46,8 @@ def approximate_roots(coefficients: Sequence[sp.Expr]) -> list[Ball]:
         try:
             with precision(bits):
                 roots = all_roots(evaluator())
-                if all(root.is_zero or root.err < root.size - 60 for root in roots):
-                    return [Ball(mp.convert(root.mid), root.err) if root.exact is None else root for root in roots]
+                if all(root == 0 or inexact(root).rel_accuracy_bits() > 60 for root in roots):
+                    return roots
         except Inexact:
             continue
     raise PrecisionError("the roots of a polynomial cannot be told apart. Give its parameters as rational numbers")
@@ -56,10 +57,10 @@ def multiplicities(coefficients: Sequence[sp.Expr]) -> list[int] | None:
     """How often each root is repeated, in the order of PolyRoot. None if no root is, or if symbols leave it open."""
     if not all(c.is_Rational for c in coefficients):
         return None
-    exact = tuple(Fraction(int(c.p), int(c.q)) for c in coefficients)
-    if all(power == 1 for _, power in square_free(exact)):
+    poly = fmpq_poly([constant(c) for c in coefficients])
+    if poly.gcd(poly.derivative()).degree() < 1:
         return None
-    return [len(list(run)) for _, run in groupby(root.mid for root in approximate_roots(coefficients))]
+    return [len(list(run)) for _, run in groupby(approximate_roots(coefficients), key_of)]
 
 
 def named_roots(name: str, coefficients: Sequence[sp.Expr], note: tuple[Any, ...]) -> list[Roots]:

@@ -7,7 +7,7 @@ import sympy as sp
 from symgittins.errors import InputError, PrecisionError, brief
 from symgittins.evaluation.evaluator import Evaluator, digits_of
 from symgittins.expressions.definitions import inline
-from symgittins.numerics.ball import Inexact, Undefined
+from symgittins.numerics.ball import Inexact, Undefined, sign_of
 from symgittins.numerics.precision import precision
 
 
@@ -45,7 +45,7 @@ def sign(expr: sp.Expr) -> int | None:
     for bits in (100, 500) if evaluator.costly else (100, 500, 3000):
         try:
             with precision(bits):
-                return int(evaluator().sign())
+                return sign_of(evaluator())
         except Inexact:
             if bits == 500 and vanishes(expr):
                 return 0
@@ -58,7 +58,7 @@ def clear_sign(expr: sp.Expr) -> int:
     """The sign of a constant, or 0 if it cannot be told from zero with 100 digits."""
     try:
         with precision(350):
-            return int(Evaluator(expr)().sign())
+            return sign_of(Evaluator(expr)())
     except Inexact:
         return 0
 

@@ -1,84 +1,354 @@
-"""Look along an interval for the zeros or the negative values of a function that has no symbols."""
+"""All points of an interval at which an expression without parameters is zero or singular, and so may change its sign.
 
-from collections.abc import Callable, Iterable
+Linear, polynomial and invertible factors are solved by algebra. For any other, asymptotic expansions show that it
+keeps its sign near the two ends, and bisection with enclosures of it and of its slope isolates the zeros between.
+Where that fails, as for sin(x) on a half-line, a grid is searched, and the result says that it may be incomplete.
+"""
+
+from contextlib import suppress
 from fractions import Fraction
+from functools import cmp_to_key, lru_cache
 from itertools import pairwise
-from typing import Any
+from math import floor, inf, isqrt
+from typing import NamedTuple
 
 import sympy as sp
+from sympy.solvers.solveset import invert_real
 
+from symgittins.errors import PrecisionError
 from symgittins.evaluation.evaluator import Evaluator
-from symgittins.evaluation.kinks import breakpoints
-from symgittins.evaluation.signs import rough
+from symgittins.evaluation.growth import Approach
+from symgittins.evaluation.kinks import STEEP, breakpoints, linear_zero, switches
+from symgittins.evaluation.polynomial_roots import radicals
+from symgittins.evaluation.ranges import bounds
+from symgittins.evaluation.signs import sign
+from symgittins.evaluation.singularities import critical_parts, factors
 from symgittins.expressions.roots import Crossing
 from symgittins.expressions.symbols import bound
-from symgittins.numerics.ball import Ball, Inexact, to_fraction
-from symgittins.numerics.certified.elementary import Overflow
+from symgittins.numerics.ball import (
+    Ball,
+    Inexact,
+    Undefined,
+    as_real,
+    hull,
+    imaginary_part,
+    inexact,
+    may_be_zero,
+    midpoint,
+    rational,
+    real_part,
+    sign_of,
+    to_fraction,
+)
+from symgittins.numerics.estimated.grid_search import End, grid, sign_changes
 from symgittins.numerics.precision import precision
 
-_BITS = 160
+MOST_ZEROS = 100
+_MOST_CELLS = 6000
+_x = sp.Dummy("x", real=True)
 
 
-def _short(expr: sp.Expr) -> Fraction:
-    return Fraction(int(expr.p), int(expr.q)) if expr.is_Rational else to_fraction(rough(expr, 30))
+class Zeros(NamedTuple):
+    """`points` increase, and may include some at which nothing happens. If `is_complete`, there are no others."""
+
+    points: list[sp.Expr]
+    is_complete: bool
 
 
-def grid(expr: sp.Expr, variable: sp.Symbol, low: sp.Expr, high: sp.Expr) -> list[Fraction]:
-    """Points strictly between low and high, at every scale around 0, the ends and the features of `expr`."""
-    ends = [_short(end) if abs(end) is not sp.oo else float(end) for end in (low, high)]
-    centres = {Fraction(0), *map(_short, breakpoints(expr, variable)), *(e for e in ends if isinstance(e, Fraction))}
-    steps = [m * Fraction(2) ** k for k in range(-24, 41) for m in ((4, 5, 6, 7) if -6 < k < 8 else (4,))]
-    points = {centre + side * step for centre in centres for step in steps for side in (1, -1)}
-    return sorted(p for p in points | {Fraction(k, 4) for k in range(-80, 81)} if ends[0] < p < ends[1])
+@lru_cache(maxsize=1024)
+def _enclosure(constant: sp.Expr) -> Ball:
+    with precision(200):
+        return Evaluator(constant)()
 
 
-def sample(expr: sp.Expr, variable: sp.Symbol) -> Callable[[Fraction], Ball | None]:
-    """The function at a point, or None where it is too large or too delicate to tell."""
-    evaluator = Evaluator(expr, [variable])
+def nearby(end: sp.Expr, digits: int = 40) -> End:
+    """A rational number for a constant, and ±inf for ±oo."""
+    if end.is_Rational:
+        return Fraction(int(end.p), int(end.q))
+    if abs(end) is sp.oo:
+        return float(end)
+    with suppress(Inexact):
+        if inexact(_enclosure(end)).rel_accuracy_bits() > 3.4 * digits:
+            return to_fraction(midpoint(real_part(_enclosure(end))))
+    with precision(4 * digits + 200):
+        return to_fraction(midpoint(real_part(Evaluator(end)())))
 
-    def at(point: Fraction) -> Ball | None:
-        with precision(_BITS):
+
+def _simplest(a: Fraction, b: Fraction) -> Fraction:
+    """The rational number of least denominator in [a, b]."""
+    if a <= 0 <= b:
+        return Fraction(0)
+    whole = floor(a)
+    if whole == a or whole + 1 <= b:
+        return Fraction(whole + (whole != a))
+    return whole + 1 / _simplest(1 / (b - whole), 1 / (a - whole))
+
+
+def _middle(a: Fraction, b: Fraction) -> Fraction:
+    """A short number near the middle, on a logarithmic scale if the ends differ much in size."""
+    if a < 0 < b and max(-a, b) > 8:
+        return Fraction(3, 2) if b > -a else Fraction(-3, 2)
+    if b <= 0:
+        return -_middle(-b, -a)
+    if a > 0 and b > 8 * a:
+        mean = Fraction(isqrt(a.numerator * b.numerator), isqrt(a.denominator * b.denominator))
+        a, b = max(a, mean / 2), min(b, mean * 2)
+    return _simplest((5 * a + 3 * b) / 8, (3 * a + 5 * b) / 8)
+
+
+class _Bisection:
+    """The zeros of one analytic function."""
+
+    def __init__(self, expr: sp.Expr) -> None:
+        self._expr, self._cells = expr, _MOST_CELLS
+        self._f = Evaluator(expr, [_x])
+        slope = expr.diff(_x).replace(sp.DiracDelta, lambda *_: sp.S.Zero)
+        self._slope = None if slope.has(sp.Derivative, sp.Subs) else Evaluator(slope, [_x])
+        self.points: list[sp.Expr] = []
+        self.is_complete = True
+
+    @staticmethod
+    def _at(f: Evaluator | None, point: Ball) -> Ball | None:
+        try:
+            return None if f is None else as_real(f(point))
+        except (Inexact, Undefined):
+            return None
+
+    def _sign(self, point: Fraction) -> int:
+        """0 if it cannot be told."""
+        value = self._at(self._f, rational(point))
+        return 0 if value is None or may_be_zero(value) else 1 if value > 0 else -1
+
+    def _is_flat_zero(self, point: Fraction) -> bool:
+        slope = self._at(self._slope, rational(point))
+        return not self._sign(point) and (slope is None or may_be_zero(slope))
+
+    def _add(self, a: Fraction, b: Fraction, rises: bool) -> None:
+        simplest = _simplest(a, b)
+        if self._at(self._f, rational(simplest)) == 0:
+            self.points.append(sp.S(simplest))
+            return
+        t = bound("t")
+        rising = (self._expr if rises else -self._expr).xreplace({_x: t})
+        self.points.append(Crossing(sp.Lambda(t, rising), sp.S(a), sp.S(b)))
+
+    def _guess(self, a: End, b: End) -> None:
+        self.is_complete = False
+        with precision(200):
+            for change in sign_changes(self._f, grid(a, b))[: MOST_ZEROS + 1]:
+                self._add(*change)
+
+    def _decides(self, a: Fraction, b: Fraction) -> bool:
+        """Whether the cell has no zero, or one that is now entered."""
+        cell, centre = hull(rational(a), rational(b)), rational((a + b) / 2)
+        value, slope = self._at(self._f, cell), self._at(self._slope, cell)
+        if value is not None and not may_be_zero(value):
+            return True
+        if value is None or slope is None:
+            return False
+        if not may_be_zero(slope) and (before := self._sign(a)) and (after := self._sign(b)):
+            if before != after:
+                self._add(a, b, after > 0)
+            return True
+        middle = self._at(self._f, centre)
+        return middle is not None and not may_be_zero(middle + slope * (cell - centre))
+
+    def _closed(self, low: Fraction, high: Fraction) -> None:
+        waiting = [(low, high)]
+        while waiting:
+            a, b = waiting.pop()
+            self._cells -= 1
+            if self._cells < 0 or len(self.points) > MOST_ZEROS:
+                self._guess(a, high)
+                return
+            resolution = int(max(abs(a), abs(b), 1) / (b - a)).bit_length()
+            with precision(128 + 64 * (resolution // 32 + 1)):
+                if self._decides(a, b):
+                    continue
+                simplest, middle = _simplest(a, b), _middle(a, b)
+                cut = next((p for p in (simplest, middle) if a < p < b and self._is_flat_zero(p)), None)
+                middle += 0 if self._sign(middle) else (b - middle) / 17
+            if cut is not None:  # a multiple zero, which expansions on both sides can isolate
+                self._cells -= 100
+                self.points.append(sp.S(cut))
+                self.open(sp.S(a), sp.S(cut))
+                self.open(sp.S(cut), sp.S(b))
+            elif resolution > 200:
+                self.is_complete = False
+            else:
+                waiting += [(middle, b), (a, middle)]
+
+    def _inner_end(self, end: sp.Expr, way: int, other: End) -> Fraction:
+        """A rational point from which on, up to `end`, there is no zero."""
+        t = Approach(self._expr, _x, end, way).settling() if self._cells > 0 else None
+        if abs(end) is sp.oo:
+            point = way * max(t or Fraction(256), 2 * Fraction(way * other) + 1 if abs(other) < inf else 0)
+        else:
+            place = Fraction(nearby(end, 40 + int(t or 1).bit_length() // 3))
+            point = place - way * min(1 / (2 * t) if t else Fraction(1, 2**40), abs(place - other) / 4)
+        if t is None:
+            self._guess(*sorted((point, nearby(end))))
+        return point
+
+    def open(self, low: sp.Expr, high: sp.Expr) -> None:
+        """Search an interval on which the function is analytic, but perhaps not at the ends."""
+        a, b = self._inner_end(low, -1, nearby(high)), self._inner_end(high, 1, nearby(low))
+        if a < b:
+            self._closed(a, b)
+
+    def is_real_at(self, point: Fraction) -> bool:
+        with precision(200):
             try:
-                value: Ball = evaluator(Ball.of(point)).as_real()
-            except (Inexact, Overflow):
-                return None
-            return value
-
-    return at
+                return may_be_zero(imaginary_part(self._f(rational(point))))
+            except (Inexact, Undefined):
+                return True
 
 
-def _known(at: Callable[[Fraction], Ball | None], points: Iterable[Fraction]) -> list[tuple[Fraction, Any]]:
-    return [(point, value.mid) for point in points if (value := at(point)) is not None and not value.may_be_zero]
+def between(low: sp.Expr, high: sp.Expr) -> Fraction:
+    """A rational point strictly between two constants, off the middle, where a function is unlikely to vanish."""
+    for digits in (40, 1000):
+        a, b = nearby(low, digits), nearby(high, digits)
+        if b - a > max(abs(a), abs(b)) / 10 ** (digits - 5) or inf in (-a, b):
+            break
+    if a == -inf:
+        return Fraction(3, 7) if b == inf else Fraction(b) - Fraction(8, 7) - abs(Fraction(b)) / 2**60
+    if b == inf:
+        return Fraction(a) + Fraction(8, 7) + abs(Fraction(a)) / 2**60
+    return (3 * Fraction(a) + 4 * Fraction(b)) / 7
 
 
-def negative_point(at: Callable[[Fraction], Ball | None], points: list[Fraction]) -> Fraction | None:
-    """A point at which the function is certainly negative, among `points` or in the deepest dips between them."""
-    known = _known(at, points)
-    found = min((point for point, value in known if value < 0), key=lambda point: abs(abs(point) - 1), default=None)
-    if found is not None:
-        return found
-    dips = [
-        (b[1] / (a[1] + c[1]), a, b, c)
-        for a, b, c in zip(known, known[1:], known[2:], strict=False)
-        if a[1] > b[1] < c[1]
-    ]
-    for _, left, middle, right in sorted(dips)[:6]:
-        for _ in range(40):
-            around = sorted([left, middle, right, *_known(at, [(left[0] + middle[0]) / 2, (middle[0] + right[0]) / 2])])
-            k = min(range(1, len(around) - 1), key=lambda k: around[k][1])
-            left, middle, right = around[k - 1 : k + 2]
-            if middle[1] < 0:
-                return middle[0]
+def _in_order(points: set[sp.Expr], low: sp.Expr, high: sp.Expr, is_complete: bool) -> Zeros:
+    """Each once, strictly between the ends."""
+
+    def order(a: sp.Expr, b: sp.Expr) -> int:
+        nonlocal is_complete
+        if abs(a) is sp.oo or abs(b) is sp.oo:
+            return 1 if a is sp.oo or b is -sp.oo else -1
+        with suppress(Inexact), precision(200):
+            return 0 if a == b else sign_of(_enclosure(a) - _enclosure(b))
+        try:
+            return sign(a - b) or 0
+        except PrecisionError:
+            is_complete = False
+            return 0
+
+    found = [low]
+    for point in sorted(sorted(points, key=sp.count_ops), key=cmp_to_key(order)):
+        if order(point, found[-1]) > 0 and order(high, point) > 0:
+            found.append(point)
+    return Zeros(found[1:], is_complete)
+
+
+def by_algebra(expr: sp.Expr, variable: sp.Symbol, is_generic: bool = False) -> list[sp.Expr] | None:
+    """All real zeros, if the expression is linear, quadratic with numbers, or holds the variable just once.
+
+    With `is_generic`, they need be real only for suitable values of the parameters.
+    """
+    if (zero := linear_zero(expr, variable)) is not None:
+        return [zero]
+    if expr.free_symbols == {variable} and expr.is_polynomial(variable) and sp.degree(expr, variable) == 2:
+        return [root for root in radicals(sp.Poly(expr, variable).all_coeffs()[::-1]) or [] if root.is_real]
+    if expr.count(variable) == 1 and not expr.has(sp.sin, sp.cos, sp.tan):
+        rest, values = invert_real(expr, 0, variable)
+        if (
+            rest == variable
+            and isinstance(values, sp.FiniteSet)
+            and (is_generic or all(value.is_real for value in values))
+        ):
+            return list(values)
     return None
 
 
-def sign_changes(expr: sp.Expr, variable: sp.Symbol, low: sp.Expr, high: sp.Expr) -> list[sp.Expr]:
-    """The points at which a continuous function changes sign, as far as the grid shows them."""
-    at, points, t = sample(expr, variable), grid(expr, variable, low, high), bound("t")
-    found = []
-    for (a, before), (b, after) in pairwise(_known(at, points)):
-        if before * after < 0:
-            hit = [p for p in points if a < p < b and (value := at(p)) is not None and value.is_zero]
-            rising = sp.Lambda(t, (expr if after > 0 else -expr).xreplace({variable: t}))
-            found.append(sp.S(hit[0]) if hit else Crossing(rising, sp.S(a), sp.S(b)))
+def _of_polynomial(poly: sp.Poly) -> set[sp.Expr]:
+    """Of an irreducible one of degree 3 or more, by exact isolation."""
+    t, found = bound("t"), set()
+    for (a, b), _ in poly.intervals():
+        rising = poly if poly.eval(b) > 0 else -poly
+        found.add(Crossing(sp.Lambda(t, rising.as_expr(t)), a, b))
     return found
+
+
+def _of_factor(factor: sp.Expr, low: sp.Expr, high: sp.Expr) -> Zeros:
+    least, most = bounds(factor, _x, low, high)
+    if isinstance(factor, sp.gamma):  # it has no zero, and poles only where its argument is not positive
+        if bounds(factor.args[0], _x, low, high)[0] >= 0:
+            return zeros(factor.args[0], _x, low, high)
+        factor = sp.sin(sp.pi * factor.args[0], evaluate=False)
+    points, is_complete = singular_points(factor, _x, low, high, kinks=True)
+    if least > 0 or most < 0:
+        return Zeros(points, is_complete)
+    if (exact := by_algebra(factor, _x)) is not None:
+        return _in_order({*points, *exact}, low, high, is_complete)
+    if factor.is_polynomial(_x) and (poly := sp.Poly(factor, _x)).domain in (sp.ZZ, sp.QQ):
+        return _in_order(_of_polynomial(poly), low, high, True)
+    search = _Bisection(factor)
+    for a, b in pairwise([low, *points[:MOST_ZEROS], high]):
+        if search.is_real_at(between(a, b)):
+            search.open(a, b)
+    return _in_order({*points, *search.points}, low, high, is_complete and search.is_complete)
+
+
+@lru_cache(maxsize=512)
+def _of_factors(parts: frozenset[sp.Expr], low: sp.Expr, high: sp.Expr) -> Zeros:
+    found = [_of_factor(part, low, high) for part in sorted(parts, key=sp.default_sort_key)]
+    points = {point for part in found for point in part.points}
+    return _in_order(points, low, high, all(part.is_complete for part in found))
+
+
+def singular_points(expr: sp.Expr, variable: sp.Symbol, low: sp.Expr, high: sp.Expr, kinks: bool = False) -> Zeros:
+    """The poles and branch points between the ends, and with `kinks` also where it switches formulas."""
+    expr = expr.xreplace({variable: _x})
+    parts = critical_parts(expr, _x) | {part for switch in switches(expr) if kinks for part in factors(switch, _x)}
+    return _of_factors(frozenset(parts), low, high)
+
+
+def zeros(expr: sp.Expr, variable: sp.Symbol, low: sp.Expr = -sp.oo, high: sp.Expr = sp.oo) -> Zeros:
+    """
+    >>> x = sp.Symbol("x")
+    >>> found = zeros(2**x - x**2, x, sp.S.Zero)
+    >>> [point.evalf(6) for point in found.points], found.is_complete
+    ([2.00000, 4.00000], True)
+    """
+    return _of_factors(frozenset(factors(expr.xreplace({variable: _x}), _x)), low, high)
+
+
+class Negativity(NamedTuple):
+    """A `point` at which a function is negative, or None. `is_proved` says whether None means that there is none."""
+
+    point: Fraction | None
+    is_proved: bool
+
+
+def negative_point(expr: sp.Expr, variable: sp.Symbol, low: sp.Expr, high: sp.Expr) -> Negativity:
+    """Where between the ends the expression is negative. It raises Undefined if it is not real somewhere."""
+    signed = [factor for factor in sp.Mul.make_args(expr) if bounds(factor, variable, low, high)[0] < 0]
+    if bounds(expr, variable, low, high)[0] >= 0 or not signed:
+        return Negativity(None, True)
+    expr = sp.Mul(*signed)
+    points, is_proved = zeros(expr, variable, low, high)
+    trials = [between(a, b) for a, b in pairwise([low, *points, high])]
+    f = Evaluator(expr, [variable])
+    for point in sorted(trials, key=abs):
+        with precision(400):
+            try:
+                value = as_real(f(rational(point)))
+            except Inexact:
+                value = None
+        if value is not None and value < 0:
+            return Negativity(point, True)
+        is_proved &= value is not None and bool(value >= 0)
+    return Negativity(None, is_proved)
+
+
+def features(expr: sp.Expr, variable: sp.Symbol, low: sp.Expr, high: sp.Expr) -> list[sp.Expr]:
+    """Where a smooth expression may rise steeply or have a narrow peak. Methods that sample it should cut there."""
+    found = set(breakpoints(expr, variable))
+    if expr.free_symbols == {variable} and not (low.free_symbols or high.free_symbols):
+        real = expr.xreplace({variable: _x})
+        peaked = [node.args[0] for node in real.atoms(sp.exp, sp.cosh)]
+        peaked += [node.base for node in real.atoms(sp.Pow) if node.exp.is_negative]
+        steep = [node.args[0] for node in real.atoms(*STEEP)]
+        for part in {*steep, *(part.diff(_x) for part in peaked if not switches(part))}:
+            points = zeros(part, _x, low, high).points
+            found |= set(points) if len(points) < 10 else set()
+    return sorted(found, key=sp.default_sort_key)

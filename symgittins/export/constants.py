@@ -17,7 +17,17 @@ from symgittins.expressions.definitions import Definition, Use, walk
 from symgittins.expressions.indexed_sums import Over, SumOver
 from symgittins.expressions.roots import Crossing, PolyRoot
 from symgittins.expressions.special_functions import RealPart, sigmoid, softplus
-from symgittins.numerics.ball import Ball, Inexact, Undefined
+from symgittins.numerics.ball import (
+    Ball,
+    Inexact,
+    Undefined,
+    error_bits,
+    imaginary_part,
+    may_be_zero,
+    midpoint,
+    real_part,
+    size_bits,
+)
 from symgittins.numerics.precision import precision
 
 _METHODS = {sp.exp: "exp", sp.log: "log"}
@@ -69,9 +79,9 @@ class Constants(Arithmetic):
             try:
                 with precision(bits + extra):
                     ball = compute()
-                    if ball.is_zero or ball.err < ball.size - bits or (extra == 1000 and ball.may_be_zero):
-                        ball = ball.real if ball.imag.may_be_zero else ball
-                        return 0 * ball.mid if ball.may_be_zero else ball.mid
+                    if ball == 0 or error_bits(ball) < size_bits(ball) - bits or (extra == 1000 and may_be_zero(ball)):
+                        ball = real_part(ball) if may_be_zero(imaginary_part(ball)) else ball
+                        return 0 * midpoint(ball) if may_be_zero(ball) else midpoint(ball)
             except Undefined as error:
                 raise _NoValue(f"the constant {expr} has no value") from error
             except Inexact:

@@ -11,7 +11,6 @@ def _sources() -> list[str]:
     own = [file for file in files("symgittins.export.kernels").iterdir() if re.fullmatch(r"[a-z]\w*\.py", file.name)]
     found = [
         *sorted(own, key=lambda file: file.name),
-        files("symgittins.numerics.certified") / "aberth.py",
         files("symgittins.numerics.estimated") / "collocation.py",
     ]
     return [file.read_text(encoding="utf-8") for file in found]

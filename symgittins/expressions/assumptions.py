@@ -1,7 +1,7 @@
 """What a formula assumes of its symbols: SymPy relations, and conditions that can be stated only in words."""
 
 from collections.abc import Iterable
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import sympy as sp
 from sympy.core.symbol import Str
@@ -23,5 +23,16 @@ class Unverified(sp.Basic):
         return str(self.args[0].name)
 
 
-Condition: TypeAlias = Boolean | Unverified | bool
+class Unproved(sp.Basic):
+    """A statement about numbers that was at most tested at points. Values that need it are estimates."""
+
+    @staticmethod
+    def of(words: str) -> "Unproved":
+        return Unproved(Str(words))
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"the assumption that {self.args[0].name}"
+
+
+Condition: TypeAlias = Boolean | Unverified | Unproved | bool
 """Something assumed of symbols, or the condition of a branch: a SymPy relation, a truth value, or words."""

@@ -2,55 +2,33 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
-from functools import lru_cache
 from typing import Any
 
 import sympy as sp
 
 from symgittins.expressions.special import Special
 from symgittins.expressions.substitution import substitute
-from symgittins.expressions.symbols import bound
-from symgittins.numerics.ball import Ball, Inexact
+from symgittins.numerics.ball import Ball, Inexact, key_of
 from symgittins.numerics.certified.root_isolation import crossing, polynomial_roots
 from symgittins.numerics.precision import mp
 
-_attempts: dict[Any, list[Ball] | str] = {}
+_attempts: dict[object, list[Ball] | str] = {}
 """Roots, or why they were not found. A failure costs as much, and every term of a sum would repeat it."""
-
-
-@lru_cache(maxsize=256)
-def square_free(coefficients: tuple[Fraction, ...]) -> list[tuple[list[Fraction], int]]:
-    """The factors without repeated roots, each with its multiplicity; for low degrees, the irreducible ones."""
-    poly = sp.Poly(coefficients[::-1], bound("t"), domain=sp.QQ).clear_denoms(convert=True)[1]
-    _, factors = poly.factor_list() if poly.degree() < 5 else poly.sqf_list()
-    return [([Fraction(int(c)) for c in reversed(factor.all_coeffs())], power) for factor, power in factors]
 
 
 def all_roots(coefficients: tuple[Ball, ...]) -> list[Ball]:
     """By decreasing real part. A repeated root is the same Ball several times."""
-    key = (mp.prec, *((c.mid, c.err, c.exact) for c in coefficients))
+    key = (mp.prec, *map(key_of, coefficients))
     if key not in _attempts:
         if len(_attempts) > 256:
             _attempts.clear()
         try:
-            _attempts[key] = _find_roots(coefficients)
+            _attempts[key] = polynomial_roots(coefficients)
         except Inexact as error:
             _attempts[key] = str(error)
     if isinstance(found := _attempts[key], str):
         raise Inexact(found)
     return found
-
-
-def _find_roots(coefficients: tuple[Ball, ...]) -> list[Ball]:
-    exact = tuple(c.exact for c in coefficients)
-    if None in exact or coefficients[-1].is_zero:
-        return polynomial_roots(coefficients)
-    roots: list[Ball] = []
-    for factor, power in square_free(exact):
-        simple = [Ball.of(-factor[0] / factor[1])] if len(factor) == 2 else polynomial_roots([*map(Ball.of, factor)])
-        roots += [root for root in simple for _ in range(power)]
-    return sorted(roots, key=lambda root: (-root.mid.real, -root.mid.imag))
 
 
 class PolyRoot(Special):
@@ -59,7 +37,7 @@ class PolyRoot(Special):
     @staticmethod
     def enclose(*arguments: Any) -> Ball:
         rank, coefficients = arguments
-        return all_roots(coefficients)[int(rank.exact) - 1]
+        return all_roots(coefficients)[int(rank) - 1]
 
     def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
         terms = list(enumerate(self.args[1]))
@@ -69,12 +47,14 @@ class PolyRoot(Special):
 
 
 class Crossing(Special):
-    """Crossing(Lambda(t, f), a, b): the point in (a, b) at which f turns from negative to positive; b may be oo."""
+    """Crossing(Lambda(t, f), a, b): the point in (a, b) at which f turns from negative to positive.
+
+    There must be just one. b may be oo."""
 
     @staticmethod
     def enclose(*arguments: Any) -> Ball:
         f, low, high = arguments
-        return crossing(f, low.mid, None if high is sp.oo else high.mid)
+        return crossing(f, low, None if high is sp.oo else high)
 
     def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
         (t,), f = self.args[0].variables, self.args[0].expr

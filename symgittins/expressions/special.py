@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 import mpmath
@@ -11,6 +12,24 @@ from mpmath.libmp import prec_to_dps
 
 from symgittins.errors import InputError
 from symgittins.numerics.ball import Ball
+from symgittins.numerics.certified.asymptotics import Expansion
+
+
+@dataclass
+class Closure:
+    """A Lambda as a function of balls. What is put in `memo` lasts as long as the function stays the same.
+
+    `on_boxes` and `far_out` are the same function with a complex box or an Expansion for its first argument.
+    """
+
+    on_balls: Callable[..., Any]
+    on_boxes: Callable[..., Any]
+    far_out: Callable[..., Any]
+    is_costly: bool
+    memo: dict[object, Any] = field(default_factory=dict)
+
+    def __call__(self, *arguments: Ball) -> Any:
+        return self.on_balls(*arguments)
 
 
 class Special(sp.Function):
@@ -21,6 +40,15 @@ class Special(sp.Function):
 
     is_commutative = True
     costly: ClassVar[bool] = False
+    """Whether it runs a numerical method."""
+    is_recorded: ClassVar[bool] = False
+    """Whether `enclose` may note by itself that it estimates."""
+    estimate: ClassVar[str | None] = None
+    """The name of that method, if its error is only estimated."""
+    on_boxes: ClassVar[Callable[..., Ball] | None] = None
+    """An enclosure on a complex box, which fails unless the function is analytic there. Certified integrals need it."""
+    far_out: ClassVar[Callable[..., Expansion] | None] = None
+    """The function of asymptotic expansions. Without it, only bounded arguments are covered."""
     glossary: ClassVar[tuple[str, str] | None] = None
     """The line that explains the function in a 'where' list: as text, and as LaTeX."""
 
@@ -85,7 +113,7 @@ class _Method(sp.Atom):
 class Computed(Special):
     """Computed.of(method, arguments...): the method gets the arguments as balls."""
 
-    costly = True
+    costly, estimate = True, "a numerical method"
 
     @staticmethod
     def of(compute: Callable[..., Ball], *arguments: sp.Expr) -> sp.Expr:

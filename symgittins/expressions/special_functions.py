@@ -1,23 +1,46 @@
-"""Special functions that SymPy lacks. They differentiate, print as LaTeX and evaluate through mpmath."""
+"""Special functions that SymPy lacks. They differentiate, print as LaTeX and have rigorous enclosures."""
 
-from functools import partial
+from collections.abc import Callable
 from typing import Any, ClassVar
 
 import sympy as sp
 from sympy.core.function import ArgumentIndexError
 
 from symgittins.expressions.special import Special, latex_call
-from symgittins.numerics.ball import Ball
-from symgittins.numerics.certified import logistic
-from symgittins.numerics.estimated.special.kummer import kummer
-from symgittins.numerics.estimated.special.mittag_leffler import mittag_leffler
-from symgittins.numerics.estimated.special.parabolic_cylinder import parabolic_cylinder
+from symgittins.numerics.ball import Ball, Unsupported, is_real, real_part
+from symgittins.numerics.certified import asymptotic_functions, confluent, elementary, logistic
+from symgittins.numerics.certified.asymptotics import Expansion
+from symgittins.numerics.certified.mittag_leffler import mittag_leffler
+
+
+def _in_last_argument(rule: Callable[..., Expansion]) -> Callable[..., Expansion]:
+    """A rule for expansions whose other arguments are constants."""
+
+    def apply(*arguments: Expansion) -> Expansion:
+        parameters = [argument.constant_or_self() for argument in arguments[:-1]]
+        if any(isinstance(parameter, Expansion) for parameter in parameters):
+            raise Unsupported("a special function is not expanded in its parameters")
+        return rule(*parameters, arguments[-1])
+
+    return staticmethod(apply)
+
+
+def _with_real_parameters(function: Callable[..., Ball]) -> Callable[..., Ball]:
+    """An enclosure on boxes in the last argument alone."""
+
+    def apply(*arguments: Ball) -> Ball:
+        if not all(is_real(parameter) for parameter in arguments[:-1]):
+            raise Unsupported("a special function has no bound in its parameters")
+        return function(*arguments)
+
+    return staticmethod(apply)
 
 
 class sigmoid(Special):
     """1/(1 + exp(-x))."""
 
-    enclose = staticmethod(logistic.sigmoid)
+    enclose = on_boxes = staticmethod(logistic.sigmoid)
+    far_out = staticmethod(asymptotic_functions.sigmoid)
 
     def plain(self) -> sp.Expr:
         return 1 / (1 + sp.exp(-self.args[0]))
@@ -29,7 +52,8 @@ class sigmoid(Special):
 class softplus(Special):
     """log(1 + exp(x))."""
 
-    enclose = staticmethod(logistic.softplus)
+    enclose = on_boxes = staticmethod(logistic.softplus)
+    far_out = staticmethod(asymptotic_functions.softplus)
 
     def plain(self) -> sp.Expr:
         return sp.log(1 + sp.exp(self.args[0]))
@@ -56,7 +80,11 @@ class SigmoidMean(Special):
 
 
 class ParabolicCylinderD(Special):
-    """Whittaker's parabolic cylinder function D_ν(z).
+    """Whittaker's parabolic cylinder function D_ν(z), as a SymPy function.
+
+    Args:
+        nu: The order ν.
+        z: The argument.
 
     >>> z = sp.Symbol("z")
     >>> ParabolicCylinderD(-2, z).diff(z)
@@ -65,7 +93,9 @@ class ParabolicCylinderD(Special):
     1.2533141373155002512
     """
 
-    enclose = staticmethod(parabolic_cylinder)
+    enclose = staticmethod(confluent.parabolic_cylinder)
+    on_boxes = _with_real_parameters(lambda nu, z: elementary.exp(-z * z / 4) * confluent.falling_cylinder(-nu, z))
+    far_out = _in_last_argument(lambda nu, u: (-u * u / 4).exp() * asymptotic_functions.falling_cylinder(-nu, u))
     glossary = (
         "pcfd(nu, z) is the parabolic cylinder function D_nu(z)",
         r"D_{\nu} \text{ is the parabolic cylinder function}",
@@ -87,19 +117,30 @@ class ParabolicCylinderD(Special):
         return latex_call(f"D_{{{printer._print(self.args[0])}}}", printer, self.args[1:], exp)
 
 
+class FallingCylinder(Special):
+    """FallingCylinder(ν, z) = exp(z²/4) D_{-ν}(z), which is like a power for z > 0. Integrands are written with it."""
+
+    enclose = on_boxes = staticmethod(confluent.falling_cylinder)
+    far_out = _in_last_argument(asymptotic_functions.falling_cylinder)
+
+
+class RisingCylinder(Special):
+    """RisingCylinder(ν, w) = exp(-w²/4) D_{-ν}(-w), which is like a power for w > 0."""
+
+    enclose = on_boxes = staticmethod(confluent.rising_cylinder)
+
+
 class RealPart(Special):
     """Re z. Unlike SymPy's `re`, it takes every symbol as real when it differentiates, and never expands."""
 
     is_real = True
+    enclose = staticmethod(real_part)
+    on_boxes = staticmethod(elementary.continued_real_part)
+    far_out = staticmethod(lambda u: u.map(real_part))
 
     @classmethod
     def eval(cls, z: sp.Expr) -> sp.Expr | None:
         return z if z.is_Rational or isinstance(z, RealPart) else None
-
-    @staticmethod
-    def enclose(*arguments: Any) -> Ball:
-        z: Ball = arguments[0]
-        return z.real
 
     def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
         return RealPart(self.args[0].diff(symbol))
@@ -130,14 +171,17 @@ class _Kummer(Special):
 class KummerM(_Kummer):
     """Kummer's M(a, b, z) = 1F1(a; b; z)."""
 
-    letter, enclose = "M", staticmethod(partial(kummer, "hyp1f1"))
+    letter, enclose = "M", staticmethod(confluent.kummer_m)
+    on_boxes = _with_real_parameters(confluent.kummer_m)
     glossary = ("M(a, b, z) = 1F1(a; b; z)", r"M(a, b, z) = {}_1F_1(a; b; z)")
 
 
 class KummerU(_Kummer):
     """Tricomi's U(a, b, z)."""
 
-    letter, enclose = "U", staticmethod(partial(kummer, "hyperu"))
+    letter, enclose = "U", staticmethod(confluent.kummer_u)
+    on_boxes = _with_real_parameters(confluent.kummer_u)
+    far_out = _in_last_argument(asymptotic_functions.kummer_u)
     glossary = (
         "U is Tricomi's confluent hypergeometric function",
         r"U \text{ is Tricomi's confluent hypergeometric function}",
@@ -147,7 +191,8 @@ class KummerU(_Kummer):
 class MittagLeffler(Special):
     """E_{α,β}(z) = Σ z**k / Γ(αk + β)."""
 
-    enclose = staticmethod(mittag_leffler)
+    enclose = on_boxes = staticmethod(mittag_leffler)
+    far_out = _in_last_argument(asymptotic_functions.mittag_leffler)
     glossary = (
         "E(a, b, z) = sum(z**k/gamma(a*k + b), k = 0..oo) is the Mittag-Leffler function",
         r"E_{a, b}(z) = \sum_{k = 0}^{\infty} \frac{z^k}{\Gamma(a k + b)}",

@@ -1,15 +1,19 @@
 """Numerical operations on a function, as expressions: Laplace inversion, a Cauchy integral, a limit at infinity."""
 
+from contextlib import suppress
 from typing import Any
 
 import sympy as sp
 
 from symgittins.expressions.special import Special
 from symgittins.expressions.substitution import integral, substitute
-from symgittins.numerics.ball import Ball
+from symgittins.numerics.ball import Ball, Inexact, Undefined, inexact, key_of, radius, sign_of, size_bits, within
+from symgittins.numerics.certified.asymptotics import ORDERS, HalfLine
 from symgittins.numerics.estimated.cauchy_integral import CauchyIntegral
-from symgittins.numerics.estimated.laplace_inversion import at_infinity, invert
-from symgittins.numerics.precision import mp, tolerance
+from symgittins.numerics.estimated.delays import invert_by_delays
+from symgittins.numerics.estimated.laplace_inversion import Singularities, at_infinity, invert
+from symgittins.numerics.precision import extra_precision, mp, tolerance
+from symgittins.numerics.standing import note
 
 
 def _function(printer: Any, function: sp.Lambda) -> tuple[str, str]:
@@ -21,14 +25,21 @@ def _raised(text: str, exp: str | None) -> str:
 
 
 class InverseLaplace(Special):
-    """InverseLaplace(Lambda(s, F), t, frequency): see `numerics.laplace.invert`."""
+    """InverseLaplace(Lambda(s, F), t, Lambda(s, denominators)): the function with the transform F, at t.
 
-    costly = True
+    F may be singular only where one of the denominators vanishes. For a transform with delays, two more arguments
+    give its parts and the delays, as in `estimated.delays`.
+    """
+
+    costly, estimate = True, "Laplace inversion"
 
     @staticmethod
     def enclose(*arguments: Any) -> Ball:
-        transform, t, frequency = arguments
-        return invert(transform, t, frequency.mid, 400 if transform.is_costly else 2500)
+        transform, t, denominators, *delayed = arguments
+        if delayed and sign_of(t) > 0 and (found := invert_by_delays(*delayed, t)) is not None:
+            return found
+        singularities = denominators.memo.setdefault("singularities", Singularities(denominators))
+        return invert(transform, t, singularities, 400 if transform.is_costly else 2500)
 
     def _sympystr(self, printer: Any) -> str:
         s, body = _function(printer, self.args[0])
@@ -42,21 +53,23 @@ class InverseLaplace(Special):
 
 
 class RightPart(Special):
-    """RightPart(Lambda(z, K), c, θ) = 1/(2πi) ∫ K(z) θ/(z (z - θ)) dz on Re z = c: see `numerics.cauchy`."""
+    """RightPart(Lambda(z, K), c, θ, lean) = 1/(2πi) ∫ K(z) θ/(z (z - θ)) dz on Re z = c.
 
-    costly = True
+    K must be analytic in the wedge between that line and the rays that `lean` sideways: see `CauchyIntegral`.
+    """
+
+    costly, estimate = True, "a contour integral"
 
     @staticmethod
     def enclose(*arguments: Any) -> Ball:
-        kernel, c, theta = arguments
-        key = (mp.prec, tolerance(), c.mid)
+        kernel, c, theta, lean = arguments
+        key = (mp.prec, tolerance(), key_of(c), lean)
         if key not in kernel.memo:
-            kernel.memo[key] = CauchyIntegral(kernel, c.mid)
-        value: Ball = kernel.memo[key](theta)
-        return value
+            kernel.memo[key] = CauchyIntegral(kernel, c, lean)
+        return kernel.memo[key](theta)
 
     def _written_out(self) -> sp.Expr:
-        function, c, theta = self.args
+        function, c, theta, _ = self.args
         (z,), kernel = function.args
         return integral(kernel * theta / (z * (z - theta)), z, c - sp.I * sp.oo, c + sp.I * sp.oo)
 
@@ -68,10 +81,20 @@ class RightPart(Special):
 
 
 class AtInfinity(Special):
-    """AtInfinity(Lambda(s, f)): the limit."""
+    """AtInfinity(Lambda(s, f)): the limit, from an asymptotic expansion if there is one."""
+
+    is_recorded = True
 
     @staticmethod
     def enclose(*arguments: Any) -> Ball:
+        for order in ORDERS:
+            s = HalfLine.eventually(order).variable()
+            with suppress(Inexact):
+                found = s.like(arguments[0].far_out(s)).limit()
+                if isinstance(found, float):
+                    raise Undefined("it is infinite there")
+                return found
+        note(["a limit taken from samples"])
         return at_infinity(arguments[0])
 
     def _sympystr(self, printer: Any) -> str:
@@ -87,7 +110,7 @@ class Remembered(Special):
     @staticmethod
     def enclose(*arguments: Any) -> Ball:
         f, v = arguments
-        key = (v.mid, v.err, mp.prec, tolerance())
+        key = (key_of(v), mp.prec, tolerance())
         if key not in f.memo:
             if len(f.memo) > 50_000:
                 f.memo.clear()
@@ -105,6 +128,6 @@ class NearZero(Remembered):
     @staticmethod
     def enclose(*arguments: Any) -> Ball:
         f, u = arguments
-        with mp.extraprec(max(-2 * u.size + 255, 0) // 256 * 256):
-            value: Ball = f(Ball.rounded(u.mid))
-        return Ball(value.mid, max(value.err, value.size + u.err - u.size + 4))
+        with extra_precision(max(-2 * size_bits(u) + 255, 0) // 256 * 256):
+            value = f(inexact(u).mid())
+        return value * (1 + within(16 * radius(u) / u))

@@ -4,22 +4,21 @@ A closed form is used where the model states one. Otherwise the logarithmic deri
 Riccati equation. Expressions are in the bound variables `x` and `y` of this module.
 """
 
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
 import sympy as sp
 
-from symgittins.evaluation.evaluator import Evaluator
-from symgittins.evaluation.growth import diverges
-from symgittins.evaluation.kinks import breakpoints
+from symgittins.evaluation.growth import Approach
+from symgittins.evaluation.zeros import features
 from symgittins.expressions.definitions import Definition, Use
 from symgittins.expressions.equations import DECAY, LOG_RATIO, LOG_WEIGHT_RATIO, MEAN, Riccati
 from symgittins.expressions.substitution import integral, substitute
 from symgittins.expressions.symbols import bound
+from symgittins.models.boundaries import stretch
 from symgittins.models.process import DiffusionProcess, Dynamics
-from symgittins.numerics.ball import Ball, Inexact, Undefined
-from symgittins.numerics.precision import precision
+from symgittins.numerics.ball import radius
+from symgittins.numerics.certified.asymptotics import Expansion
 
 x, y = bound("x"), bound("y")
 
@@ -28,6 +27,12 @@ def _tidy(expr: sp.Expr) -> sp.Expr:
     """Multiply out, so that terms cancel, and factor again. The arguments of functions are left alone."""
     stand_ins = {function: sp.Dummy() for function in expr.atoms(sp.Function, Use)}
     return sp.factor(expr.xreplace(stand_ins)).xreplace({new: old for old, new in stand_ins.items()})
+
+
+def _slope(expr: sp.Expr) -> sp.Expr:
+    """The derivative in x, away from kinks."""
+    real = sp.Dummy(real=True)
+    return expr.xreplace({x: real}).diff(real).replace(sp.DiracDelta, lambda *_: sp.S.Zero).xreplace({real: x})
 
 
 def coefficients(dynamics: Dynamics, state: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
@@ -49,7 +54,8 @@ def log_scale_density(dynamics: Dynamics) -> sp.Expr | None:
     terms = [term.as_coeff_exponent(x) for term in sp.Add.make_args(sp.expand(-2 * drift / variance))]
     if any(factor.has(x) or not power.is_Rational for factor, power in terms):
         return None
-    return sp.Add(*(c * sp.log(x) if n == -1 else c * x ** (n + 1) / (n + 1) for c, n in terms))
+    size = -x if diffusion_of(dynamics).natural_interval[1].is_nonpositive else x
+    return sp.Add(*(c * sp.log(size) if n == -1 else c * x ** (n + 1) / (n + 1) for c, n in terms))
 
 
 @dataclass(frozen=True)
@@ -124,16 +130,17 @@ class Solution:
         drift, variance = coefficients(self.dynamics, x)
         slope = back.diff(u)
         p, k = (substitute(part / variance, {x: back}) for part in (2 * drift, 2 * self.rate))
+        moved = substitute(reward, {x: back})
         if back.has(sp.Pow):  # between two finite ends, the distance to the upper one must not cancel
-            p, k = (part.replace(lambda e: e.is_Add, sp.together) for part in (p, k))
+            p, k, moved = (part.replace(lambda e: e.is_Add, sp.together) for part in (p, k, moved))
         p, k = p * slope - slope.diff(u) / slope, k * slope**2
         low, high = diffusion_of(self.dynamics).natural_interval
-        candidates = {*kinks, *breakpoints(drift + variance + reward, x)}
+        candidates = {*kinks, *features(sp.Tuple(drift, variance, reward), x, low, high)}
         cuts = [c for c in candidates if (c <= low) != sp.true and (c >= high) != sp.true]
         top = sp.oo if self.barrier is None else forth.xreplace({x: self.barrier})
         places = [forth.xreplace({x: point}) for point in points]
         cut_places = [forth.xreplace({x: cut}) for cut in sorted(cuts, key=sp.default_sort_key)]
-        equation = sp.Lambda(u, sp.Tuple(p, k, substitute(reward, {x: back})))
+        equation = sp.Lambda(u, sp.Tuple(p, k, moved))
         return Riccati(equation, top, sp.Tuple(*cut_places), column, *places)
 
     def _named(
@@ -215,18 +222,25 @@ class Solution:
             closed = integral(reward.xreplace({x: y}) * self.weight(y, x), y, *ends)
         elif self.closed is not None and self.speed is not None:
             closed = integral(reward.xreplace({x: y}) * self.function(y) * self.speed(y), y, *ends) / self._mass()
-        solved = self._riccati(MEAN, x, reward=reward, kinks=tuple(kinks))
+        solved = self._riccati(
+            MEAN, x, reward=reward, kinks=(*kinks, *(self._settled(reward) if closed is None else ()))
+        )
         sentence, equation = self._describe("the mean of {2} under u dm beyond x")
         return self._named("G" if self.side > 0 else "H", (x,), closed, solved, (sentence, equation, reward))(x)
 
     def resolvent(self, reward: sp.Expr) -> tuple[sp.Expr, list[sp.Expr]] | None:
         """u with (rate - generator) u = reward, for a power of x, if the generator raises no power of x.
 
-        With it come the rates at which its terms are discounted, which must be positive.
+        With it come the rates at which its terms are discounted, which must be positive. The coefficients may grow at
+        most linearly: otherwise the end can be an entrance, at which integration by parts leaves a term.
         """
         drift, variance = coefficients(self.dynamics, x)
         if self.barrier is not None or abs(self.end) is not sp.oo:
             return None
+        for coefficient, degree in ((drift, 1), (variance, 2)):
+            powers = [term.as_coeff_exponent(x) for term in sp.Add.make_args(sp.expand(coefficient))]
+            if any(c.has(x) or not n.is_Rational or n > degree for c, n in powers):
+                return None
         u = sp.S.Zero
         rest = sp.expand(reward)
         rates: list[sp.Expr] = []
@@ -256,16 +270,48 @@ class Solution:
         u, _ = found
         return self.rate * u + self.side * self.rate * u.diff(x) / self.decay(x)
 
-    def outgrown_by(self, reward: sp.Expr) -> bool:
-        """Whether the mean of a reward is infinite. Without closed forms, the solver finds out the close cases."""
-        if self.closed is not None and self.speed is not None:
-            return diverges(substitute(reward * self.function(x) * self.speed(x), {x: self.side * y}), y)
+    def _near_end(self, expr: sp.Expr) -> Approach:
+        return Approach(expr, x, self.end, self.side)
+
+    @cached_property
+    def _hazard(self) -> sp.Expr | None:
+        """The rate at which the law of `weight` thins out towards the end, in the coordinate of `stretch`.
+
+        With k = 2 rate/σ² in that coordinate, it is k/A. Both it and A solve Riccati equations, and near the end the
+        one that is stable follows its frozen root (the Liouville-Green approximation).
+        """
         drift, variance = coefficients(self.dynamics, x)
-        outward, root = self.side * drift, sp.sqrt(drift**2 + 2 * self.rate * variance)
-        growth = self.side * reward.diff(x) / reward if reward != 0 else reward
-        tests = [growth * variance > 3 * (root - outward) / 2, root * abs(x) / variance > 1000]
-        if sp.Tuple(*tests).free_symbols - {x}:
-            return False
-        with precision(3000), suppress(Inexact, Undefined):
-            return all(Evaluator(sp.Tuple(*tests), [x])(Ball.of(self.side * 2**100)))
-        return False
+        slope = stretch(x, self.end)
+        p, k = 2 * drift / variance * slope - slope.diff(x), 2 * self.rate / variance * slope**2
+        if self._near_end(p).sign() != 1:
+            p += slope * _slope(k) / k
+        side, root = self._near_end(p).sign(), sp.sqrt(p**2 + 4 * k)
+        return None if side is None else 2 * k / (p + root) if side > 0 else (root - p) / 2
+
+    def _growth(self, reward: sp.Expr) -> sp.Expr:
+        """How fast the reward grows towards the end, as a share of `_hazard`."""
+        return stretch(x, self.end) * _slope(reward) / reward / self._hazard
+
+    def _settled(self, reward: sp.Expr) -> list[sp.Expr]:
+        """A state beyond which reward times `weight` only falls. A numerical solution must start beyond it."""
+        if self.barrier is not None or self._hazard is None:
+            return []
+        for share in (sp.Rational(3, 4), sp.Rational(63, 64), 1 - sp.Rational(1, 2**20)):
+            rest = self._near_end(share - self._growth(reward))
+            if rest.sign() == 1 and (t := rest.settling()) is not None:
+                return [self.side * sp.S(t) if abs(self.end) is sp.oo else self.end - self.side / sp.S(t)]
+        return []
+
+    def has_finite_mean(self, reward: sp.Expr) -> bool | None:
+        """Whether a reward, smooth near the end, has a finite mean under `weight`. None if that is not decided.
+
+        Without closed forms, a reward that grows just as fast as the weight falls counts as infinite.
+        """
+        if self.barrier is not None or self._near_end(reward).eventually(Expansion.is_bounded):
+            return True
+        if self.closed is not None and self.speed is not None:
+            return self._near_end(reward * self.function(x) * self.speed(x)).is_integrable()
+        share = None if self._hazard is None else self._near_end(self._growth(reward)).limit()
+        if share is None or isinstance(share, float):
+            return None if share is None else share < 0
+        return True if share < 1 else False if share >= 1 or radius(share) < 1e-30 else None

@@ -1,9 +1,11 @@
 """Scale functions of an exponent that is not rational: Mittag-Leffler functions, or else Laplace inversion."""
 
 from collections.abc import Callable
+from functools import cached_property
 
 import sympy as sp
 
+from symgittins.algebra.standard_forms import split_by_delay
 from symgittins.evaluation.signs import sign
 from symgittins.expressions.special_functions import MittagLeffler
 from symgittins.expressions.substitution import integral
@@ -16,8 +18,8 @@ from symgittins.models.exponent import Exponent
 class Inversion:
     """The q-scale functions on t > 0 by numerical Laplace inversion, for any exponent without upward jumps.
 
-    Each is exp(Φt) times the inverse of its transform shifted by Φ, which removes the exponential growth. Kinks of W,
-    as from jumps of a fixed size, limit the digits that can be reached.
+    Each is exp(Φt) times the inverse of its transform shifted by Φ, which removes the exponential growth.
+    Jumps with atoms or bounded support give W kinks, and the transform is then expanded in its delays.
     """
 
     route = "Laplace inversion, after a shift by Phi(q)"
@@ -31,10 +33,23 @@ class Inversion:
     def starts_at_zero(self) -> bool:
         return not self.exponent.has_bounded_variation
 
-    def _inverse(self, numerator: Callable[[sp.Expr], sp.Expr], t: sp.Expr) -> sp.Expr:
-        s = bound("u") + self.Phi
-        transform = sp.Lambda(bound("u"), numerator(s) / (self.psi(s) - self.q))
-        return sp.exp(self.Phi * t) * InverseLaplace(transform, t, self.exponent.frequency)
+    @cached_property
+    def _by_delay(self) -> dict[sp.Expr, sp.Expr] | None:
+        return split_by_delay(self.exponent.psi - self.q, THETA)
+
+    def _inverse(self, numerator: Callable[[sp.Expr], sp.Expr], t: sp.Expr, shift: sp.Expr | None = None) -> sp.Expr:
+        """The function with the transform numerator/(ψ - q). It grows no faster than exp(shift t), by default Φ."""
+        u, shift = bound("u"), self.Phi if shift is None else shift
+        s = u + shift
+        arguments = [
+            sp.Lambda(u, numerator(s) / (self.psi(s) - self.q)),
+            t,
+            sp.Lambda(u, sp.Tuple(self.psi(s) - self.q)),
+        ]
+        if self._by_delay is not None:
+            parts = (part.xreplace({THETA: s}) * sp.exp(-delay * shift) for delay, part in self._by_delay.items())
+            arguments += [sp.Lambda(u, sp.Tuple(numerator(s), *parts)), sp.Tuple(*self._by_delay)[1:]]
+        return sp.exp(shift * t) * InverseLaplace(*arguments)
 
     def at_zero(self, kind: str) -> sp.Expr:
         """W(0) or W'(0+), from the transform at infinity."""
@@ -64,6 +79,9 @@ class Inversion:
     def Z_theta(self, t: sp.Expr, theta: sp.Expr, psi_theta: sp.Expr) -> sp.Expr:
         if psi_theta == self.q:
             return sp.exp(theta * t)
+        if self._by_delay is not None:  # the numerator must be free of delays
+            rest = self._inverse(lambda s: 1 / (s - theta), t, sp.Max(self.Phi, theta, evaluate=False))
+            return sp.exp(theta * t) + (self.q - psi_theta) * rest
         return self._inverse(lambda s: (self.psi(s) - psi_theta) / (s - theta), t)
 
     def Z_script(self, t: sp.Expr, rate: sp.Expr, a: sp.Expr) -> sp.Expr:

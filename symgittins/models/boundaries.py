@@ -1,19 +1,23 @@
 """The state space of a diffusion given by its coefficients, and Feller's test of its ends.
 
-Both are numerical heuristics: signs are sampled on a grid, and Feller's integrals are judged from two points.
+Zeros and signs come from algebra or enclosures, and Feller's integrals from asymptotic expansions.
 """
 
+from functools import lru_cache
 from itertools import pairwise
 
 import sympy as sp
 
 from symgittins.errors import InputError, brief
 from symgittins.evaluation.evaluator import Evaluator
-from symgittins.evaluation.signs import rough
-from symgittins.evaluation.singularities import critical_parts, factors, zeros
-from symgittins.evaluation.zeros import grid, sample
+from symgittins.evaluation.growth import Approach
+from symgittins.evaluation.kinks import linear_zero, switches
+from symgittins.evaluation.signs import clear_sign, rough
+from symgittins.evaluation.singularities import critical_parts, factors
+from symgittins.evaluation.zeros import Zeros, between, zeros
 from symgittins.expressions.symbols import X
-from symgittins.numerics.ball import Inexact, Undefined
+from symgittins.numerics.ball import Inexact, Undefined, as_real, rational
+from symgittins.numerics.certified.asymptotics import Expansion
 from symgittins.numerics.precision import precision
 
 Interval = tuple[sp.Expr, sp.Expr]
@@ -25,20 +29,40 @@ def _trial(expr: sp.Expr) -> sp.Expr:
 
 
 def _is_regular(drift: sp.Expr, sigma: sp.Expr, low: sp.Expr, high: sp.Expr) -> bool:
-    """Whether σ is positive and the drift is real, on a grid."""
-    at, other = sample(sigma, X), sample(drift, X)
+    """Whether σ is positive and the drift is real, between two points at which either can cease to be."""
     try:
-        values = [(at(point), other(point)) for point in grid(sigma, X, low, high)[::3]]
-        return all(v is None or (not v.is_zero and (v.mid > 0 or v.may_be_zero)) for v, _ in values)
-    except Undefined:
+        with precision(200):
+            at, _ = map(as_real, Evaluator(sp.Tuple(sigma, drift), [X])(rational(between(low, high))))
+            return bool(at > 0)
+    except (Inexact, Undefined):
         return False
+
+
+@lru_cache(maxsize=64)
+def _cuts(drift: sp.Expr, sigma: sp.Expr) -> Zeros:
+    """The zeros of σ and the singular points. With symbols, only those of linear factors."""
+    found, is_complete = set(), True
+    for part in factors(sigma, X) | critical_parts(sp.Tuple(drift, sigma), X):
+        if (zero := linear_zero(part, X)) is not None:
+            found.add(zero)
+        elif part.free_symbols == {X}:
+            own = zeros(part, X)
+            found |= {p for p in own.points if not switches(part) or not _is_nonzero(part.xreplace({X: p}))}
+            is_complete &= own.is_complete
+    return Zeros(sorted(found, key=lambda cut: rough(_trial(cut))), is_complete)
+
+
+def _is_nonzero(constant: sp.Expr) -> bool:
+    return not constant.has(sp.nan, sp.zoo) and clear_sign(abs(constant)) != 0
+
+
+def is_state_space_proved(drift: sp.Expr, sigma: sp.Expr) -> bool:
+    return _cuts(drift, sigma).is_complete
 
 
 def state_spaces(drift: sp.Expr, sigma: sp.Expr) -> list[Interval]:
     """The intervals, between zeros of σ and singular points, on which σ is positive."""
-    parts = factors(sigma, X) | critical_parts(drift + sigma, X)
-    cuts = sorted(zeros(parts, X), key=lambda cut: rough(_trial(cut)))[:20]
-    intervals = [(a, b) for a, b in pairwise([-sp.oo, *cuts, sp.oo]) if _trial(b - a) != 0]
+    intervals = [(a, b) for a, b in pairwise([-sp.oo, *_cuts(drift, sigma).points, sp.oo]) if _trial(b - a) != 0]
     return [(a, b) for a, b in intervals if _is_regular(*map(_trial, (drift, sigma, a, b)))]
 
 
@@ -61,26 +85,32 @@ def chosen_space(drift: sp.Expr, sigma: sp.Expr, around: sp.Expr | None) -> Inte
     return found[0]
 
 
+def stretch(state: sp.Expr, end: sp.Expr) -> sp.Expr:
+    """dx/du, for a coordinate u in which the distance to a finite end, or the state itself, is exponential."""
+    return state if abs(end) is sp.oo else end - state
+
+
 def is_reached(drift: sp.Expr, variance: sp.Expr, end: sp.Expr, way: int) -> bool:
     """Feller's test: whether the upper (`way` = 1) or lower (-1) end is reached in finite time.
 
-    The coefficients are taken to behave like powers of the distance δ from the end (or from 0, if the end is
-    infinite), so that the scale density is like δ**±P. The end is reached if the scale is finite there and
-    δ² / (σ² (P ± 1)) tends to zero fast enough to be summed over dyadic δ.
+    In the coordinate u of `stretch`, let p be twice the drift over the variance v. If p is not positive near the end,
+    the scale is infinite there. Otherwise the end is reached if ∫ du/(p v) is finite,
+    provided that p does not fall to 0.
     """
-    tests = []
-    for power in (100, 200):
-        distance = sp.S(2) ** (power if abs(end) is sp.oo else -power)
-        point = way * distance if abs(end) is sp.oo else end - way * distance
-        margin = 2 * way * drift / variance * distance + (-1 if abs(end) is sp.oo else 1)
-        try:
-            with precision(1200):
-                excess, time = Evaluator(sp.Tuple(margin, distance**2 / variance), [X])(Evaluator(point)())
-                if excess.mid < 1e-9:
-                    return False
-                tests.append(time.mid / excess.mid)
-        except (Inexact, Undefined) as error:
-            raise InputError(
-                f"the end {end} of the diffusion cannot be classified: {error}. Reflect it before that end"
-            ) from error
-    return bool(tests[1] < 0.499 * tests[0])  # 1/2 is the harmonic series
+    slope = stretch(X, end)
+    pull, speed = 2 * drift / variance * slope - slope.diff(X), variance / slope**2
+
+    def near_end(expr: sp.Expr) -> Approach:
+        return Approach(expr, X, end, way)
+
+    def is_bounded(expr: sp.Expr) -> bool:
+        return bool(near_end(expr).eventually(Expansion.is_bounded))
+
+    if near_end(pull).sign() in (-1, 0) or (is_bounded(speed) and is_bounded(drift / slope)):
+        return False
+    if near_end(pull / slope).is_integrable():
+        return False
+    found = near_end(1 / (pull * speed * slope)).is_integrable()
+    if found is None or not is_bounded(1 / pull):
+        raise InputError(f"Feller's test cannot classify the end {end} of the diffusion. Reflect it before that end")
+    return found

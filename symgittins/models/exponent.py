@@ -2,31 +2,57 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
+from typing import TypeVar
 
-import mpmath
 import sympy as sp
+from flint import fmpq
 
-from symgittins.algebra.standard_forms import line
 from symgittins.errors import InputError, brief
-from symgittins.evaluation.evaluator import Evaluator
-from symgittins.evaluation.signs import rough, sign
-from symgittins.evaluation.singularities import critical_parts, zeros
+from symgittins.evaluation.growth import Approach
+from symgittins.evaluation.singularities import critical_parts
+from symgittins.evaluation.zeros import singular_points
 from symgittins.expressions.assumptions import Condition
+from symgittins.expressions.operations import constant
 from symgittins.expressions.symbols import THETA
-from symgittins.numerics.ball import Ball, Inexact, Undefined
-from symgittins.numerics.precision import mp, precision
+from symgittins.numerics.ball import (
+    ZERO,
+    Ball,
+    Inexact,
+    exact_value,
+    imaginary_part,
+    may_be_zero,
+    midpoint,
+    real_part,
+    sign_of,
+    to_fraction,
+)
+from symgittins.numerics.certified.asymptotics import LOG, Expansion
 
-_FAR = sp.Integer(2) ** 200
+T = TypeVar("T")
+
+
+def _by_loggamma(product: sp.Expr) -> sp.Expr:
+    """A product with its gamma functions of θ as one exponential."""
+    rest, logarithm = [], sp.S.Zero
+    for factor in product.args:
+        base, power = factor.as_base_exp()
+        if isinstance(base, sp.gamma) and base.has(THETA):
+            logarithm += power * sp.loggamma(base.args[0])
+        else:
+            rest.append(factor)
+    return sp.Mul(*rest, sp.exp(logarithm))
 
 
 @dataclass(frozen=True)
 class Exponent:
     """A general exponent `psi`, in the symbol THETA, with the directions in which the process jumps.
 
-    Asymptotic properties, such as bounded variation, are estimated from ψ at very large or very small θ, not proved.
+    Properties such as bounded variation are read from asymptotic expansions of ψ at 0 and at infinity.
     If ψ has symbolic parameters, the process is taken to move up and to have unbounded variation.
     """
 
@@ -43,104 +69,108 @@ class Exponent:
     def _has_symbols(self) -> bool:
         return bool(self.psi.free_symbols - {THETA})
 
-    @cached_property
-    def _evaluator(self) -> Evaluator:
-        return Evaluator(self.psi, [THETA])
+    def _ask(self, unit: sp.Expr, end: sp.Expr, question: Callable[[Expansion], T]) -> T:
+        """The answer about ψ(unit * u) as u tends to oo or to 0. Constants that agree to 190 bits cancel."""
+        psi = self.at(unit * THETA)
+        if end is sp.oo:  # the phases of large gamma functions cancel in their logarithms
+            psi = psi.replace(lambda part: part.is_Mul and part.has(sp.gamma), _by_loggamma)
+        found = Approach(psi, THETA, end, 1 if end is sp.oo else -1, lenient=True).eventually(question)
+        if found is None:
+            raise InputError(
+                f"the behaviour of psi = {brief(self.psi)} as theta tends to {end} could not be determined. "
+                "Write it in another form"
+            )
+        return found
 
-    def rough(self, theta: sp.Expr | int, imaginary: bool = False) -> mpmath.mpf | mpmath.mpc:
-        """ψ(θ), or its imaginary part, as an mpmath number; 0 where it cannot be told from 0."""
-        with precision(3000):
-            value = self._evaluator(Evaluator(sp.S(theta))())
-            value = value.imag if imaginary else value
-            return 0 if value.may_be_zero else value.mid
+    def _far_out(self, question: Callable[[Expansion], T]) -> T:
+        """On the real half-line on which ψ is finite, and else on the imaginary one."""
+        return self._ask(self._unit, sp.oo, question)
 
-    def _extreme(self, unit: complex, way: int, per_theta: bool = False) -> list[mpmath.mpc]:
-        """ψ(θ), or ψ(θ)/θ, at θ = unit * u and unit * u², for a u that is huge (way 1) or tiny (way -1).
-
-        u is the most extreme at which ψ can be evaluated, so that nearly equal powers of θ can be told apart.
-        """
-        with precision(3000):
-            for bits in (2**40, 2**20, 1200, 200):
-                points = [Ball.rounded(unit * mp.ldexp(1, way * k * bits)) for k in (1, 2)]
-                with suppress(Inexact, Undefined):
-                    values = [
-                        self._evaluator(point) / point if per_theta else self._evaluator(point) for point in points
-                    ]
-                    if all(value.err < value.size - 400 for value in values):
-                        return [
-                            mp.mpc(*(0 if part.may_be_zero else part.mid for part in (value.real, value.imag)))
-                            for value in values
-                        ]
-        raise self._unclear()
-
-    def _unclear(self) -> InputError:
-        return InputError(
-            f"psi = {brief(self.psi)} is too close to the edge between bounded and unbounded variation to classify. "
-            "Use a power of theta that is further from 1"
-        )
+    @property
+    def _unit(self) -> sp.Expr:
+        return sp.S.One if not self.jumps_up else sp.I if self.jumps_down else -sp.S.One
 
     @cached_property
     def moves_up(self) -> bool:
         """False if -Y is a subordinator."""
-        if self.jumps_up or self._has_symbols or self._extreme(1, 1)[1].real > 0:
-            return True
-        return not self.has_bounded_variation or self.drift_sign > 0
+        return self.jumps_up or self._has_symbols or self._far_out(Expansion.sign) > 0
 
     @property
     def drifts_down(self) -> bool:
-        return bool(self._extreme(1, -1)[1].real < 0)
+        """Whether the mean is negative, for a process without upward jumps."""
+        return self._ask(sp.S.One, sp.S.Zero, Expansion.sign) < 0
 
     @property
     def vanishes_at_zero(self) -> bool:
-        near, nearer = self._extreme(1j, -1)
-        return bool(abs(nearer) <= abs(near) * 0.75)
-
-    @cached_property
-    def _far_values(self) -> list[mpmath.mpc]:
-        return self._extreme(1j, 1)
-
-    @cached_property
-    def _far_slopes(self) -> list[mpmath.mpc]:
-        return self._extreme(1j, 1, per_theta=True)
+        return self._ask(sp.I, sp.S.Zero, lambda psi: psi.is_bounded() and psi.limit() == 0)
 
     @property
+    def outgrows_a_square(self) -> bool:
+        return self._far_out(lambda psi: not (psi * psi.line.variable(-2)).is_bounded())
+
+    @cached_property
     def has_bounded_variation(self) -> bool:
+        """For jumps one way, whether ψ(θ)/θ is bounded. For both, whether Re ψ(iu)/u² is integrable."""
         if self._has_symbols:
             return False
-        with precision(400):
-            near, far = (abs(slope.imag) for slope in self._far_slopes)
-            if near / 2 < far < near * (1 - mp.ldexp(1, -150)):
-                raise self._unclear()
-            return bool(far <= near / 2)
+        if self._unit is sp.I:
+            return self._far_out(lambda psi: (psi.map(real_part) * psi.line.variable(-2)).is_integrable())
+        return self._far_out(lambda psi: (psi * psi.line.variable(-1)).is_bounded())
 
-    @property
+    @cached_property
     def drift_sign(self) -> int:
         """The sign of the drift lim ψ(θ)/θ, for a process of bounded variation."""
-        near, far = (slope.real for slope in self._far_slopes)
-        if abs(far) > abs(near) / 2 and abs(far - near) > abs(far) / 1000:
-            raise self._unclear()
-        return 0 if abs(far) <= abs(near) / 2 else 1 if far > 0 else -1
+        unit = 1 / constant(self._unit)
+        return self._far_out(lambda psi: sign_of((psi * psi.line.variable(-1) * unit).map(real_part).limit()))
 
     @property
+    def limit_far_out(self) -> Ball | float:
+        """For a process that jumps one way: the limit of ψ on the half-line on which it is finite."""
+        return self._far_out(Expansion.limit)
+
+    @cached_property
     def is_bounded(self) -> bool:
         """Whether ψ is bounded on the imaginary axis: the process is then compound Poisson, without drift."""
-        return not self._has_symbols and bool(abs(self._far_values[1]) < 1.5 * abs(self._far_values[0]))
+        return not self._has_symbols and self._far_out(Expansion.is_bounded)
+
+    @cached_property
+    def tail_index(self) -> Fraction | float:
+        """The order from which on the moments of the upward jumps are infinite, or inf.
+
+        It is the first power of θ whose coefficient in ψ is not real, as θ falls to 0. If ψ is typed with |θ|, the
+        tails are alike, and it is the first power in Re ψ(iu).
+        """
+
+        def first_power(psi: Expansion) -> Fraction | float:
+            if not psi.terms:
+                return math.inf
+            coefficient, monomial = psi.collapsed()
+            if may_be_zero(coefficient):
+                raise Inexact("the first power cannot be told")
+            power = -sum((c for c, m in monomial.exponent if m.key == LOG.key), ZERO)
+            return exact_value(power) if isinstance(power, fmpq) else to_fraction(midpoint(power))
+
+        if not self.jumps_up:
+            return math.inf
+        if self.psi.has(sp.Abs, sp.sign):
+            return self._ask(sp.I, sp.S.Zero, lambda psi: first_power(psi.map(real_part)))
+        if not any(part.xreplace({THETA: sp.S.Zero}) == 0 for part in critical_parts(self.psi, THETA)):
+            return math.inf
+        return self._ask(sp.S.One, sp.S.Zero, lambda psi: first_power(psi.map(imaginary_part)))
 
     @cached_property
     def reach(self) -> sp.Expr:
         """The supremum of the θ ≥ 0 with E exp(θ Y(1)) finite: the first singularity of ψ on the positive axis."""
         if not self.jumps_up:
             return sp.oo
-        if self.rough(1 / _FAR, imaginary=True) or self.psi.has(sp.Abs, sp.sign):
+        if self.tail_index < math.inf:
             return sp.S.Zero
-        found = zeros(critical_parts(self.psi, THETA), THETA, sp.S.Zero, sp.oo)
-        return min((zero for zero in found if sign(zero) == 1), key=rough, default=sp.oo)
-
-    @property
-    def order_at_zero(self) -> float:
-        """The power p for which Re ψ(iu) behaves like u**p as u → 0."""
-        near, far = (self.rough(sp.I / _FAR**k).real for k in (1, 2))
-        return round(float(mp.log(near / far, int(_FAR))), 6)
+        # 1/Γ is entire.
+        regular = self.psi.replace(lambda e: e.is_Pow and isinstance(e.base, sp.gamma) and e.exp < 0, lambda _: sp.pi)
+        for high in (sp.S(2), sp.S(32), sp.oo):
+            if points := singular_points(regular, THETA, sp.S.Zero, high).points:
+                return points[0]
+        return sp.oo
 
     def derivative_at_zero(self, order: int) -> sp.Expr:
         value = self.psi.diff(THETA, order)
@@ -152,15 +182,6 @@ class Exponent:
                 f"this reward needs moment {order} of the jumps of psi = {brief(self.psi)}, which is infinite"
             )
         return found
-
-    @cached_property
-    def frequency(self) -> sp.Expr:
-        """About 2π/size, summed over jumps of a fixed or nearly fixed size: the period in u of terms of ψ(iu)."""
-        sizes = [found[0] for node in self.psi.atoms(sp.exp) if (found := line(node.args[0], THETA))]
-        for power in self.psi.atoms(sp.Pow):
-            if (found := line(power.base, THETA)) and found[1] != 0 and (power.exp < -10) is sp.true:
-                sizes.append(power.exp * found[0] / found[1])
-        return sp.Add(*(6 / abs(size) for size in sizes if size.is_number and size != 0))
 
     def at(self, theta: sp.Expr) -> sp.Expr:
         return self.psi.xreplace({THETA: theta})

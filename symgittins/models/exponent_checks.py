@@ -5,7 +5,7 @@ jump only as stated. Most of these tests are on grids, so they can refute but no
 """
 
 from collections.abc import Callable
-from fractions import Fraction
+from functools import lru_cache
 from math import comb
 from typing import Any
 
@@ -16,51 +16,38 @@ import sympy as sp
 from symgittins.algebra.exponential_sums import ExpSum
 from symgittins.errors import InputError, brief
 from symgittins.evaluation.evaluator import Evaluator
-from symgittins.evaluation.signs import rough, sign
-from symgittins.evaluation.zeros import negative_point, sample
-from symgittins.expressions.assumptions import Condition, Unverified
+from symgittins.evaluation.signs import sign
+from symgittins.evaluation.zeros import negative_point
+from symgittins.expressions.assumptions import Condition, Unproved, Unverified
+from symgittins.expressions.definitions import inline
 from symgittins.expressions.symbols import THETA, bound
 from symgittins.models.exponent import Exponent, no_exponent
 from symgittins.models.rational_exponent import RationalExponent
-from symgittins.numerics.ball import Ball, Inexact, Undefined, to_fraction
+from symgittins.numerics.ball import Inexact, Undefined, from_mpmath, midpoint
 from symgittins.numerics.precision import mp, precision
 
 
-def _negative_somewhere(density: ExpSum) -> str | None:
-    """Where a Lévy density is negative, in words; None if it is nowhere found to be."""
-    if not density.complex:
-        signs = [sign(term.coefficient) for term in density.terms]
-        if -1 not in signs:
-            return None
-        if set(signs) == {-1}:
-            return "everywhere"
-    y = bound("y")
-    expr = density(y)
-    if expr.free_symbols - {y}:
-        return None
-    rates = [rough(term.rate) for term in density.unrolled().terms]
-    slowest, fastest = (to_fraction(pick(abs(r.real) for r in rates)) for pick in (min, max))
-    reach = 10 + 2 * max(term.power for term in density.terms)
-    points = {Fraction(k, 200) * reach / slowest for k in range(1, 200)} | {
-        Fraction(k, 8) / fastest for k in range(1, 80)
-    }
-    for speed in {to_fraction(abs(r.imag)) for r in rates if r.imag}:
-        points |= {Fraction(k, 2) / speed for k in range(1, 30)}
-    point = Fraction(1, 2**30) / fastest
-    while point < 2**30 / slowest:
-        points.add(point)
-        point *= 2
-    found = negative_point(sample(expr, y), sorted(points))
-    return None if found is None else f"at size {float(found):.3g}"
-
-
-def _check_rational(exponent: RationalExponent) -> None:
+def _check_rational(exponent: RationalExponent) -> bool:
     """By the Lévy-Khintchine formula: the variance and the Lévy density must not be negative."""
     if sign(exponent.variance) == -1:
         raise no_exponent(exponent.psi, f"the variance of its Brownian part would be {brief(exponent.variance)}")
-    for way, side in (("upward", exponent), ("downward", exponent.dual())):
-        if where := _negative_somewhere(side.up_density):
-            raise no_exponent(exponent.psi, f"the density of its {way} jumps would be negative {where}")
+    y, is_proved = bound("y"), True
+    for way, density in (("upward", exponent.up_density), ("downward", exponent.dual().up_density)):
+        signs = {None} if density.complex else {sign(term.coefficient) for term in density.terms}
+        if signs == {-1}:
+            raise no_exponent(exponent.psi, f"the density of its {way} jumps would be negative everywhere")
+        if signs <= {0, 1} or density(y).free_symbols - {y}:
+            continue
+        found = negative_point(_real_form(density, y), y, sp.S.Zero, sp.oo)
+        if found.point is not None:
+            problem = f"the density of its {way} jumps would be negative at size {float(found.point):.3g}"
+            raise no_exponent(exponent.psi, problem)
+        is_proved &= found.is_proved
+    return is_proved
+
+
+def _real_form(density: ExpSum, y: sp.Symbol) -> sp.Expr:
+    return inline(density.unrolled()(y))
 
 
 def _is_negative_definite(psi: Callable[[mpmath.mpc], mpmath.mpc], scale: mpmath.mpf) -> bool:
@@ -88,10 +75,10 @@ def _check_general(exponent: Exponent) -> None:
     evaluator = Evaluator(exponent.psi, [THETA])
 
     def psi(point: Any) -> Any:
-        return evaluator(Ball.rounded(point)).mid
+        return midpoint(evaluator(from_mpmath(point)))
 
     try:
-        if abs(exponent.rough(sp.I / sp.S(2) ** 1000)) > 1e-12 and not exponent.vanishes_at_zero:
+        if not exponent.vanishes_at_zero:
             raise no_exponent(exponent.psi, "it must be 0 at theta = 0")
         with precision(600):
             scales = [mp.ldexp(1, 2 * k) for k in range(-8, 9)]
@@ -106,12 +93,16 @@ def _check_general(exponent: Exponent) -> None:
         raise no_exponent(exponent.psi, f"it cannot be evaluated where it should be finite, as {error}") from error
 
 
-def check_exponent(exponent: Exponent) -> None:
-    """Raise InputError if a test fails. A ψ that is not rational is tested only if it has no symbolic parameters."""
+@lru_cache(maxsize=64)
+def check_exponent(exponent: Exponent) -> bool:
+    """Refuse what is seen to be no Laplace exponent. The result says whether the rest is proved to be one."""
     if isinstance(exponent, RationalExponent):
-        _check_rational(exponent)
-    elif not exponent.psi.free_symbols - {THETA}:
+        return _check_rational(exponent)
+    if not exponent.psi.free_symbols - {THETA}:
         _check_general(exponent)
+        if exponent.outgrows_a_square:
+            raise no_exponent(exponent.psi, "it must not grow faster than theta**2")
+    return False
 
 
 def typed_conditions(exponent: Exponent) -> list[Condition]:
@@ -128,4 +119,6 @@ def typed_conditions(exponent: Exponent) -> list[Condition]:
                 conditions.append(Unverified.of("psi is a Laplace exponent", unknown))
     elif symbols:
         conditions.append(Unverified.of("psi is a Laplace exponent", symbols))
+    if not check_exponent(exponent):
+        conditions.append(Unproved.of(f"{brief(exponent.psi)} is a Laplace exponent"))
     return [symbol > 0 for symbol in sorted(symbols, key=str)] + conditions

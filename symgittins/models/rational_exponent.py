@@ -20,6 +20,7 @@ from symgittins.expressions.definitions import Use
 from symgittins.expressions.special_functions import RealPart
 from symgittins.expressions.symbols import THETA, bound
 from symgittins.models.exponent import Exponent, no_exponent
+from symgittins.numerics.ball import may_be_zero, real_part
 
 
 @dataclass(frozen=True)
@@ -151,10 +152,10 @@ class RationalExponent(Exponent):
 def _sides(psi: sp.Expr, factor: Coefficients) -> list[int]:
     """The half-plane of each root of a factor of the denominator: 1 for the right, -1 for the left."""
     if len(factor) > 2 and not any(c.free_symbols for c in factor):
-        parts = [root.real for root in approximate_roots(factor)]
-        if any(part.may_be_zero for part in parts):
+        parts = [real_part(root) for root in approximate_roots(factor)]
+        if any(may_be_zero(part) for part in parts):
             raise no_exponent(psi, "it has a pole on the imaginary axis")
-        return [1 if part.mid > 0 else -1 for part in parts]
+        return [1 if part > 0 else -1 for part in parts]
     # With symbols: the roots of a phase-type denominator lie on one side, which the signs of its coefficients tell.
     signs = [sign(c / factor[0]) for c in factor]
     for side in (1, -1):

@@ -4,6 +4,7 @@ Sums of standard monotone terms are accepted by algebra. Other pieces are sample
 """
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
@@ -13,19 +14,25 @@ import sympy as sp
 
 from symgittins.algebra.standard_forms import line, summands, with_logistics
 from symgittins.errors import InputError, brief
-from symgittins.evaluation.kinks import curved_switches
+from symgittins.evaluation.evaluator import Evaluator
+from symgittins.evaluation.growth import Approach
+from symgittins.evaluation.kinks import curved_switches, own_switches
 from symgittins.evaluation.pieces import Piece, Splitter, inside
-from symgittins.evaluation.signs import clear_sign, rough, sign
-from symgittins.evaluation.zeros import grid, negative_point, sample
-from symgittins.expressions.assumptions import Condition, Unverified
+from symgittins.evaluation.signs import clear_sign, rough, sign, vanishes
+from symgittins.evaluation.singularities import critical_parts
+from symgittins.evaluation.zeros import between, negative_point, singular_points
+from symgittins.expressions.assumptions import Condition, Unproved, Unverified
+from symgittins.expressions.definitions import inline
 from symgittins.expressions.roots import Crossing
 from symgittins.expressions.special_functions import sigmoid, softplus
 from symgittins.expressions.symbols import X
-from symgittins.numerics.ball import Undefined, mag
+from symgittins.numerics.ball import Inexact, Undefined, as_real, rational
+from symgittins.numerics.precision import precision
 from symgittins.parsing.exact import Scalar, function_of
 from symgittins.parsing.syntax import Syntax
 
 _NAMED = {"identity": X, "sigmoid": sigmoid(X), "softplus": softplus(X)}
+_DISCONTINUOUS = (sp.Heaviside, sp.sign, sp.Piecewise)
 _INCREASING = (sigmoid, softplus, sp.exp, sp.tanh, sp.atan, sp.erf, sp.sinh, sp.asinh)
 
 
@@ -58,6 +65,8 @@ class Reward:
     expr: sp.Expr
     pieces: tuple[Piece, ...]
     conditions: tuple[Condition, ...] = ()
+    jumps: tuple[sp.Expr, ...] = ()
+    """The rise at each kink."""
 
     def __call__(self, state: sp.Expr) -> sp.Expr:
         return self.expr.xreplace({X: state})
@@ -65,7 +74,7 @@ class Reward:
     @property
     def has_jumps(self) -> bool:
         """Whether it may be discontinuous, because it is written with Heaviside, sign or Piecewise."""
-        return bool(self.expr.has(sp.Heaviside, sp.sign, sp.Piecewise))
+        return bool(self.expr.has(*_DISCONTINUOUS)) or any(jump != 0 for jump in self.jumps)
 
     def inside(self, state: sp.Expr) -> sp.Expr:
         """The value at `state` by the formula of its piece. At a kink, the piece to the right counts."""
@@ -95,36 +104,98 @@ class Reward:
             return _checked(expr, *widest)
         except InputError:  # it may do on the part of the line that the barriers leave
             splitter, symbols = Splitter(X), sp.Tuple(expr, low, high).free_symbols - {X}
-            return Reward(expr, tuple(splitter.pieces(expr, *widest)), (*splitter.assumed, _unverified(symbols)))
+            pieces = splitter.pieces(expr, *widest)
+            jumps = [(right.expr - left.expr).xreplace({X: left.high}) for left, right in pairwise(pieces)]
+            return Reward(expr, tuple(pieces), (*splitter.assumed, _unverified(symbols)), tuple(jumps))
 
 
 def _unverified(symbols: Iterable[sp.Symbol]) -> Unverified:
     return Unverified.of("the reward does not decrease", symbols)
 
 
-def _checked(expr: sp.Expr, low: sp.Expr, high: sp.Expr) -> Reward:
-    splitter, hair = Splitter(X), sp.Rational(1, 10**40)
+def _is_finite(constant: sp.Expr) -> bool:
     try:
-        pieces = splitter.pieces(expr, low, high)
-        conditions = splitter.assumed + [condition for piece in pieces for condition in _check_piece(expr, piece)]
+        with precision(300):
+            Evaluator(constant)()
+    except (Inexact, Undefined):
+        return False
+    return True
+
+
+def _jump(whole: sp.Expr, left: Piece, right: Piece) -> sp.Expr:
+    """The limit from the right less that from the left. Max, Min and Abs alone cannot make it differ from 0."""
+    kink = left.high
+    before, after = (piece.expr.xreplace({X: kink}) for piece in (left, right))
+    if (after - before).free_symbols or kink.free_symbols:
+        return sp.expand(after - before) if whole.has(*_DISCONTINUOUS) else sp.S.Zero
+    if _is_finite(before) and _is_finite(after):
+        steps = [s for node in whole.atoms(sp.Heaviside, sp.sign, sp.Rel) for s in own_switches(node)]
+        steps = [sp.Abs(part.xreplace({X: kink})) for part in (*steps, *critical_parts(whole, X))]
+        is_continuous = all(part.free_symbols or clear_sign(part) for part in steps)
+        return sp.S.Zero if is_continuous or vanishes(after - before) else after - before
+    limits = []
+    for piece, way in ((left, 1), (right, -1)):
+        enclosure = Approach(piece.expr, X, kink, way).limit()
+        if isinstance(enclosure, float):
+            raise _decreasing(whole, rough(kink, 6))
+        plain = (
+            None if enclosure is None or kink.has(Crossing) else sp.limit(inline(piece.expr), X, kink, "+-"[way > 0])
+        )
+        if plain is None or not plain.is_real or not _is_finite(plain):
+            raise Undefined(f"its limits at x = {rough(kink, 6)} were not found")
+        limits.append(plain)
+    return limits[1] - limits[0]
+
+
+def _analytic_pieces(piece: Piece) -> tuple[list[Piece], bool]:
+    """The piece cut at its poles and branch points, and whether those were all found."""
+    if sp.Tuple(*piece).free_symbols - {X}:
+        return [piece], True
+    points, is_complete = singular_points(piece.expr, X, piece.low, piece.high)
+    return [Piece(a, b, piece.expr) for a, b in pairwise([piece.low, *points, piece.high])], is_complete
+
+
+def _checked(expr: sp.Expr, low: sp.Expr, high: sp.Expr) -> Reward:
+    splitter, pieces, jumps = Splitter(X), [], []
+    conditions: list[Condition] = []
+    try:
+        for piece in splitter.pieces(expr, low, high):
+            parts, is_complete = _analytic_pieces(piece)
+            pieces += parts
+            conditions += [] if is_complete else [_unproved(expr)]
+        conditions += splitter.assumed + [condition for piece in pieces for condition in _check_piece(expr, piece)]
         for left, right in pairwise(pieces):
-            kink = left.high
-            if (step := (right.expr - left.expr).xreplace({X: kink})).free_symbols:
-                conditions.append(sp.expand(step) >= 0)
-            elif not kink.free_symbols and not (right.expr + left.expr).free_symbols - {X}:
-                step = right.expr.xreplace({X: kink + hair}) - left.expr.xreplace({X: kink - hair})
-            if not step.free_symbols and clear_sign(step) < 0:
-                raise _decreasing(expr, kink if kink.free_symbols else rough(kink, 6))
+            jumps.append(_jump(expr, left, right))
+            conditions += _check_rise(expr, jumps[-1], left.high)
+            if jumps[-1] != 0 or expr.has(sp.Eq, sp.Ne):  # the value at the kink lies between the limits
+                for piece, way in ((left, -1), (right, 1)):
+                    conditions += _check_rise(expr, way * (piece.expr - expr).xreplace({X: left.high}), left.high)
         for end, piece, way in ((low, pieces[0], 1), (high, pieces[-1], -1)):
-            step = way * (piece.expr - expr).xreplace({X: end}) if abs(end) is not sp.oo else sp.S.Zero
-            if step.is_number and step.is_negative:
-                raise _decreasing(expr, end)
+            if abs(end) is not sp.oo and expr.has(*_DISCONTINUOUS):
+                conditions += _check_rise(expr, way * (piece.expr - expr).xreplace({X: end}), end)
     except Undefined as error:
         raise InputError(
             f"the reward {brief(expr)} is not defined on all of the state space ({low}, {high}): {error}. "
             "Extend it, for instance with Max or Piecewise"
         ) from error
-    return Reward(expr, tuple(pieces), tuple(conditions))
+    return Reward(expr, tuple(pieces), tuple(conditions), tuple(jumps))
+
+
+def _unproved(expr: sp.Expr) -> Unproved:
+    return Unproved.of(f"the reward {brief(expr)} does not decrease")
+
+
+def _check_rise(whole: sp.Expr, rise: sp.Expr, place: sp.Expr) -> list[Condition]:
+    """Refuse a fall at one point. A single value that is undefined, as that of abs(x)/x at 0, is none."""
+    if rise.free_symbols:
+        return [] if rise.has(*_DISCONTINUOUS, sp.nan, sp.zoo) else [rise >= 0]
+    if rise == 0 or rise.has(sp.nan, sp.zoo, sp.oo, -sp.oo):
+        return []
+    if not (found := clear_sign(rise)):
+        return [] if vanishes(rise) else [_unproved(whole)]
+    if found < 0:
+        raise _decreasing(whole, place if place.free_symbols else rough(place, 6))
+    return []
 
 
 def _decreasing(expr: sp.Expr, near: sp.Expr | Fraction | mpmath.mpf) -> InputError:
@@ -152,21 +223,14 @@ def _check_piece(whole: sp.Expr, piece: Piece) -> list[Condition]:
             if -1 in signs or any(f.free_symbols - {X} or sign(factor) == -1 for factor, f in rest):
                 return [_unverified(symbols)]
             ends = -sp.oo if low.free_symbols else low, sp.oo if high.free_symbols else high
-            for _, function in rest:
-                _check_piece(whole, Piece(*ends, function))
+            if any(_checked(function, *ends).conditions for _, function in rest):
+                return [_unverified(symbols)]
         except (InputError, Undefined):
             return [_unverified(symbols)]
         return [slope >= 0 for slope in (*slopes, *(factor for factor, _ in rest)) if slope.free_symbols]
-    points, slope = grid(expr, X, low, high), expr.diff(X)
-    if slope.is_polynomial(X) and all(c.is_Rational for c in sp.Poly(slope, X).coeffs()):
-        brackets = sp.Poly(slope, X).intervals(eps=sp.Rational(1, 10**30)) if sp.degree(slope, X) < 40 else []
-        between = ((a[1] + b[0]) / 2 for (a, _), (b, _) in pairwise(brackets))
-        points = sorted({*points, *(Fraction(int(p.p), int(p.q)) for p in between if points[0] < p < points[-1])})
-    at = sample(expr, X)
-    values = [(point, value) for point in points if (value := at(point)) is not None]
-    if (found := negative_point(sample(slope, X), points)) is not None:
-        raise _decreasing(whole, found)
-    for (point, a), (_, b) in pairwise(values):  # across a pole the slope says nothing
-        if b.mid < a.mid and mag(a.mid - b.mid) > max(a.err, b.err) + 2:
-            raise _decreasing(whole, point)
-    return []
+    with precision(200), suppress(Inexact):
+        as_real(Evaluator(expr, [X])(rational(between(low, high))))
+    point, is_proved = negative_point(expr.diff(X), X, low, high)
+    if point is not None:
+        raise _decreasing(whole, f"{float(point):.6g}" if abs(point) < 1e300 else rough(sp.S(point), 6))
+    return [] if is_proved else [_unproved(whole)]

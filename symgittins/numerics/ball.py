@@ -1,34 +1,169 @@
-"""Numbers that carry a bound on their error, so that cancellation cannot pass unseen."""
+"""Balls: the numbers of python-flint, and their conversion to and from mpmath.
 
-from __future__ import annotations
+A ball is an exact rational (`fmpq`), a real interval (`arb`) or a complex box (`acb`). Arithmetic on them is flint's
+own, and its result always contains the true value. Rationals stay exact for as long as they can, so that a state
+that lies on a barrier is known to. Sizes are base-2 logarithms in Python ints, which cannot overflow.
+"""
 
 import math
-import operator
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import reduce
-from typing import Any
+from typing import TypeAlias
 
-from mpmath.libmp import from_rational, mpf_add, mpf_mul
+import mpmath
+from flint import acb, arb, fmpq
+from mpmath.libmp import from_man_exp
 
 from symgittins.numerics.precision import mp
 
-NOTHING = -math.inf
-"""The base-2 logarithm of zero. Every other magnitude is an int, which cannot overflow."""
+Ball: TypeAlias = fmpq | arb | acb
+Number: TypeAlias = mpmath.mpf | mpmath.mpc
 
-_EXACT_BITS = 60_000
+NOTHING = -math.inf
+"""The base-2 logarithm of zero."""
+
+ZERO, ONE = fmpq(0), fmpq(1)
+_EXACT_BITS = 30_000
 
 
 class Inexact(ArithmeticError):
-    """The working precision is too low to go on."""
+    """The balls are too wide to go on: more precision, or a shorter interval, may help."""
 
 
 class Undefined(ArithmeticError):
     """The expression has no value here, at any precision."""
 
 
-def mag(value: Any) -> Any:
-    """The least integer m with |value| < 2**m, or one more for a complex value."""
+class Unsupported(Inexact):
+    """A certified method does not cover this expression, at any precision."""
+
+
+class Divergent(Inexact):
+    """An integral does not converge."""
+
+
+def rational(number: Fraction | int) -> fmpq:
+    return fmpq(number.numerator, number.denominator)
+
+
+def exact_value(ball: Ball) -> Fraction | None:
+    """The value, if it is known to be that rational number."""
+    return Fraction(int(ball.p), int(ball.q)) if isinstance(ball, fmpq) else None
+
+
+def inexact(ball: Ball) -> arb | acb:
+    """The ball as a type that has flint's functions."""
+    return arb(ball) if isinstance(ball, fmpq) else ball
+
+
+def finite(ball: arb | acb, problem: str) -> Ball:
+    """flint's result, which is not finite where it could not enclose one. Exactly real results become real."""
+    if not ball.is_finite():
+        raise Inexact(problem)
+    return ball.real if isinstance(ball, acb) and ball.imag == 0 else ball
+
+
+def is_real(ball: Ball) -> bool:
+    return not isinstance(ball, acb)
+
+
+def real_part(ball: Ball) -> Ball:
+    return ball.real if isinstance(ball, acb) else ball
+
+
+def imaginary_part(ball: Ball) -> Ball:
+    return ball.imag if isinstance(ball, acb) else ZERO
+
+
+def as_real(ball: Ball) -> Ball:
+    """Drop an imaginary part that may be zero, and refuse any other."""
+    if not may_be_zero(imaginary_part(ball)):
+        raise Undefined("it is not a real number")
+    return real_part(ball)
+
+
+def may_be_zero(ball: Ball) -> bool:
+    return bool(ball == 0 if isinstance(ball, fmpq) else ball.contains(0))
+
+
+def sign_of(ball: Ball) -> int:
+    real = as_real(ball)
+    if real > 0:
+        return 1
+    if real < 0:
+        return -1
+    if real == 0:
+        return 0
+    raise Inexact("a sign cannot be told")
+
+
+def hull(a: Ball, b: Ball) -> Ball:
+    """A ball that holds both."""
+    if a == b:
+        return a
+    return arb(a).union(arb(b)) if is_real(a) and is_real(b) else acb(a).union(acb(b))
+
+
+def within(radius: Ball, real: bool = True) -> Ball:
+    """A ball that holds every real, or every complex, number of at most this size."""
+    line = arb(0, inexact(radius).abs_upper())
+    return line if real else acb(line, line)
+
+
+def radius(ball: Ball) -> arb:
+    return arb(0) if isinstance(ball, fmpq) else ball.rad()
+
+
+def _bounded(value: Ball) -> Ball:
+    return arb(value) if isinstance(value, fmpq) and value.height_bits() > _EXACT_BITS else value
+
+
+def total(*terms: Ball) -> Ball:
+    """The sum. Rational terms are added first, so that they may cancel in full."""
+    exact, rest = ZERO, None
+    for term in terms:
+        if type(term) is fmpq:
+            exact += term
+        else:
+            rest = term if rest is None else rest + term
+    if rest is None:
+        return _bounded(exact)
+    return rest + exact if exact else rest
+
+
+def product(*factors: Ball) -> Ball:
+    result = factors[0]
+    for factor in factors[1:]:
+        result = result * factor
+    return _bounded(result)
+
+
+def dot(weights: Sequence[Ball], values: Sequence[Ball]) -> Ball:
+    return sum((weight * value for weight, value in zip(weights, values, strict=True)), ZERO)
+
+
+def _log2(number: arb) -> float:
+    mantissa, exponent = number.man_exp()
+    return int(exponent) + mantissa.bit_length() if mantissa else NOTHING
+
+
+def size_bits(ball: Ball) -> float:
+    """The least integer m with |midpoint| < 2**m."""
+    return _log2(inexact(ball).mid().abs_upper())
+
+
+def error_bits(ball: Ball) -> float:
+    """The least integer m with radius < 2**m."""
+    return _log2(radius(ball))
+
+
+def bound_bits(ball: Ball) -> float:
+    """An integer m with |value| < 2**m for every value in the ball."""
+    return _log2(inexact(ball).abs_upper())
+
+
+def mag(value: Number) -> float:
+    """For an mpmath number, the least integer m with |value| < 2**m, or one more if it is complex."""
     try:
         _, mantissa, exponent, length = value._mpf_
     except AttributeError:
@@ -40,159 +175,34 @@ def mag(value: Any) -> Any:
     return NOTHING
 
 
-def to_fraction(value: Any) -> Fraction:
+def midpoint(ball: Ball) -> Number:
+    """The centre, as an mpmath number."""
+    if isinstance(ball, acb):
+        return mp.make_mpc((midpoint(ball.real)._mpf_, midpoint(ball.imag)._mpf_))
+    mantissa, exponent = inexact(ball).mid().man_exp()
+    return mp.make_mpf(from_man_exp(int(mantissa), int(exponent)))
+
+
+def from_mpmath(value: Number, error: float = NOTHING) -> Ball:
+    """The ball of radius 2**error around an mpmath number."""
+    if not hasattr(value, "_mpf_"):
+        return acb(from_mpmath(value.real, error), from_mpmath(value.imag, error))
+    sign, mantissa, exponent, _ = value._mpf_
+    if exponent and not mantissa:
+        raise Undefined("it is not finite")
+    centre = (-int(mantissa) if sign else int(mantissa), exponent)
+    return arb(centre) if error == NOTHING else arb(centre, (1, math.ceil(error)))
+
+
+def to_fraction(value: mpmath.mpf) -> Fraction:
     """The exact value of a real mpmath number."""
     sign, mantissa, exponent, _ = value._mpf_
     whole = -int(mantissa) if sign else int(mantissa)
     return Fraction(whole << exponent) if exponent >= 0 else Fraction(whole, 1 << -exponent)
 
 
-class Ball:
-    """A real or complex number within 2**err of `mid`. Rational numbers also keep their `exact` value."""
-
-    __slots__ = ("err", "exact", "mid", "size")
-
-    def __init__(self, mid: Any, err: Any, exact: Fraction | None = None) -> None:
-        self.mid = mid
-        self.size = mag(mid)
-        self.err = err
-        self.exact = exact
-
-    @staticmethod
-    def of(number: Fraction | int) -> Ball:
-        exact = number if isinstance(number, Fraction) else Fraction(number)
-        top, bottom = exact.numerator, exact.denominator
-        mid = mp.make_mpf(from_rational(top, bottom, mp.prec, "n"))
-        small = top.bit_length() + bottom.bit_length() < _EXACT_BITS
-        return Ball(mid, mag(mid) - mp.prec, exact if small else None)
-
-    @staticmethod
-    def rounded(mid: Any, err: Any = NOTHING) -> Ball:
-        """The result of one rounded operation whose inputs contributed an error of 2**err."""
-        ball = Ball(mid, err)
-        ball.err = max(err, ball.size - mp._prec + 1) + 1
-        return ball
-
-    @property
-    def is_real(self) -> bool:
-        return hasattr(self.mid, "_mpf_")
-
-    @property
-    def is_zero(self) -> bool:
-        return self.size == NOTHING and self.err == NOTHING
-
-    @property
-    def may_be_zero(self) -> bool:
-        return bool(self.err >= self.size - 3)
-
-    @property
-    def bound(self) -> Any:
-        """An upper bound on log2 of the absolute value."""
-        return self.size if self.err < self.size - 8 else max(self.size, self.err) + 1
-
-    @property
-    def real(self) -> Ball:
-        return self if self.is_real else Ball(self.mid.real, self.err)
-
-    @property
-    def imag(self) -> Ball:
-        return Ball.of(0) if self.is_real else Ball(self.mid.imag, self.err)
-
-    def as_real(self) -> Ball:
-        """Drop an imaginary part that the error explains, and refuse any other."""
-        if not self.is_real and mag(self.mid.imag) > self.err + 2:
-            raise Undefined("it is not a real number")
-        return self.real
-
-    def sign(self) -> int:
-        if self.is_zero:
-            return 0
-        real = self.as_real()
-        if real.may_be_zero:
-            raise Inexact("a sign cannot be told")
-        return 1 if real.mid > 0 else -1
-
-    def inverse(self) -> Ball:
-        if self.is_zero:
-            raise Undefined("it divides by zero")
-        if self.exact is not None:
-            return Ball.of(1 / self.exact)
-        if self.may_be_zero:
-            raise Inexact("a divisor cannot be told from zero")
-        mid = 1 / self.mid
-        return Ball.rounded(mid, mag(mid) + self.err - self.size + 3)
-
-    def __neg__(self) -> Ball:
-        return Ball(-self.mid, self.err, None if self.exact is None else -self.exact)
-
-    def __abs__(self) -> Ball:
-        return Ball.rounded(abs(self.mid), self.err) if self.exact is None else Ball.of(abs(self.exact))
-
-    def __add__(self, other: Ball | int) -> Ball:
-        return total((self, _ball(other)))
-
-    def __sub__(self, other: Ball | int) -> Ball:
-        return total((self, -_ball(other)))
-
-    def __mul__(self, other: Ball | int) -> Ball:
-        return product((self, _ball(other)))
-
-    def __truediv__(self, other: Ball | int) -> Ball:
-        return product((self, _ball(other).inverse()))
-
-    def __repr__(self) -> str:
-        return f"Ball({self.mid} ± 2**{self.err})"
-
-
-def _ball(value: Ball | int) -> Ball:
-    return value if isinstance(value, Ball) else Ball.of(value)
-
-
-def total(terms: Sequence[Ball]) -> Ball:
-    """The sum. Rational terms are added exactly first, so that they may cancel in full."""
-    rational, err, size, bits = 0, NOTHING, NOTHING, mp._prec
-    for term in terms:
-        rational += term.exact is not None
-        if term.err > err:
-            err = term.err
-        if term.size > size:
-            size = term.size
-    if rational > 1 or rational == len(terms):
-        exact = Ball.of(sum((term.exact for term in terms if term.exact), Fraction(0)))
-        return exact if rational == len(terms) else total([exact, *(term for term in terms if term.exact is None)])
-    count = (len(terms) - 1).bit_length()
-    return Ball(_fold(terms, mpf_add, operator.add, bits), max(err, size + count - bits) + count + 1)
-
-
-def product(factors: Sequence[Ball]) -> Ball:
-    """The product."""
-    rational, bits = True, mp._prec
-    relative = -bits
-    for factor in factors:
-        if factor.exact is None:
-            rational = False
-        if factor.size == NOTHING:
-            if factor.err == NOTHING:
-                return Ball.of(0)
-            relative = 0
-        elif factor.err - factor.size > relative:
-            relative = factor.err - factor.size
-    if rational:
-        return Ball.of(math.prod((factor.exact for factor in factors if factor.exact), start=Fraction(1)))
-    ball, count = Ball(_fold(factors, mpf_mul, operator.mul, bits), NOTHING), len(factors).bit_length()
-    if relative + count > -4:  # too rough for relative errors to add up
-        ball.err = sum(factor.bound for factor in factors) + 1
-    else:
-        ball.err = ball.size + relative + count + 1
-    return ball
-
-
-def _fold(balls: Sequence[Ball], raw: Any, general: Any, bits: int) -> Any:
-    """Real numbers go through mpmath's low level, which is twice as fast."""
-    try:
-        value = balls[0].mid._mpf_
-        for ball in balls[1:]:
-            value = raw(value, ball.mid._mpf_, bits, "n")
-    except AttributeError:
-        return reduce(general, [ball.mid for ball in balls])
-    return mp.make_mpf(value)
+def key_of(ball: Ball) -> object:
+    """Something hashable that only equal balls share."""
+    if isinstance(ball, acb):
+        return key_of(ball.real), key_of(ball.imag)
+    return ball if isinstance(ball, fmpq) else (*ball.mid().man_exp(), *ball.rad().man_exp())

@@ -6,8 +6,10 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Any
 
+import mpmath
 import numpy as np
 
+from symgittins.numerics.ball import Ball, from_mpmath, inexact
 from symgittins.numerics.precision import mp
 
 
@@ -26,11 +28,13 @@ def _power_of_ten(exponent: int, bits: int) -> Any:
     return mp.mpf(10) ** exponent
 
 
-def to_decimal(value: Any) -> Decimal:
-    sign, mantissa, exponent, _ = value._mpf_
+def to_decimal(value: Ball | mpmath.mpf) -> Decimal:
+    """A real mpmath number, or the midpoint of a real ball."""
+    ball = inexact(value) if isinstance(value, Ball) else from_mpmath(value)
+    mantissa, exponent = ball.mid().man_exp()
     if exponent < -(10**15):
         return Decimal(0)
-    return Decimal(-int(mantissa) if sign else int(mantissa)) * _power_of_two(exponent, decimal.getcontext().prec)
+    return Decimal(int(mantissa)) * _power_of_two(int(exponent), decimal.getcontext().prec)
 
 
 def from_decimal(value: Decimal) -> Any:

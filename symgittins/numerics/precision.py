@@ -1,18 +1,21 @@
-"""The package's own mpmath context, and the lock that keeps threads apart."""
+"""The working precision of flint and of the package's own mpmath context, and the lock that keeps threads apart."""
 
 import os
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
+import flint
 import mpmath
 
 mp = mpmath.MPContext()
 """Private, so that `mpmath.mp` is never touched."""
 
 ROUNDING_BITS = 72
-"""Error bounds are pessimistic by a few bits an operation. This much is set aside for them."""
+"""The part of the working precision that is set aside for rounding errors and cancellation."""
+
+_SERIES_TERMS = 1000
 _lock = threading.RLock()
 _nesting = 0
 
@@ -35,14 +38,28 @@ def exclusive() -> Iterator[None]:
 
 @contextmanager
 def precision(bits: int) -> Iterator[None]:
-    """Work with `bits` of precision."""
+    """Work with `bits` of precision. flint's settings are global, so they are put back afterwards."""
     with _lock, mp.workprec(bits):
-        yield
+        before = flint.ctx.prec, flint.ctx.cap
+        flint.ctx.prec, flint.ctx.cap = bits, _SERIES_TERMS
+        try:
+            yield
+        finally:
+            flint.ctx.prec, flint.ctx.cap = before
+
+
+def extra_precision(bits: float) -> AbstractContextManager[None]:
+    return precision(mp.prec + int(bits))
 
 
 def tolerance() -> int:
     """The relative accuracy, in bits, that a numerical method should reach; the rest is room for rounding."""
     return max(int(mp.prec) - ROUNDING_BITS + (0, 16, 26)[min(_nesting, 2)], 24)
+
+
+def is_nested() -> bool:
+    """Whether the value being computed is a sample for a method that only estimates its error."""
+    return _nesting > 0
 
 
 def nested(f: Callable[..., Any]) -> Callable[..., Any]:

@@ -18,7 +18,7 @@ from symgittins.expressions.assumptions import Condition
 from symgittins.expressions.operations import constant, operation
 from symgittins.expressions.special_functions import ParabolicCylinderD, sigmoid, softplus
 from symgittins.expressions.symbols import NAME
-from symgittins.numerics.ball import Ball, Inexact, Undefined
+from symgittins.numerics.ball import Ball, Inexact, Undefined, may_be_zero, size_bits
 from symgittins.numerics.precision import precision
 from symgittins.parsing.syntax import Syntax, comma_hint
 from symgittins.parsing.tokens import unreadable
@@ -121,7 +121,7 @@ class Reader:
             try:
                 with precision(64):
                     ball = _enclosure(result)
-                size = max(size, 0 if ball.may_be_zero else abs(ball.size))
+                size = max(size, 0 if may_be_zero(ball) else abs(size_bits(ball)))
             except Inexact:
                 pass
             except Undefined as error:

@@ -4,6 +4,7 @@ Symbols are positive unless a stated bound shows that this is not meant. Points 
 so conditions that leave only a thin region may be reported as having no point.
 """
 
+import math
 import random
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
@@ -19,9 +20,20 @@ from symgittins.evaluation.evaluator import Evaluator
 from symgittins.evaluation.kinks import linear_zero
 from symgittins.evaluation.signs import sign
 from symgittins.expressions.assumptions import Condition
-from symgittins.numerics.ball import Ball, Inexact, Undefined, to_fraction
-from symgittins.numerics.certified.root_isolation import sign_changes
-from symgittins.numerics.precision import mp, precision
+from symgittins.numerics.ball import (
+    Ball,
+    Inexact,
+    Undefined,
+    as_real,
+    exact_value,
+    may_be_zero,
+    midpoint,
+    rational,
+    size_bits,
+    to_fraction,
+)
+from symgittins.numerics.estimated.grid_search import zeros_on_grid
+from symgittins.numerics.precision import precision
 from symgittins.verify.calls import Call
 
 Point = dict[sp.Symbol, Fraction]
@@ -129,7 +141,7 @@ class Sampler:
 
     def _repair(self, point: Point, spread: float, on_edge: bool) -> bool:
         """Whether the point is good. If not, one symbol is moved past the bound that it breaks."""
-        balls = [Ball.of(value) for value in point.values()]
+        balls = [rational(value) for value in point.values()]
         for condition, holds, bounds in self._rules:
             closed = on_edge and isinstance(condition, sp.Ge | sp.Le)
             if holds(*balls) and not closed:
@@ -140,14 +152,14 @@ class Sampler:
                 point.update(self._fresh(spread))
                 return False
             symbol, way, bound = self._random.choice(bounds)
-            edge = bound(*balls).as_real()
-            if closed and edge.exact is not None:
-                point[symbol] = edge.exact
+            edge = as_real(bound(*balls))
+            if closed and (exactly := exact_value(edge)) is not None:
+                point[symbol] = exactly
             else:
                 step = self._size(spread) / self._random.choice([1, 1, 10, 1000])
-                if not edge.may_be_zero and self._random.random() >= 0.5:
-                    step *= abs(to_fraction(edge.mid))
-                point[symbol] = Fraction(f"{float(to_fraction(edge.mid) + way * step):.6g}")
+                if not may_be_zero(edge) and self._random.random() >= 0.5:
+                    step *= abs(to_fraction(midpoint(edge)))
+                point[symbol] = Fraction(f"{float(to_fraction(midpoint(edge)) + way * step):.6g}")
             return False
         return True
 
@@ -175,9 +187,9 @@ class Sampler:
 
     def _zeros(self, switch: sp.Expr, symbol: sp.Symbol, start: Point) -> list[Ball]:
         """The zeros of the switch in one symbol, with the others as at `start`. Costly ones are not searched."""
-        balls = {s: Ball.of(value) for s, value in start.items()}
+        balls = {s: rational(value) for s, value in start.items()}
         if (zero := linear_zero(switch, symbol)) is not None:
-            return [Evaluator(zero, self.symbols)(*balls.values()).as_real()]
+            return [as_real(Evaluator(zero, self.symbols)(*balls.values()))]
         function = Evaluator(switch, self.symbols)
         if function.costly:
             return []
@@ -187,8 +199,8 @@ class Sampler:
             value: Ball = function(*moved.values())
             return value
 
-        low = -mp.inf if symbol in self._assumptions.signed else mp.zero
-        return sign_changes(along_symbol, low, mp.inf)
+        low = -math.inf if symbol in self._assumptions.signed else Fraction(0)
+        return zeros_on_grid(along_symbol, low, math.inf)
 
     def _values_around(self, switches: list[sp.Expr], symbol: sp.Symbol, start: Point, on_them: bool) -> list[Fraction]:
         zeros = []
@@ -196,13 +208,13 @@ class Sampler:
         for switch in relevant[:12]:
             with suppress(Inexact, Undefined):
                 zeros += self._zeros(switch, symbol, start)
-        places = sorted({Fraction(f"{float(zero.mid):.12g}") for zero in zeros if abs(zero.size) < 900})
+        places = sorted({Fraction(f"{float(midpoint(zero)):.12g}") for zero in zeros if abs(size_bits(zero)) < 900})
         values = {(a + b) / 2 for a, b in pairwise(places)}
         if places:
             for outermost in (places[0], places[-1]):
                 values |= {outermost * Fraction(7, 8), outermost * Fraction(9, 8)}
         if on_them:
-            values |= {zero.exact for zero in zeros if zero.exact is not None}
+            values |= {value for zero in zeros if (value := exact_value(zero)) is not None}
         return sorted(values)
 
     def around(self, switches: list[sp.Expr], start: Point, on_them: bool) -> list[Point]:

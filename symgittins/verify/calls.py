@@ -128,12 +128,12 @@ class Slope(Special):
     estimated by finite differences.
     """
 
-    costly = True
+    costly, estimate = True, "finite differences"
 
     @staticmethod
     def enclose(*arguments: Any) -> Ball:
         f, point, order = arguments
-        return derivative(f, point, int(order.exact))
+        return derivative(f, point, int(order))
 
     def _latex(self, printer: LatexPrinter, exp: str | None = None) -> str:
         function, point, order = self.args

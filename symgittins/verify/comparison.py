@@ -1,7 +1,7 @@
 """Compare the two sides of an identity at one point, in ball arithmetic.
 
 The precision is raised until the sides are seen to differ, or to agree to the digits asked for. Where a side uses a
-numerical method such as quadrature, its error is that method's estimate and not a bound.
+method such as Laplace inversion, its error is that method's estimate and not a bound.
 """
 
 import math
@@ -14,9 +14,21 @@ import sympy as sp
 
 from symgittins.errors import PrecisionError
 from symgittins.evaluation.evaluator import Evaluator
-from symgittins.numerics.ball import Ball, Inexact, Undefined
+from symgittins.numerics.ball import (
+    Ball,
+    Divergent,
+    Inexact,
+    Undefined,
+    bound_bits,
+    error_bits,
+    imaginary_part,
+    may_be_zero,
+    midpoint,
+    rational,
+    real_part,
+    size_bits,
+)
 from symgittins.numerics.digits import Digits, starting_bits
-from symgittins.numerics.estimated.clenshaw_curtis import Divergent
 from symgittins.numerics.precision import mp, precision
 from symgittins.verify.verdict import CHECKED, REFUTED, UNDECIDED
 
@@ -35,12 +47,12 @@ class Outcome(NamedTuple):
 
 def _text(ball: Ball, digits: int) -> str:
     """The value, to `digits` or to as many as its error allows."""
-    if ball.may_be_zero:
-        return "0" if ball.is_zero else f"0 ± {mp.nstr(mp.ldexp(1, ball.bound), 1)}"
-    if not ball.is_real and not ball.imag.may_be_zero:
+    if may_be_zero(ball):
+        return "0" if (ball == 0) else f"0 ± {mp.nstr(mp.ldexp(1, bound_bits(ball)), 1)}"
+    if not may_be_zero(imaginary_part(ball)):
         return f"{_text(ball.real, digits)} + ({_text(ball.imag, digits)})*i"
-    right_digits = int((ball.size - ball.err - 8) * math.log10(2))
-    return str(Digits(ball.real.mid, max(1, min(digits, right_digits))))
+    right_digits = int(min((size_bits(ball) - error_bits(ball) - 8) * math.log10(2), digits))
+    return str(Digits(midpoint(real_part(ball)), max(1, min(digits, right_digits))))
 
 
 class Sides:
@@ -57,11 +69,11 @@ class Sides:
     def gap(self, point: Sequence[Fraction]) -> mpmath.mpf:
         """|lhs - rhs| at the point."""
         with precision(400):
-            left, right = self.values(*map(Ball.of, point))
-            return abs(left - right).mid
+            left, right = self.values(*map(rational, point))
+            return midpoint(abs(left - right))
 
     def compare(self, point: Sequence[Fraction]) -> Outcome:
-        """Evaluate at rising precision until the point is settled. Sizes and errors are in bits, as in Ball."""
+        """Evaluate at rising precision until the point is settled. Sizes and errors are in bits."""
         needed = math.ceil(self._digits * math.log2(10))
         bits = starting_bits(self._digits)
         reason = ""
@@ -70,15 +82,15 @@ class Sides:
         for _ in range(3 if self.values.costly else 7):
             try:
                 with precision(bits):
-                    left, right = self.values(*map(Ball.of, point))
+                    left, right = self.values(*map(rational, point))
                     gap = left - right
-                    scale = max((side.size for side in (left, right) if not side.may_be_zero), default=None)
-                    agree = gap.is_zero or (scale is not None and gap.bound < scale - needed)
-                    differ = gap.size > gap.err + 8
+                    scale = max((size_bits(side) for side in (left, right) if not may_be_zero(side)), default=None)
+                    agree = (gap == 0) or (scale is not None and bound_bits(gap) < scale - needed)
+                    differ = size_bits(gap) > error_bits(gap) + 8
                     if differ and (self._strict or not agree):
                         shown = self._digits
                         if scale is not None:  # enough digits for the difference to show
-                            shown = max(shown, int((scale - gap.size) * 0.302) + 4)
+                            shown = max(shown, int((scale - size_bits(gap)) * 0.302) + 4)
                         return Outcome(REFUTED, _text(left, shown), _text(right, shown))
             except Divergent:
                 return Outcome(UNDECIDED, reason="an integral diverges. If it needs a condition, give it with --where")
@@ -89,19 +101,19 @@ class Sides:
             except (Undefined, PrecisionError) as error:
                 return Outcome(UNDECIDED, reason=f"a side has no value: {error}")
             # If both sides are zero, they must stay so while the error shrinks by the digits asked for.
-            stay_zero = scale is None and first_zero_bound is not None and gap.bound < first_zero_bound - needed
+            stay_zero = scale is None and first_zero_bound is not None and bound_bits(gap) < first_zero_bound - needed
             if agree or stay_zero:
                 return Outcome(CHECKED)
-            if last_error is not None and gap.err > last_error - 6:
+            if last_error is not None and error_bits(gap) > last_error - 6:
                 return Outcome(UNDECIDED, reason="a side cannot be computed to that many digits")
             reason = ""
-            last_error = gap.err
+            last_error = error_bits(gap)
             if scale is None:
                 if first_zero_bound is None:
-                    first_zero_bound = gap.bound
+                    first_zero_bound = bound_bits(gap)
                 bits += needed + 24
             else:
-                bits += 2 * (gap.bound - scale + needed) + 16
+                bits += int(2 * (bound_bits(gap) - scale + needed)) + 16
             bits = min(bits, 20_000)
         if reason:
             return Outcome(UNDECIDED, reason=reason)

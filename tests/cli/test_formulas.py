@@ -11,7 +11,7 @@ ARM = ("BM(1)", "--q", "0.5", "--holding", "Exp(1.5)")
 
 def test_values_are_listed_in_order(run):
     values = run("index", *ARM, "--x", "-1/2", "2", "--x=-1/4", "--digits", 3, "--json").json["values"]
-    assert values == [{"x": "-1/2", "value": "0"}, {"x": "2", "value": "2.50"}, {"x": "-1/4", "value": "0.250"}]
+    assert [(row["x"], row["value"]) for row in values] == [("-1/2", "0"), ("2", "2.50"), ("-1/4", "0.250")]
 
 
 def test_what_is_left_out_stays_a_symbol(run):

@@ -33,19 +33,17 @@ def test_scale_functions_at_zero():
         sg.scale_function("Stable(3/2)", 1, "dW").evaluate(x=0)
 
 
-def test_jumps_of_a_fixed_size_give_the_digits_that_hold():
-    w = sg.scale_function("JumpDiffusion(2, 0, down=(1, Fixed(1)))", 0.5)
-    assert agree(w.evaluate(x=0.5, digits=20), mp.exp(0.375) / 2, 20)
-    with pytest.raises(sg.PrecisionError) as refusal:
-        w.evaluate(x=1, digits=20)  # a kink
-    assert not refusal.value.digits or agree(refusal.value.value, mp.exp(0.75) / 2, refusal.value.digits - 1)
+@pytest.mark.parametrize("x", ["0.5", "1", "2", "3", "7.25"])
+def test_jumps_of_a_fixed_size_at_and_between_their_kinks(x):
+    """The series of the M/D/1 queue."""
+    w, x = sg.scale_function("JumpDiffusion(2, 0, down=(1, Fixed(1)))", 0.5).evaluate(x, digits=20), mp.mpf(x)
+    assert agree(
+        w, sum(((k - x) / 2) ** k / mp.factorial(k) * mp.exp(0.75 * (x - k)) for k in range(int(x) + 1)) / 2, 20
+    )
 
 
-@pytest.mark.parametrize("process", ["Stable(0.999, 1, 0, 2)", "TemperedStable(0.001, 1, 0.999, 2)"])
+@pytest.mark.parametrize(
+    "process", ["Stable(0.999, 1, 0, 2)", "Stable(1 - 1e-15, 1, 0, 2)", "TemperedStable(0.001, 1, 0.999, 2)"]
+)
 def test_variation_is_bounded_just_below_index_one(process):
     assert agree(sg.scale_function(process, 0.5).evaluate(0), 0.5, 15)  # 1/drift
-
-
-def test_an_index_too_close_to_one_is_refused():
-    with pytest.raises(sg.InputError, match="too close"):
-        sg.scale_function("Stable(1 - 1e-15, 1, 0, 2)", 0.5).evaluate(0)

@@ -10,8 +10,8 @@ from oracles import agree
 from symgittins import ParabolicCylinderD
 from symgittins.evaluation.signs import rough
 from symgittins.expressions.special_functions import SigmoidMean
-from symgittins.numerics.ball import Ball
-from symgittins.numerics.estimated.special.kummer import kummer
+from symgittins.numerics.ball import midpoint, rational
+from symgittins.numerics.certified.confluent import kummer_u
 from symgittins.numerics.precision import precision
 
 y, R = sp.Symbol("y"), sp.Rational
@@ -38,7 +38,7 @@ def test_parabolic_cylinder(nu, z):
 @pytest.mark.parametrize(("b", "z"), [(0.375, 15.125), (1.125, 2.0**-30), (700.5, 3), (2.5, 10**6)])
 def test_kummer_u(a, b, z):
     with precision(200):
-        found = kummer("hyperu", *(Ball.of(Fraction(v)) for v in (a, b, z))).mid
+        found = midpoint(kummer_u(*(rational(Fraction(v)) for v in (a, b, z))))
     assert agree(mp.mpf(found), mp.hyperu(a, b, z), 50)
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from symgittins.numerics.certified.aberth import _aberth, _starting_points
+from symgittins.export.kernels.aberth import _aberth, _starting_points
 
 
 class _Wide:

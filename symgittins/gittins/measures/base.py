@@ -11,10 +11,11 @@ import sympy as sp
 from symgittins.algebra.exponential_sums import ExpSum, Term
 from symgittins.algebra.standard_forms import as_expsum, summands
 from symgittins.errors import InputError, brief
-from symgittins.evaluation.growth import diverges
-from symgittins.evaluation.signs import clear_sign, rough, sign
-from symgittins.expressions.assumptions import Condition
-from symgittins.expressions.definitions import Definition
+from symgittins.evaluation.growth import Approach
+from symgittins.evaluation.signs import rough, sign
+from symgittins.expressions.assumptions import Condition, Unproved
+from symgittins.expressions.definitions import Definition, inline
+from symgittins.expressions.special_functions import sigmoid
 from symgittins.expressions.substitution import cases
 from symgittins.expressions.symbols import X, bound
 from symgittins.models.reward import Reward
@@ -27,6 +28,13 @@ def infinite_index(reward: sp.Expr, reason: str) -> InputError:
     )
 
 
+def finite_if(is_finite: bool | None, reward: Reward, reason: str) -> list[Condition]:
+    """Refuse an infinite index. If it is not known to be finite, that becomes an assumption."""
+    if is_finite is False:
+        raise infinite_index(reward.expr, reason)
+    return [] if is_finite else [Unproved.of("the index is finite")]
+
+
 def exponential_tail(reward: Reward, outer: sp.Expr, decay: sp.Expr) -> list[Condition]:
     """`finiteness` for a tail like exp(-decay y), over which the reward is `outer`."""
     if decay is sp.oo:
@@ -35,12 +43,13 @@ def exponential_tail(reward: Reward, outer: sp.Expr, decay: sp.Expr) -> list[Con
     rates = [
         m.rate for m in (found.terms if found else ()) if m.rate != 0 and (m.rate.free_symbols or sign(m.rate) == 1)
     ]
-    too_fast = any(not (decay - rate).free_symbols and sign(decay - rate) != 1 for rate in rates)
-    if too_fast or (found is None and diverges(outer.xreplace({X: y}) * sp.exp(-decay * y), y)):
-        raise infinite_index(
-            reward.expr, f"it outgrows the index measure, whose tail has the decay rate {float(rough(decay, 12)):.10g}"
-        )
-    return [sp.Lt(rate, decay, evaluate=False) for rate in rates]
+    if found is None:
+        is_finite = Approach(outer.xreplace({X: y}) * sp.exp(-inline(decay) * y), y).is_integrable()
+    else:
+        is_finite = all((decay - rate).free_symbols or sign(decay - rate) == 1 for rate in rates)
+    tail = "" if is_finite is not False else f"{float(rough(decay, 12)):.10g}"
+    conditions = finite_if(is_finite, reward, f"it outgrows the index measure, whose tail has the decay rate {tail}")
+    return conditions + [sp.Lt(rate, decay, evaluate=False) for rate in rates]
 
 
 class Measure:
@@ -111,9 +120,9 @@ class Measure:
             corrections.append(Definition(name, (t,), self.beyond(change, t))(kink - self.state))
         for k, (piece, found) in enumerate(zip(reward.pieces, sums, strict=True)):
             value = self.of_expsum(found) + sp.Add(*corrections[k:])
-            jump = sp.S.Zero if k == 0 else sp.expand(reward(piece.low) - piece.expr.xreplace({X: piece.low}))
-            if jump != 0 and (jump.free_symbols or clear_sign(jump)):  # the atom sees the value at the jump itself
-                branches.append((value + self.atom * jump, sp.Eq(self.state, piece.low)))
+            if k and reward.jumps[k - 1] != 0 and self.atom != 0:  # the atom sees the value at the jump itself
+                gap = sp.expand(reward(piece.low) - piece.expr.xreplace({X: piece.low}))
+                branches += [(value + self.atom * gap, sp.Eq(self.state, piece.low))] if gap != 0 else []
             branches.append((value, True if piece is reward.pieces[-1] else self.state < piece.high))
         return cases(*branches)
 
@@ -128,6 +137,11 @@ class Measure:
         places = [(self.state + place, mass) for place, mass in self.atoms]
         return sp.Add(*(mass * (reward(state) - reward.inside(state)) for state, mass in places if not state.has(X)))
 
+    def _of_term(self, function: sp.Expr) -> sp.Expr | None:
+        if isinstance(function, sp.tanh) and (half := self.closed_form(sigmoid(2 * function.args[0]))) is not None:
+            return 2 * half - 1
+        return self.closed_form(function)
+
     def mean_of(self, reward: Reward) -> sp.Expr:
         """∫ reward(state + y) μ(dy)."""
         y = bound("y")
@@ -136,7 +150,7 @@ class Measure:
             if found is None:
                 return self.numerical(reward.explicit.xreplace({X: self.state + y}), reward)
             return found + self._on_barriers(reward)
-        terms = [(factor, f, self.closed_form(f)) for factor, f in summands(reward.pieces[0].expr, X)]
+        terms = [(factor, f, self._of_term(f)) for factor, f in summands(reward.pieces[0].expr, X)]
         closed = [factor * mean for factor, _, mean in terms if mean is not None]
         rest = sp.Add(*(factor * function for factor, function, mean in terms if mean is None))
         integrated = self.numerical(rest.xreplace({X: self.state + y}), reward) if rest != 0 else 0

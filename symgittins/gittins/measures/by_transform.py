@@ -6,11 +6,12 @@ contour integral. The density and other rewards need numerical Laplace inversion
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 from math import comb, factorial
 
 import sympy as sp
 
-from symgittins.algebra.exponential_sums import ExpSum
+from symgittins.algebra.exponential_sums import ExpSum, Term
 from symgittins.algebra.standard_forms import as_expsum, line
 from symgittins.evaluation.signs import sign
 from symgittins.expressions.assumptions import Condition
@@ -33,14 +34,14 @@ class TransformMeasure(Measure):
         cumulant: From k to the k-th cumulant.
         find_atom: Derives the mass at 0. It is called only on demand, since it may refuse.
         tail: Which moments are finite.
-        frequency: How fast the density may oscillate, which the inversion must resolve.
+        denominators: Functions of θ, at whose zeros `generating` may be singular off the real axis.
     """
 
     generating: Callable[..., sp.Expr]
     cumulant: Callable[[int], sp.Expr]
     find_atom: Callable[[], sp.Expr]
     tail: TailDecay
-    frequency: sp.Expr
+    denominators: Callable[[sp.Expr], tuple[sp.Expr, ...]]
 
     @property
     def atom(self) -> sp.Expr:
@@ -48,7 +49,7 @@ class TransformMeasure(Measure):
 
     def _inverse(self, transform: Callable[[sp.Expr], sp.Expr], y: sp.Expr) -> sp.Expr:
         s = bound("u")
-        return InverseLaplace(sp.Lambda(s, transform(s)), y, self.frequency)
+        return InverseLaplace(sp.Lambda(s, transform(s)), y, sp.Lambda(s, sp.Tuple(*self.denominators(-s))))
 
     def transform(self, theta: sp.Expr) -> sp.Expr:
         return cases(
@@ -108,26 +109,27 @@ class TransformMeasure(Measure):
     def closed_form(self, function: sp.Expr) -> sp.Expr | None:
         if (found := as_expsum(function, X)) is not None:
             return self.of_expsum(found) if self._has_moments(found) else None
-        if isinstance(function, sp.tanh) and (half := self.closed_form(sigmoid(2 * function.args[0]))) is not None:
-            return 2 * half - 1
         slope = line(function.args[0], X) if isinstance(function, sigmoid | softplus) else None
         if slope and sign(slope[0]) and (isinstance(function, sigmoid) or self.tail.index > 1):
             return self._of_logistic(function, slope[0])
         return None
 
     def has_piecewise_form(self, sums: list[ExpSum]) -> bool:
-        return all(self._has_moments(found) and all(m.rate == 0 for m in found.terms) for found in sums)
+        return all(map(self._has_moments, sums))
 
     def beyond(self, function: ExpSum, t: sp.Expr) -> sp.Expr:
-        """The transform of E[(Y - t)**n; Y > t] is what is left of the generating function after n + 1 Taylor terms."""
+        """The transform of E[(Y - t)**n; Y > t] is what is left of the generating function after n + 1 Taylor terms.
+
+        That of E[exp(r (Y - t)); Y > t] is its divided difference at r and -s.
+        """
 
         def transform(s: sp.Expr) -> sp.Expr:
-            def left(n: int) -> sp.Expr:
-                return self.generating(-s) - sp.Add(
-                    *((-s) ** j * self.moment(j, sp.S.Zero) / factorial(j) for j in range(n + 1))
-                )
+            def of_term(m: Term) -> sp.Expr:
+                known = (((-s) ** j * self.moment(j, m.rate) / factorial(j)) for j in range(m.power + 1))
+                rest = self.generating(-s) - sp.Add(*known)
+                return m.coefficient * factorial(m.power) * rest / (-s - m.rate) ** (m.power + 1)
 
-            return function.total(lambda m: m.coefficient * factorial(m.power) * left(m.power) / (-s) ** (m.power + 1))
+            return function.total(of_term)
 
         return self._inverse(transform, t)
 
@@ -141,12 +143,15 @@ class TransformMeasure(Measure):
         else:
             slope = function.diff(y)
         steps = []
-        for before, after, kink in zip(reward.pieces, reward.pieces[1:], reward.kinks, strict=False):
-            if reward.has_jumps:
-                rise, rest = ((after.expr - start).xreplace({X: kink}) for start in (before.expr, reward.expr))
-                at_kink = (rest * (1 - self.atom), sp.Eq(self.state, kink))
-                steps.append(cases((rise * survival(kink - self.state), self.state < kink), at_kink, (sp.S.Zero, True)))
-        return substitute(function, {y: sp.S.Zero}) + sp.Add(*steps) + integral(slope * survival(y), y, 0, sp.oo)
+        for jump, after in zip(reward.jumps, reward.pieces[1:], strict=True):
+            if jump != 0:
+                kink = after.low
+                at_kink = ((after.expr - reward.expr).xreplace({X: kink}) * (1 - self.atom), sp.Eq(self.state, kink))
+                steps.append(cases((jump * survival(kink - self.state), self.state < kink), at_kink, (sp.S.Zero, True)))
+        settled = self.tail.settled(reward)  # quadrature by samples must not stop before it
+        cuts = [0, sp.oo] if settled is None or settled <= 8 else [0, sp.Max(settled - self.state, 1), sp.oo]
+        rest = sp.Add(*(integral(slope * survival(y), y, a, b) for a, b in pairwise(cuts)))
+        return substitute(function, {y: sp.S.Zero}) + sp.Add(*steps) + rest
 
     def finiteness(self, reward: Reward) -> list[Condition]:
         return self.tail.finiteness(reward)

@@ -9,7 +9,7 @@ from symgittins.expressions.definitions import Definition
 from symgittins.expressions.substitution import cases, integral, substitute
 from symgittins.expressions.symbols import X
 from symgittins.fluctuation.fundamental_solutions import Solution, coefficients, x, y
-from symgittins.gittins.measures.base import Measure, infinite_index
+from symgittins.gittins.measures.base import Measure, finite_if
 from symgittins.models.reward import Reward
 
 
@@ -70,8 +70,9 @@ class SpeedWeighted(Measure):
         conditions = []
         for _, solution in self.parts:
             outer = reward.pieces[-1 if solution.side > 0 else 0].expr.xreplace({X: x})
-            if abs(solution.end) is sp.oo and solution.outgrown_by(outer):
-                raise infinite_index(reward.expr, "it outgrows the tail of the index measure")
+            conditions += finite_if(
+                solution.has_finite_mean(outer), reward, "it outgrows the tail of the index measure"
+            )
             found = [solution.resolvent(function) for _, function in summands(outer, x)]
             conditions += [rate > 0 for pair in found if pair for rate in pair[1] if sign(rate) is None]
         return conditions

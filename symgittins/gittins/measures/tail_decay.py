@@ -5,20 +5,21 @@ That depends on ψ and q, not on the holding law. The order of a heavy tail is e
 
 import math
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
 import sympy as sp
 
 from symgittins.algebra.standard_forms import as_expsum
-from symgittins.evaluation.growth import diverges
+from symgittins.evaluation.growth import Approach
 from symgittins.evaluation.signs import clear_sign, rough
 from symgittins.expressions.assumptions import Unverified
 from symgittins.expressions.definitions import Definition
 from symgittins.expressions.special import Pending
 from symgittins.expressions.symbols import THETA, X, bound
 from symgittins.fluctuation.exponent_roots import psi
-from symgittins.gittins.measures.base import infinite_index
+from symgittins.gittins.measures.base import finite_if, infinite_index
 from symgittins.models.exponent import Exponent
 from symgittins.models.reward import Reward
 
@@ -74,13 +75,19 @@ class TailDecay:
         start = sp.Rational(str(rough(rate, 60)))
         return (start + self._edge(start, 3)) / 2
 
-    @cached_property
-    def index(self) -> float:
-        """Moments below this order are finite. It is the order of the first term of ψ(-θ) that is not real."""
-        if self.symbols or self.exponent.reach != 0:
-            return math.inf
-        near, far = (abs(self.exponent.rough(sp.S(2) ** -power, imaginary=True)) for power in (100, 200))
-        return round(float(sp.log(sp.Float(near / far), 2)) / 100, 6) if far else self.exponent.order_at_zero
+    @property
+    def index(self) -> Fraction | float:
+        """Moments below this order are finite."""
+        return math.inf if self.symbols else self.exponent.tail_index
+
+    def settled(self, reward: Reward) -> sp.Expr | None:
+        """A state beyond which the slope of the reward grows more slowly than the tail falls."""
+        slope = reward.pieces[-1].expr.diff(X)
+        if self.symbols or slope == 0 or slope.free_symbols - {X}:
+            return None
+        hazard = (1 + sp.S(self.index)) / X if self.index < math.inf else self._edge(sp.S.Zero, 12)
+        rest = Approach(hazard * sp.Rational(255, 256) - slope.diff(X) / slope, X)
+        return sp.S(start) if rest.sign() == 1 and (start := rest.settling()) is not None else None
 
     def finiteness(self, reward: Reward) -> list[Any]:
         outer, y = reward.pieces[-1].expr, bound("y")
@@ -93,15 +100,16 @@ class TailDecay:
                 else []
             )
         if self.index < math.inf:
-            if diverges(outer.xreplace({X: y}) / y ** (1 + sp.Rational(str(self.index))), y):
-                raise infinite_index(reward.expr, f"the tail of the index measure falls only like y**-{self.index:g}")
-            return []
+            is_finite = Approach(outer.xreplace({X: y}) / y ** (1 + sp.S(self.index)), y).is_integrable()
+            return finite_if(is_finite, reward, f"the index measure has a tail like y**-{float(self.index):g}")
         for rate in [term.rate for term in found.terms] if found else ():
             on_edge = self.exponent.reach is not sp.oo and not clear_sign(self.exponent.reach - rate)
             if not self.is_inside(rate) and not (on_edge and self.is_inside(rate * (1 - sp.Rational(1, 10**60)))):
                 raise infinite_index(reward.expr, f"psi({rate}) is infinite, or not below q")
-        if found is None and diverges(
-            outer.xreplace({X: y}) * sp.exp(-self._edge(sp.S.Zero, 30) * y * (1 + sp.S(2) ** -25)), y
-        ):
-            raise infinite_index(reward.expr, "it outgrows the exponential tail of the index measure")
-        return []
+        if found is not None:
+            return []
+        inside = self._edge(sp.S.Zero, 30)
+        rates = inside, inside * (1 + sp.S(2) ** -25)
+        before, after = (Approach(outer.xreplace({X: y}) * sp.exp(-rate * y), y).is_integrable() for rate in rates)
+        is_finite = True if before else False if after is False else None
+        return finite_if(is_finite, reward, "it outgrows the exponential tail of the index measure")

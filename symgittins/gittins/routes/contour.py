@@ -8,20 +8,24 @@ Here L is the Laplace transform of the holding law, and Y has the law of the ind
 the imaginary axis, and the mean is the only moment offered. The integrals are numerical. Running rewards are left out.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
+from itertools import pairwise
 from math import factorial
 
 import sympy as sp
+from flint import acb, arb
 
+from symgittins.algebra.standard_forms import delays_in
 from symgittins.errors import InputError
 from symgittins.evaluation.evaluator import Evaluator
-from symgittins.evaluation.signs import rough
 from symgittins.expressions.definitions import Definition
+from symgittins.expressions.operations import Argument, constant
 from symgittins.expressions.special_functions import RealPart
 from symgittins.expressions.substitution import integral
 from symgittins.expressions.symbols import THETA, bound
-from symgittins.expressions.transforms import AtInfinity, NearZero, RightPart
+from symgittins.expressions.transforms import AtInfinity, NearZero, Remembered, RightPart
 from symgittins.fluctuation.exponent_roots import psi
 from symgittins.gittins.measures.by_transform import TransformMeasure
 from symgittins.gittins.measures.exponential_mixture import ExponentialMixture
@@ -31,12 +35,38 @@ from symgittins.gittins.routes.results import Derived, Passage
 from symgittins.models.arm import Arm, free_exponent
 from symgittins.models.exponent import Exponent
 from symgittins.models.law import Law
-from symgittins.models.rational_exponent import RationalExponent
-from symgittins.numerics.ball import Ball
-from symgittins.numerics.precision import mp, precision
+from symgittins.numerics.ball import Inexact, Undefined, real_part
+from symgittins.numerics.precision import precision
 
 _ROUTE = "contour integrals of the Wiener-Hopf factorisation, numerically"
 _z, _u = bound("z"), bound("v")
+
+
+def _is_positive(f: Evaluator, box: acb, depth: int = 7) -> bool:
+    """Whether enclosures show that f is analytic, with a positive real part, on the box."""
+    with suppress(Inexact, Undefined):
+        if real_part(f(box)) > 0:
+            return True
+    if not depth:
+        return False
+    is_wide = box.real.rad() > box.imag.rad()
+    part = box.real if is_wide else box.imag
+    halves = (part.mid().union(end) for end in (part.lower(), part.upper()))
+    return all(_is_positive(f, acb(h, box.imag) if is_wide else acb(box.real, h), depth - 1) for h in halves)
+
+
+@lru_cache(maxsize=64)
+def _lean(exponent: Exponent, q: sp.Expr, line: sp.Expr) -> sp.Expr:
+    """The largest lean against the drift for which Re ψ < q on the wedge, up to 2**23 times the line's abscissa."""
+    room = Evaluator(q - exponent.psi, [THETA], Argument.BOX)
+    with precision(160):
+        c = arb(Evaluator(line)())
+        heights = [arb(0), *(c * arb(2) ** k for k in range(-4, 24))]
+        for lean in (-exponent.drift_sign * sp.Rational(1, 2**k) for k in range(1, 7)):
+            boxes = (acb(c.union(c + constant(lean) * b), a.union(b)) for a, b in pairwise(heights))
+            if all(_is_positive(room, box) for box in boxes):
+                return lean
+    return sp.S.Zero
 
 
 @dataclass(frozen=True)
@@ -59,41 +89,28 @@ class _Contour:
 
     def generating(self, theta: sp.Expr, line: sp.Expr | None = None) -> sp.Expr:
         t = bound("theta")
-        body = sp.exp(RightPart(sp.Lambda(_z, self.kernel(_z)), self.tail.line if line is None else line, t))
+        line = self.tail.line if line is None else line
+        body = sp.exp(RightPart(sp.Lambda(_z, self.kernel(_z)), line, t, self._lean(line)))
         return Definition("M", (t,), body)(theta)
 
-    def _along(self, integrand: sp.Expr) -> sp.Expr:
-        """1/(2πi) ∫ integrand dz on the line. If the integrand would oscillate for ever, the line is bent aside."""
-        c = self.tail.line
+    def _lean(self, line: sp.Expr) -> sp.Expr:
+        """How far the path may move sideways for each unit of height.
+
+        With a drift, bounded variation and a holding time that may be fixed, K oscillates along the line for ever. It
+        decays on a path that leans against the drift, provided that Re ψ < q all through the wedge that is swept.
+        """
         e = self.exponent
+        if self.tail.symbols or line == 0 or not delays_in(self.holding.complement(_z), _z):
+            return sp.S.Zero
+        return _lean(e, self.q, line) if e.has_bounded_variation and e.drift_sign else sp.S.Zero
 
-        def leg(start: sp.Expr, direction: sp.Expr, length: sp.Expr) -> sp.Expr:
-            value = integrand.xreplace({_z: start + direction * _u}) * direction / sp.I
-            return integral(RealPart(value), _u, 0, length) / sp.pi
-
-        if (
-            self.tail.symbols
-            or not isinstance(e, RationalExponent)
-            or e.variance != 0
-            or e.drift == 0
-            or not self._oscillates
-        ):
-            return leg(c, sp.I, sp.oo)
-        # Above this height the jumps add so little to ψ that Re ψ < q all along the horizontal leg.
-        terms = [m for side in (e, e.dual()) for m in side.up_density.unrolled().terms]
-        sizes = [
-            (abs(complex(rough(m.coefficient))) * factorial(m.power), abs(complex(rough(m.rate))), m.power)
-            for m in terms
-        ]
-        room = float(self.q - e.drift * c - sp.limit(e.psi - e.drift * THETA, THETA, sp.oo))
-        height = 1
-        while any(height <= p for _, p, _ in sizes) or sum(a / (height - p) ** (k + 1) for a, p, k in sizes) > room / 2:
-            height *= 2
-        return leg(c, sp.I, height) + leg(c + sp.I * height, -sp.sign(e.drift), sp.oo)
-
-    @property
-    def _oscillates(self) -> bool:
-        return bool(self.holding.complement(_z).has(sp.exp))
+    def _along(self, integrand: sp.Expr) -> sp.Expr:
+        """1/(2πi) ∫ integrand dz along the path, for an integrand that is real on the real axis."""
+        direction = sp.I + self._lean(self.tail.line)
+        value = integrand.xreplace({_z: self.tail.line + direction * _u}) * direction / sp.I
+        if direction != sp.I:  # the wedge was examined only up to a height, so the value must not count as certified
+            value = Remembered(sp.Lambda(_u, value), _u)
+        return integral(RealPart(value), _u, 0, sp.oo) / sp.pi
 
     def cumulant(self, k: int) -> sp.Expr:
         if self.tail.line != 0:
@@ -134,20 +151,12 @@ class _Contour:
             total += -(far if far != 0 else sp.log(self.holding.complement(self.q))) / 2
         return sp.exp(-Definition("N", (), total)())
 
-    def frequency(self) -> sp.Expr:
-        """How fast the measure may oscillate: the exponent's own frequency, plus twice the highest sampled u at which
-        L(q - ψ(iu)) still has a clearly negative real part.
-        """
-        if self.tail.symbols or self.holding.free_symbols or self.holding.exponential_rate is not None:
-            return self.exponent.frequency
-        step = Evaluator(self.holding.transform(self.q - self.exponent.psi), [THETA])
-        with precision(100):
-            heights = [mp.mpf(2) ** (k / 8) for k in range(-100, 200)]
-            winding = [u for u in heights if step(Ball.rounded(mp.mpc(0, u))).mid.real < -0.02]
-        return self.exponent.frequency + (sp.Rational(f"{float(2 * winding[-1]):.2g}") if winding else 0)
+    def _denominators(self, theta: sp.Expr) -> tuple[sp.Expr, ...]:
+        level = self.q - psi(self.exponent)(theta)
+        return (level,) if self.holding.exponential_rate is not None else (level, self.holding.complement(level))
 
     def measure(self) -> TransformMeasure:
-        return TransformMeasure(self.generating, self.cumulant, self.atom, self.tail, self.frequency())
+        return TransformMeasure(self.generating, self.cumulant, self.atom, self.tail, self._denominators)
 
 
 def index_route(arm: Arm, q: sp.Expr) -> Derived | None:

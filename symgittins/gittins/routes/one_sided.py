@@ -50,7 +50,11 @@ def _without_jumps_down(exponent: Exponent, q: sp.Expr, rate: sp.Expr) -> Transf
         return AtInfinity(sp.Lambda(bound("u"), generating(-bound("u"))))
 
     return TransformMeasure(
-        lambda theta, *_: generating(theta), cumulant, atom, TailDecay(exponent, q), exponent.frequency
+        lambda theta, *_: generating(theta),
+        cumulant,
+        atom,
+        TailDecay(exponent, q),
+        lambda theta: (q - psi(exponent)(theta),),
     )
 
 

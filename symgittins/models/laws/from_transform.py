@@ -1,17 +1,19 @@
 """A law given by its Laplace transform."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Annotated
 
 import sympy as sp
 
 from symgittins.errors import InputError, brief
-from symgittins.expressions.assumptions import Condition, Unverified
+from symgittins.expressions.assumptions import Condition, Unproved, Unverified
 from symgittins.expressions.symbols import THETA
 from symgittins.models.exponent import Exponent
 from symgittins.models.exponent_checks import check_exponent
 from symgittins.models.law import Law
 from symgittins.models.rational_exponent import RationalExponent
+from symgittins.numerics.ball import Ball, inexact
 from symgittins.parsing.exact import function_of
 
 _S = sp.Symbol("s")
@@ -21,7 +23,7 @@ _S = sp.Symbol("s")
 class FromTransform(Law):
     """The law of a positive variable W, given by its Laplace transform. It cannot be simulated.
 
-    That L is completely monotone is tested on a grid, which can miss a fault.
+    Unless L is rational, that it is completely monotone is only tested on a grid, so values are estimates.
 
     Args:
         L: E exp(-s W), as text or a SymPy expression in s. It must fall from 1 to 0.
@@ -39,15 +41,19 @@ class FromTransform(Law):
     def transform(self, s: sp.Expr) -> sp.Expr:
         return self.L.xreplace({_S: s})
 
+    @cached_property
+    def _exponent(self) -> Exponent:
+        psi = self.transform(THETA) - 1
+        return RationalExponent.of(psi) or Exponent(psi, False, True)
+
     def check(self) -> None:
         """L is such a transform if L - 1 is the exponent of a compound Poisson process that jumps down at rate 1."""
-        psi = self.transform(THETA) - 1
         try:
-            exponent = RationalExponent.of(psi) or Exponent(psi, False, True)
-            check_exponent(exponent)
+            check_exponent(self._exponent)
             if self.free_symbols:
                 return
-            holds = not exponent.jumps_up and abs(exponent.rough(10**300) + 1) < 1e-2
+            far = None if self._exponent.jumps_up else self._exponent.limit_far_out
+            holds = isinstance(far, Ball) and bool(abs(inexact(far) + 1) < 1e-12)
         except InputError:
             holds = False
         if not holds:
@@ -57,4 +63,5 @@ class FromTransform(Law):
             )
 
     def own_conditions(self) -> list[Condition]:
-        return [Unverified.of("L is a Laplace transform", self.free_symbols)]
+        unproved = [] if check_exponent(self._exponent) else [Unproved.of(f"{brief(self.L)} is a Laplace transform")]
+        return [Unverified.of("L is a Laplace transform", self.free_symbols), *unproved]

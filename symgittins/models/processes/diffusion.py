@@ -10,9 +10,9 @@ import sympy as sp
 from symgittins.algebra.standard_forms import line
 from symgittins.errors import InputError
 from symgittins.evaluation.signs import sign
-from symgittins.expressions.assumptions import Condition, Unverified
+from symgittins.expressions.assumptions import Condition, Unproved, Unverified
 from symgittins.expressions.symbols import X
-from symgittins.models.boundaries import chosen_space, is_reached
+from symgittins.models.boundaries import chosen_space, is_reached, is_state_space_proved
 from symgittins.models.domains import Real, positive
 from symgittins.models.process import BrownianDiffusion, DiffusionProcess, Dynamics, Transition
 from symgittins.models.processes.cox_ingersoll_ross import CIR
@@ -88,7 +88,10 @@ class Diffusion(DiffusionProcess):
             process, _, scale = self._named
             return [*process.conditions, positive.condition(scale)]
         unverified = Unverified.of("the diffusion reaches no end of its state space", self.free_symbols)
-        return [*(symbol > 0 for symbol in sorted(self.free_symbols, key=str)), unverified]
+        conditions = [*(symbol > 0 for symbol in sorted(self.free_symbols, key=str)), unverified]
+        if not is_state_space_proved(self.drift, self.sigma):
+            conditions.append(Unproved.of("the volatility vanishes only where a grid shows it"))
+        return conditions
 
     def check_end(self, way: int) -> None:
         low, high = self.natural_interval

@@ -29,8 +29,8 @@ def _exponent(value: Scalar | Syntax, what: str) -> sp.Expr:
 class Levy(LevyProcess):
     """The Lévy process with the Laplace exponent psi = log E exp(theta Y(1)).
 
-    That psi is an exponent is tested on grids, which can miss a fault. Its symbols are taken to be positive, except in
-    the drift of a rational psi with a Brownian part.
+    Unless psi is rational, that it is an exponent is only tested on grids, so values are estimates. Its symbols are
+    taken to be positive, except in the drift of a rational psi with a Brownian part.
 
     Args:
         psi: The exponent, as text or a SymPy expression in theta.

@@ -1,70 +1,86 @@
-"""The sigmoid, the softplus, and the mean of the sigmoid under an exponential law."""
+"""The sigmoid, the softplus, and the mean of the sigmoid under an exponential law, on balls."""
 
-from typing import Any
+from flint import acb, arb
 
-from symgittins.numerics.ball import Ball, Undefined, mag
-from symgittins.numerics.certified.elementary import apply, exp, log
-from symgittins.numerics.precision import mp
+from symgittins.numerics.ball import (
+    Ball,
+    Inexact,
+    Undefined,
+    as_real,
+    bound_bits,
+    finite,
+    hull,
+    inexact,
+    is_real,
+    radius,
+    real_part,
+    sign_of,
+    within,
+)
+from symgittins.numerics.certified.elementary import exp, inverse, is_wide, log, off_the_cut
+from symgittins.numerics.precision import extra_precision, mp
+
+
+def _is_left(x: Ball) -> bool:
+    return bool(inexact(real_part(x)).mid() < 0)
 
 
 def sigmoid(x: Ball) -> Ball:
-    if x.mid.real < 0:
+    if is_wide(x):
+        return hull(sigmoid(x.lower()), sigmoid(x.upper()))
+    if _is_left(x):
         small = exp(x)
-        return small / (small + 1)
-    return (exp(-x) + 1).inverse()
+        return small * inverse(small + 1)
+    return inverse(exp(-x) + 1)
 
 
 def softplus(x: Ball) -> Ball:
-    small = exp(-x if x.mid.real > 0 else x)
-    if small.may_be_zero or not small.is_real:
-        rest = small if small.bound < -mp.prec else log(small + 1)
+    """On a complex box, the branch that is real on the real axis."""
+    if is_wide(x):
+        return hull(softplus(x.lower()), softplus(x.upper()))
+    small = inexact(exp(x if _is_left(x) else -x))
+    if is_real(small):
+        rest = finite(small.log1p(), "the argument of the softplus has no correct digits")
     else:
-        rest = Ball.rounded(mp.log1p(small.mid), small.err)
-    return x + rest if x.mid.real > 0 else rest
+        rest = log(off_the_cut(small + 1))
+    return rest if _is_left(x) else x + rest
 
 
-def _series(c: Any, s: Any, at_least: int = 0) -> Any:
-    """2F1(1, 1; c; s) in fixed point. With Re c < 0 the terms dip and rise again, hence `at_least`."""
-    bits = mp.prec + 2 * at_least + 20
-    one = 1 << bits
-    ratio, c_real, c_imag = (int(mp.ldexp(part, bits)) for part in (s, c.real, c.imag))
-    real, imag, total_real, total_imag, k = one, 0, one, 0, 0
-    while k < at_least or abs(real) + abs(imag) > 1 << (2 * at_least + 8):
+def _by_pfaff(a: arb | acb, x: arb) -> Ball:
+    """sigmoid(x) Σ k! sᵏ/(a + 1)ₖ with s = sigmoid(-x). For Re a > 1, Gauss's sum at s = 1 bounds what is left."""
+    s, term, partial_sum, k = sigmoid(-x), arb(1), arb(0), 0
+    while term.abs_upper() > arb(2) ** -mp.prec:
         k += 1
-        real, imag = real * ratio * k, imag * ratio * k
-        if c_imag:
-            norm = c_real * c_real + c_imag * c_imag
-            real, imag = (real * c_real + imag * c_imag) // norm, (imag * c_real - real * c_imag) // norm
-        else:
-            real //= c_real
-        total_real, total_imag, c_real = total_real + real, total_imag + imag, c_real + one
-    return mp.mpc(total_real, total_imag) / one if c_imag else mp.mpf(total_real) / one
+        partial_sum, term = partial_sum + term, term * s * k / (a + k)
+    return sigmoid(x) * (partial_sum + within(term * (a.real + k) / (a.real - 1), is_real(a)))
 
 
-def _sigmoid_mean(a: Any, x: Any) -> Any:
-    """Pfaff's transformation for x > -1 or large a; else the expansion about -∞, whose two parts have poles at
-    integer a that cancel: there a is moved by less than its last bit, and the precision pays for the cancellation.
-    """
+def _at_a_point(a: arb | acb, x: arb) -> Ball:
+    """Next to an integer a, flint's transformation of 2F1 cancels, which more precision makes good."""
     bits = mp.prec
-    with mp.workprec(bits + 20 + max(mag(x), 0) + max(mag(a), 0)):
-        if x > -1 or a.real > bits:
-            return _series(a + 1, 1 / (1 + mp.exp(x))) / (1 + mp.exp(-x))
-        nearest = mp.nint(a.real)
-        if nearest and a == nearest:
-            a += mp.ldexp(1, 8 - mp.prec)
-        with mp.extraprec(max(-mag(a - nearest), 0) if nearest else 0):
-            s = 1 / (1 + mp.exp(-x))
-            pole = mp.pi * a / mp.sinpi(a) * mp.exp(a * x)
-            return pole + a / (a - 1) * s * _series(2 - a, s, int(1.5 * a.real) + 2)
+    if a.real > bits:
+        return _by_pfaff(a, x)
+    for extra in (20, bits + 60, 4 * bits + 1000):
+        with extra_precision(extra + max(bound_bits(x), 0) + max(bound_bits(a), -bound_bits(a))):
+            value = acb(-(-x).exp()).hypgeom_2f1(1, acb(a), acb(a) + 1, bc=True, abc=True)
+        if value.rel_accuracy_bits() > bits - 8:
+            break
+    return finite(value.real if is_real(a) else value, "the mean of the sigmoid has no correct digits")
 
 
 def sigmoid_mean(a: Ball, x: Ball) -> Ball:
-    """S(a, x) = ∫₀^∞ a exp(-a y) sigmoid(x + y) dy = 2F1(1, a; a + 1; -exp(-x)), for Re a > 0 and real x."""
-    x = x.as_real()
-    if a.real.sign() <= 0:
+    """S(a, x) = ∫₀^∞ a exp(-a y) sigmoid(x + y) dy = 2F1(1, a; a + 1; -exp(-x)), for Re a > 0 and real x.
+
+    It is computed at the midpoints. The slopes are bounded through y ≤ exp(εy)/ε and sigmoid(u) ≤ min(1, exp(u)).
+    """
+    if sign_of(real_part(a)) <= 0:
         raise Undefined("an exponential law has a rate that is not positive")
-    if not a.is_real:
-        return apply(_sigmoid_mean, (a, x))
-    mid = _sigmoid_mean(a.mid, x.mid)
-    # The logarithmic derivatives: at most 1 in x, and at most 2 + |x| in log a.
-    return Ball.rounded(mid, mag(mid) + max(x.err, a.err - a.size + max(x.size, 0) + 3) + 2)
+    a, x = inexact(a), inexact(as_real(x))
+    depth, decay = (-x.upper()).max(arb(0)), a.real.lower()
+    if not decay > 0:
+        raise Inexact("the rate of an exponential law cannot be told from zero")
+    epsilon = (decay / 2).min(1 / (1 + depth))
+    slower = decay - epsilon
+    area = (depth + 1 / slower) * (-depth * slower.min(arb(1))).exp()
+    slack = area * (radius(a) * (1 + a.abs_upper() / epsilon) + radius(x) * a.abs_upper())
+    return _at_a_point(a.mid(), x.mid()) + within(slack, is_real(a))

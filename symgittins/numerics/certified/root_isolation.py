@@ -1,129 +1,120 @@
-"""Roots with error bounds: all those of a polynomial, and the one in a bracket of a real function."""
+"""Enclosures of roots: all those of a polynomial, by flint, and the one in a bracket of a real function."""
 
-import math
 from collections.abc import Callable, Sequence
-from contextlib import suppress
-from itertools import pairwise
-from typing import Any
+from functools import cmp_to_key
 
-from symgittins.numerics.ball import NOTHING, Ball, Inexact, Undefined, mag
-from symgittins.numerics.certified.aberth import _aberth, _starting_points
+from flint import acb, acb_poly, arb, fmpq, fmpq_poly
+
+from symgittins.numerics.ball import (
+    ZERO,
+    Ball,
+    Inexact,
+    Undefined,
+    as_real,
+    imaginary_part,
+    inexact,
+    is_real,
+    may_be_zero,
+    real_part,
+    size_bits,
+    within,
+)
 from symgittins.numerics.precision import mp
 
-_recent: dict[tuple[str, ...], list[Any]] = {}
-"""The last roots found for each polynomial: the starting points when the precision goes up."""
+_TOO_CLOSE = "two roots of a polynomial cannot be told apart"
 
 
-def _log2(value: Any) -> Any:
-    size = mag(value)
-    return size if size == NOTHING else size + math.log2(abs(complex(value * mp.ldexp(1, -size))))
+def _of_rationals(coefficients: Sequence[fmpq]) -> list[Ball]:
+    roots: list[Ball] = []
+    for factor, power in fmpq_poly(list(coefficients)).numer().factor()[1]:
+        if factor.degree() == 1:
+            simple = [fmpq(-factor[0], factor[1])]
+        else:
+            simple = [root.real if root.imag == 0 else root for root, _ in factor.complex_roots()]
+        roots += [root for root in simple for _ in range(power)]
+    return roots
 
 
-def _first_guess(coefficients: list[Any]) -> list[Any]:
-    points = _starting_points([_log2(coefficient) for coefficient in coefficients])
+def _of_balls(coefficients: Sequence[Ball]) -> list[Ball]:
+    """Every polynomial P of degree n has a root within n |P(z)/P'(z)| of z. If n such discs are disjoint, each holds
+    one. With real coefficients, one whose mirror image meets no other holds a real root.
+    """
+    if may_be_zero(coefficients[0]) or may_be_zero(coefficients[-1]):
+        raise Inexact("a coefficient cannot be told from zero")
+    whole, centres = acb_poly([*map(acb, coefficients)]), [acb(c).mid() for c in coefficients]
+    smallest = 1 / acb_poly(centres[::-1]).root_bound()
     try:
-        rough = _aberth(
-            [complex(coefficient) for coefficient in coefficients],
-            [unit * 2.0**power for unit, power in points],
-            lambda z: math.log2(abs(z)) if z else NOTHING,
-            53,
-        )
-        if all(0 < abs(z) < math.inf for z in rough) and len(set(rough)) == len(rough):
-            return [mp.mpc(z) for z in rough]
-    except (ArithmeticError, ValueError):
-        pass  # beyond the range of doubles
-    return [mp.mpc(unit) * mp.ldexp(1, power) for unit, power in points]
+        found = acb_poly(centres).roots(tol=smallest * arb(2) ** -mp.prec, maxprec=8 * mp.prec + 2000)
+    except ValueError as error:
+        raise Inexact(_TOO_CLOSE) from error
+    slope, degree = whole.derivative(), whole.degree()
+    discs = [z + within(degree * whole(z) / slope(z), real=False) for z in (root.mid() for root in found)]
+    if any(not disc.is_finite() or any(map(disc.overlaps, discs[:k])) for k, disc in enumerate(discs)):
+        raise Inexact(_TOO_CLOSE)
+    if not all(map(is_real, coefficients)):
+        return discs
+    on_axis = [disc for disc in discs if may_be_zero(disc.imag)]
+    if any(sum(map(disc.conjugate().overlaps, discs)) > 1 for disc in on_axis):
+        raise Inexact(_TOO_CLOSE)
+    return [disc.real if may_be_zero(disc.imag) else disc for disc in discs]
 
 
-def _radius(coefficients: Sequence[Ball], z: Any) -> Any:
-    """log2 of a radius within which every polynomial in the balls has a root: degree * |P(z) / P'(z)|."""
-    value, slope = mp.polyval([c.mid for c in reversed(coefficients)], z, derivative=True)
-    reach, count = _log2(z), len(coefficients).bit_length()
-    noise = max(max(c.err, c.size - mp.prec + count) + k * reach for k, c in enumerate(coefficients)) + count
-    if mag(slope) < noise - reach + count + 4:
-        raise Inexact("two roots of a polynomial cannot be told apart")
-    return math.ceil(max(mag(value), noise)) - mag(slope) + count + 3
+def _order(a: Ball, b: Ball) -> int:
+    for part in (real_part, imaginary_part):
+        gap = part(b) - part(a)
+        if not may_be_zero(gap):
+            return 1 if gap > 0 else -1
+    return 0
 
 
 def polynomial_roots(coefficients: Sequence[Ball]) -> list[Ball]:
-    """The roots of Σ coefficients[k] z**k by decreasing real part, then imaginary part. Only 0 may be repeated."""
-    if coefficients[-1].is_zero:
+    """The roots of Σ coefficients[k] z**k, by decreasing real part, then imaginary part.
+
+    A repeated root is the same object several times. Only with rational coefficients may any but 0 be repeated.
+    """
+    if coefficients[-1] == 0:
         raise Undefined("the leading coefficient of a polynomial vanishes")
-    zeros = next(k for k, coefficient in enumerate(coefficients) if not coefficient.is_zero)
-    coefficients = coefficients[zeros:]
-    if coefficients[0].may_be_zero or coefficients[-1].may_be_zero:
-        raise Inexact("a coefficient cannot be told from zero")
-    mids = [coefficient.mid for coefficient in coefficients]
-    key = tuple(mp.nstr(mid, 12) for mid in mids)
-    try:
-        found = _aberth(mids, _recent.pop(key, []) or _first_guess(mids), _log2, mp.prec)
-    except ZeroDivisionError as error:
-        raise Inexact("two roots of a polynomial cannot be told apart") from error
-    if len(_recent) > 64:
-        _recent.clear()
-    _recent[key] = [z * mp.mpc(1, mp.ldexp(k + 1, -mp.prec)) for k, z in enumerate(found)]
-    roots = [Ball(z, _radius(coefficients, z)) for z in found]
-    for k, root in enumerate(roots):
-        if any(mag(root.mid - other.mid) < max(root.err, other.err) + 5 for other in roots[:k]):
-            raise Inexact("two roots of a polynomial cannot be told apart")
-    if all(coefficient.is_real for coefficient in coefficients):  # an isolated disc on the axis holds a real root
-        upper = [root for root in roots if mag(root.mid.imag) > root.err + 1 and root.mid.imag > 0]
-        real = [root.real for root in roots if mag(root.mid.imag) <= root.err + 1]
-        roots = real + upper + [Ball(root.mid.conjugate(), root.err) for root in upper]
-        if len(roots) != len(found):
-            raise Inexact("the roots of a real polynomial do not pair up")
-    return sorted(roots + [Ball.of(0)] * zeros, key=lambda root: (-root.mid.real, -root.mid.imag))
+    zeros = next(k for k, coefficient in enumerate(coefficients) if not coefficient == 0)  # noqa: SIM201
+    rest = coefficients[zeros:]
+    roots = _of_rationals(rest) if all(isinstance(c, fmpq) for c in rest) else _of_balls(rest)
+    return sorted(roots + [ZERO] * zeros, key=cmp_to_key(_order))
 
 
-def crossing(f: Callable[[Ball], Ball], low: Any, high: Any = None) -> Ball:
-    """The point above `low` where f turns from negative to positive. Without `high`, a bracket is searched for.
+def crossing(f: Callable[[Ball], Ball], low: Ball, high: Ball | None = None) -> Ball:
+    """The point above `low` at which f turns from negative to positive, for an f that does so once before `high`.
 
-    The result is certain: the signs of f on both sides of it are known.
+    Secant steps and bisection find it, and the signs of f on its two sides prove the enclosure.
     """
 
-    def at(point: Any) -> Ball:
-        return f(Ball.rounded(point)).as_real()
+    def at(point: arb) -> arb:
+        return inexact(as_real(f(point)))
 
+    start = a = arb(low).mid()
     if high is None:
-        step = mp.one
-        while (value := at(low + step)).may_be_zero or value.mid < 0:
-            if mag(step) > 4000:
+        step = arb(1)
+        while not at(start + step) > 0:
+            if size_bits(step) > 4000:
                 raise Undefined("a root that should exist does not")
-            step *= max(2, mp.sqrt(step))
-        high = low + step
-    a, b = low, high
-    known: list[tuple[Any, Any]] = []
+            step = (step * step.sqrt().max(arb(2))).mid()
+        high = start + step
+    b = arb(high).mid()
+    known: list[tuple[arb, arb]] = []
     for attempt in range(4 * mp.prec + 200):
-        point = (a + b) / 2
-        if low == 0 and mag(b) - mag(a) > 2:  # bisect the exponent
-            point = mp.sqrt(a * b) if a else b * min(b, mp.mpf(0.25))
+        point = ((a + b) / 2).mid()
+        if start == 0 and size_bits(b) - size_bits(a) > 2:  # bisect the exponent
+            point = ((a * b).sqrt() if a > 0 else b * b.min(arb(0.25))).mid()
         elif len(known) > 1 and known[-1][1] != known[-2][1] and attempt % 8 != 7:
             (u, fu), (v, fv) = known[-2:]
-            secant = v - fv * (v - u) / (fv - fu)
+            secant = (v - fv * (v - u) / (fv - fu)).mid()
             point = secant if a <= secant <= b else point
         value = at(point)
-        if value.may_be_zero or mag(b - a) < mag(point) - mp.prec + 4:
+        if may_be_zero(value) or size_bits(b - a) < size_bits(point) - mp.prec + 4:
             break
-        a, b = (point, b) if value.mid < 0 else (a, point)
-        known.append((point, value.mid))
-    base = mag(point) if point else mag(high - low)
-    for err in range(base - mp.prec + 8, base - 4, 6):
-        below, above = at(point - mp.ldexp(1, err)), at(point + mp.ldexp(1, err))
-        if not below.may_be_zero and not above.may_be_zero and below.mid < 0 < above.mid:
-            return Ball(point, err + 1)
+        a, b = (point, b) if value < 0 else (a, point)
+        known.append((point, value.mid()))
+    scale = int(size_bits(point if point != 0 else high - low))
+    for error in range(scale - mp.prec + 8, scale - 4, 6):
+        below, above = (point - arb(2) ** error).mid(), (point + arb(2) ** error).mid()
+        if below >= low and at(below) < 0 and at(above) > 0:
+            return below.union(above)
     raise Inexact("a root cannot be located")
-
-
-def sign_changes(f: Callable[[Ball], Ball], low: Any, high: Any) -> list[Ball]:
-    """The zeros of f that a grid at all scales shows, between ends that may be infinite."""
-    steps = [
-        m * mp.ldexp(1, k) for k in (*range(-30, -4, 2), *range(-4, 12), *range(12, 80, 2)) for m in (1, 1.25, 1.5)
-    ]
-    centres = [centre for centre in (low, high, mp.zero) if mp.isfinite(centre)]
-    known = []
-    for point in sorted({c + way * step for c in centres for step in steps for way in (1, -1)}):
-        with suppress(Inexact, Undefined):
-            if low < point < high and not (value := f(Ball.rounded(point)).as_real()).may_be_zero:
-                known.append((point, value.mid > 0))
-    changes = [(a, b, rising) for (a, before), (b, rising) in pairwise(known) if before != rising]
-    return [crossing(f if rising else lambda t: -f(t), a, b) for a, b, rising in changes]

@@ -145,7 +145,8 @@ class _Collocation:
             top, bottom, decay, mean, rows, _ = panels[-1]
             state = (bottom, decay + rows[0, -1], mean + rows[1, -1], top - bottom)
         elif self.barrier is None:
-            panels, state = [], self._from_afar(max([high + (1 + abs(high)) / 16, *self.kinks]))
+            ahead = max((1 + abs(high)) / 16, (high - panels[-1][1]) / 2 if panels else 0)  # so as to start anew rarely
+            panels, state = [], self._from_afar(max([high + ahead, *self.kinks]))
         else:
             inside = self.barrier - (1 + abs(self.barrier)) * self.tolerance / 8
             state = (self.barrier, 0 * self.one, self._frozen(inside)[3], self.one)

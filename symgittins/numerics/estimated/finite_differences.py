@@ -4,7 +4,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from math import comb
 
-from symgittins.numerics.ball import Ball, total
+from symgittins.numerics.ball import Ball, may_be_zero, rational, size_bits, total, within
 from symgittins.numerics.precision import tolerance
 
 
@@ -15,10 +15,10 @@ def derivative(f: Callable[[Ball], Ball], point: Ball, order: int) -> Ball:
 
     def quotient(step: Fraction) -> Ball:
         values = [
-            f(point + Ball.of((order - 2 * k) * step / 2)) * ((-1) ** k * comb(order, k)) for k in range(order + 1)
+            f(point + rational((order - 2 * k) * step / 2)) * ((-1) ** k * comb(order, k)) for k in range(order + 1)
         ]
-        return total(values) / Ball.of(step**order)
+        return total(*values) / rational(step**order)
 
-    step = Fraction(2) ** ((0 if point.may_be_zero else point.size) - tolerance() // (order + 2))
+    step = Fraction(2) ** ((0 if may_be_zero(point) else int(size_bits(point))) - tolerance() // (order + 2))
     fine, coarse = quotient(step), quotient(2 * step)
-    return Ball(fine.mid, (fine - coarse).bound + 1)
+    return fine + within(2 * (fine - coarse))

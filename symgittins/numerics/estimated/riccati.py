@@ -1,15 +1,17 @@
-"""The collocation solver with an error bound: two solutions, of different order and accuracy, are compared."""
+"""The collocation solver on balls. Two solutions, of different order and accuracy, estimate its error."""
 
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext, suppress
 from decimal import Decimal
 from typing import Any
 
 import numpy as np
+from flint import arb
 
-from symgittins.numerics.ball import Ball, Inexact, mag
+from symgittins.numerics.ball import Ball, Inexact, as_real, error_bits, from_mpmath, inexact, mag
 from symgittins.numerics.decimals import chebyshev_nodes, decimal_context, from_decimal, to_decimal
 from symgittins.numerics.estimated.collocation import _Collocation
-from symgittins.numerics.precision import mp, tolerance
+from symgittins.numerics.precision import extra_precision, mp, tolerance
 
 
 class RiccatiSolution:
@@ -18,12 +20,27 @@ class RiccatiSolution:
     def __init__(
         self, coefficients: Callable[[Ball], Sequence[Ball]], barrier: Ball | None, kinks: Sequence[Ball]
     ) -> None:
+        needed, least = tolerance() + 24, arb(2) ** (-4 * mp.prec)
+
+        def accurately(point: Ball) -> Sequence[Ball]:
+            """Near a finite end, the distance to it cancels."""
+            for extra in (0, 2 * mp.prec, 8 * mp.prec):
+                with suppress(Inexact), extra_precision(extra) if extra else nullcontext():
+                    row = coefficients(point)
+                    if all(inexact(ball).rel_accuracy_bits() > needed or abs(ball) < least for ball in row):
+                        return row
+            with extra_precision(32 * mp.prec):
+                return coefficients(point)
+
         def on_array(points: np.ndarray) -> Any:
-            rows = [coefficients(Ball.rounded(from_decimal(point))) for point in points]
-            return np.array([[to_decimal(ball.as_real().mid) for ball in row] for row in rows]).T
+            rows = [accurately(arb(str(point)).mid()) for point in points]
+            return np.array([[to_decimal(as_real(ball)) for ball in row] for row in rows]).T
 
         with decimal_context():
-            top, cuts = barrier and to_decimal(barrier.mid), [to_decimal(kink.mid) for kink in kinks]
+            top, cuts = (
+                None if barrier is None else to_decimal(barrier),
+                [to_decimal(kink) for kink in kinks],
+            )
             self._solvers = [
                 _Collocation(on_array, top, cuts, chebyshev_nodes(8 + bits // 5), Decimal(2) ** -bits)
                 for bits in (tolerance() + 8, tolerance() + 14)
@@ -32,9 +49,10 @@ class RiccatiSolution:
     def __call__(self, column: int, *points: Ball) -> Ball:
         """A or G at one point, or a logarithmic ratio between two."""
         with decimal_context():
-            arrays = [np.array([to_decimal(point.mid)]) for point in points]
+            arrays = [np.array([to_decimal(point)]) for point in points]
             moved = [
-                array + Decimal(2) ** max(point.err + 1, -(10**6)) for array, point in zip(arrays, points, strict=True)
+                array + Decimal(2) ** max(error_bits(point) + 1, -(10**6))
+                for array, point in zip(arrays, points, strict=True)
             ]
             try:
                 rough, fine = (
@@ -48,4 +66,4 @@ class RiccatiSolution:
                     str(error) if type(error) is ArithmeticError else "the diffusion's equation is singular"
                 ) from error
         err: Any = max(mag(rough - fine) + 2, mag(fine) - tolerance() - 4)
-        return Ball(mp.convert(fine), err)
+        return from_mpmath(mp.convert(fine), err)

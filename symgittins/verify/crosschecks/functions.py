@@ -38,8 +38,8 @@ from symgittins.models.arm import Arm
 from symgittins.models.laws.fixed import Fixed
 from symgittins.models.laws.gamma import Gamma
 from symgittins.models.process import Process
-from symgittins.numerics.ball import Ball, Undefined, to_fraction
-from symgittins.numerics.precision import mp
+from symgittins.numerics.ball import Ball, Undefined, exact_value, from_mpmath, midpoint, to_fraction
+from symgittins.numerics.precision import mp, precision
 from symgittins.verify.calls import ProcessFunction, as_lambda
 from symgittins.verify.crosschecks.double_integral import double_integral
 from symgittins.verify.crosschecks.generator import Generator, NumericalProblem, numerical_problem
@@ -51,11 +51,11 @@ from symgittins.verify.process_functions import arm_of, as_reward
 
 
 def _ball(estimate: Estimate) -> Ball:
-    return Ball(mp.mpf(estimate.value), math.ceil(math.log2(estimate.error + 1e-300)))
+    return from_mpmath(mp.mpf(estimate.value), math.ceil(math.log2(estimate.error + 1e-300)))
 
 
 def _problem(process: Process, reward: sp.Lambda, *balls: Ball) -> NumericalProblem:
-    q, rate, x = (sp.S(ball.exact or to_fraction(ball.mid)) for ball in balls)
+    q, rate, x = (sp.S(exact_value(ball) or to_fraction(midpoint(ball))) for ball in balls)
     return numerical_problem(arm_of(process, rate, reward(X)), q, x)
 
 
@@ -72,7 +72,7 @@ def _by_search(process: Process, reward: sp.Lambda, q: Ball, rate: Ball, x: Ball
 
 def _occupation(process: Process, function: sp.Lambda, *balls: Ball) -> Ball:
     """E_x ∫ exp(-qt) f(Y(t)) dt over Y(t) > above, up to the first Poisson time at which Y ≤ level."""
-    q, rate, x, level, above = (float(ball.mid) for ball in balls)
+    q, rate, x, level, above = (float(midpoint(ball)) for ball in balls)
     f = array_function(function(X), X)
     sources = [lambda y: np.where(y > above, f(y), 0)]
     marks = [level]
@@ -82,13 +82,13 @@ def _occupation(process: Process, function: sp.Lambda, *balls: Ball) -> Ball:
 
 
 def _double_integral(process: Process, function: sp.Lambda, *balls: Ball) -> Ball:
-    q, rate, x = (float(ball.mid) for ball in balls)
+    q, rate, x = (float(midpoint(ball)) for ball in balls)
     return _ball(double_integral(process, array_function(function(X), X), q, rate, x))
 
 
 def _ladder(way: int, process: Process, *balls: Ball) -> Ball:
     """E exp(-q T_N - θ S_N) for the first Poisson time at which Y > 0 (way 1) or Y ≤ 0 (way -1)."""
-    q, rate, theta = (float(ball.mid) for ball in balls)
+    q, rate, theta = (float(midpoint(ball)) for ball in balls)
     sources = [lambda y: np.where(way * y > 0, rate * np.exp(-theta * y), 0)]
     return _ball(solve(Generator.of(process), lambda y: q + rate * (way * y > 0), sources, 0.0, [], float))
 
@@ -97,17 +97,18 @@ def _spitzer(process: Process, q: Ball, rate: Ball, theta: Ball) -> Ball:
     on_balls = Evaluator(levy_exponent(process).psi, [THETA])
 
     def psi(z: mpmath.mpc) -> mpmath.mpc:
-        return on_balls(Ball.rounded(mp.convert(z))).mid
+        with precision(mp.prec):  # mpmath's methods raise their own precision
+            return midpoint(on_balls(from_mpmath(mp.convert(z))))
 
-    return spitzer_series(psi, q.mid, rate.mid, theta.mid)
+    return spitzer_series(psi, midpoint(q), midpoint(rate), midpoint(theta))
 
 
 def _spitzer_mean(process: Process, q: Ball, shape: Ball, rate: Ball) -> Ball:
-    return spitzer_mean(q.mid, shape.mid, rate.mid)
+    return spitzer_mean(midpoint(q), midpoint(shape), midpoint(rate))
 
 
 def _fourier(process: Process, transform: Callable[[Ball], Ball], y: Ball) -> Ball:
-    return fourier_inversion(transform, y.mid)
+    return fourier_inversion(transform, midpoint(y))
 
 
 def _policy_value(policy: str, process: Process | None, seed: Ball) -> Ball:

@@ -36,5 +36,5 @@ def _value(policy: str, seed: str) -> Evaluator:
 
 def random_value(policy: str, seed: Ball) -> Ball:
     """The exact value of a policy on the bandit that `seed` draws."""
-    value: Ball = _value(policy, str(seed.exact))()
+    value: Ball = _value(policy, str(seed))()
     return value

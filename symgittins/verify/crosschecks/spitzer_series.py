@@ -8,13 +8,13 @@ from collections.abc import Callable
 
 from mpmath import mpc, mpf
 
-from symgittins.numerics.ball import Ball, mag
-from symgittins.numerics.precision import mp, tolerance
+from symgittins.numerics.ball import Ball, from_mpmath, mag, midpoint
+from symgittins.numerics.precision import extra_precision, mp, precision, tolerance
 
 
 def _between(first: mpf, second: mpf) -> Ball:
     """The second of two approximations, with an error taken from their difference."""
-    return Ball(second, max(mag(first - second) + 2, mag(second) - tolerance()))
+    return from_mpmath(second, max(mag(first - second) + 2, mag(second) - tolerance()))
 
 
 def spitzer_series(psi: Callable[[mpc], mpc], q: mpf, rate: mpf, theta: mpf) -> Ball:
@@ -23,7 +23,7 @@ def spitzer_series(psi: Callable[[mpc], mpc], q: mpf, rate: mpf, theta: mpf) -> 
     κ(z)**n is the transform of (T_n, S_n), and its one pole to the right carries the part S_n > 0.
     """
     bits = tolerance()
-    with mp.extraprec(3 * bits):
+    with extra_precision(3 * bits):
         start = mp.one
         while psi(start) < q + rate:
             start *= 2
@@ -60,9 +60,10 @@ def fourier_inversion(transform: Callable[[Ball], Ball], y: mpf) -> Ball:
     """A density on (0, ∞) from its Laplace transform on the imaginary axis: by the cosine and by the sine integral."""
 
     def at(u: mpf) -> mpc:
-        return transform(Ball.rounded(mp.mpc(0, u))).mid
+        with precision(mp.prec):  # mpmath's methods raise their own precision
+            return midpoint(transform(from_mpmath(mp.mpc(0, u))))
 
-    with mp.workprec(tolerance()):
+    with precision(tolerance()):
         cosine = mp.quadosc(lambda u: at(u).real * mp.cos(u * y), [0, mp.inf], omega=y)
         sine = -mp.quadosc(lambda u: at(u).imag * mp.sin(u * y), [0, mp.inf], omega=y)
     return _between(2 * sine / mp.pi, 2 * cosine / mp.pi)

@@ -1,6 +1,6 @@
 """All roots of a polynomial at once, by the Aberth-Ehrlich iteration.
 
-It needs only + - * / of its number type, and imports nothing but NumPy: exported modules carry a copy.
+It needs only + - * / of its number type.
 """
 
 from collections.abc import Callable

@@ -1,0 +1,95 @@
+"""Laplace inversion of N(s)/(D(s) + Σ g_j(s) exp(-d_j s)), by expanding it in the delays d_j.
+
+The inverse has a kink at every sum of delays, which a Fourier series resolves slowly. In the expansion, only the
+finitely many terms whose delay is at most t reach t, and the inverse of each is smooth.
+"""
+
+import heapq
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import NamedTuple
+
+from flint import acb, arb, fmpq
+
+from symgittins.numerics.ball import ZERO, Ball, Inexact, exact_value, inexact, may_be_zero, real_part
+from symgittins.numerics.estimated.laplace_inversion import invert
+from symgittins.numerics.precision import mp
+
+_MOST_TERMS = 130
+
+Parts = Callable[[Ball], Sequence[Ball]]
+"""From s to N, D, g_1, g_2, ..."""
+
+
+class _Term(NamedTuple):
+    """`sources` are the pairs (an earlier term, j) from which the delay d_j leads here."""
+
+    delay: Ball
+    sources: list[tuple[int, int]]
+
+
+def _terms(delays: Sequence[Ball], t: Ball) -> list[_Term] | None:
+    """The sums of delays up to t, in increasing order. None if there are too many."""
+    waiting = [(0.0, (0,) * len(delays))]
+    sources: dict[object, list[tuple[int, int]]] = {}
+    found: list[_Term] = []
+
+    def total(counts: tuple[int, ...]) -> Ball:
+        return sum((count * delay for count, delay in zip(counts, delays, strict=True)), ZERO)
+
+    def key(counts: tuple[int, ...]) -> object:
+        return exact_value(total(counts)) or counts
+
+    while waiting:
+        counts = heapq.heappop(waiting)[1]
+        found.append(_Term(total(counts), sources.get(key(counts), [])))
+        if len(found) > _MOST_TERMS:
+            return None
+        for j in range(len(delays)):
+            later = (*counts[:j], counts[j] + 1, *counts[j + 1 :])
+            if not total(later) > t:
+                if key(later) not in sources:
+                    heapq.heappush(waiting, (float(total(later)), later))
+                sources.setdefault(key(later), []).append((len(found) - 1, j))
+    return found
+
+
+def _abscissa(parts: Parts, t: Ball) -> arb:
+    """A line with no zero of D to its right. D grows like a power between 1 and 2, so it is enough that D/s^(3/2)
+    has a positive real part along the line.
+    """
+    line = inexact(1 / t).mid()
+    for _ in range(400):
+        points = [acb(line, line * arb(2) ** fmpq(k, 4)).mid() for k in range(-8, 48)]
+        if all(acb(parts(s)[1] / s / s.sqrt()).real > 0 for s in (acb(line), *points)):
+            return line
+        line = (line * 1.5).mid()
+    raise Inexact("no line was found to the right of the poles of a transform")
+
+
+def _transform(parts: Parts, terms: list[_Term], shift: Ball, s: Ball) -> Ball:
+    """That of the last of the terms, at s + shift."""
+    numerator, denominator, *factors = parts(s + shift)
+    ratios = [-factor / denominator for factor in factors]
+    values = [numerator / denominator]
+    for term in terms[1:]:
+        values.append(sum((values[k] * ratios[j] for k, j in term.sources), ZERO))
+    return values[-1]
+
+
+def invert_by_delays(parts: Parts, delays: Sequence[Ball], t: Ball) -> Ball | None:
+    """The inverse at t > 0, from the right at a kink. None if so many terms reach t that the kinks are faint."""
+    terms = _terms(delays, t)
+    if terms is None:
+        return None
+    line, total = _abscissa(parts, t), arb(0)
+    for count, term in enumerate(terms, 1):
+        rest = t - term.delay
+        if may_be_zero(rest):  # the initial value theorem
+            far = line * arb(2) ** (4 * mp.prec)
+            total += real_part(far * _transform(parts, terms[:count], ZERO, far))
+            continue
+        order = min(count, float(term.delay / min(delays, key=float)) + 1)
+        shift = (line + arb(order) / rest).mid()  # the term may grow like rest**order
+        total += invert(partial(_transform, parts, terms[:count], shift), rest) * (shift * rest).exp()
+    return total

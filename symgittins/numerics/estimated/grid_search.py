@@ -1,0 +1,38 @@
+"""Changes of sign on a grid at all scales. This finds zeros, but cannot show that there are no others."""
+
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from fractions import Fraction
+from itertools import pairwise
+
+from symgittins.numerics.ball import Ball, Inexact, Undefined, rational, sign_of
+from symgittins.numerics.certified.root_isolation import crossing
+
+End = Fraction | float
+"""A rational number, or ±inf."""
+
+
+def grid(low: End, high: End, centres: Iterable[Fraction] = ()) -> list[Fraction]:
+    """Points strictly between the ends, at every scale around them, around 0 and around `centres`."""
+    origins = {Fraction(0), *centres, *(end for end in (low, high) if isinstance(end, Fraction))}
+    steps = [m * Fraction(2) ** k for k in range(-30, 78) for m in ((4, 5, 6, 7) if -6 < k < 10 else (4,))]
+    points = {origin + side * step for origin in origins for step in steps for side in (1, -1)}
+    return sorted(point for point in points if low < point < high)
+
+
+def sign_changes(f: Callable[[Ball], Ball], points: Iterable[Fraction]) -> list[tuple[Fraction, Fraction, bool]]:
+    """(a, b, whether f rises) for consecutive points at which f certainly has opposite signs."""
+    known = []
+    for point in points:
+        with suppress(Inexact, Undefined):
+            if found := sign_of(f(rational(point))):
+                known.append((point, found))
+    return [(a, b, after > 0) for (a, before), (b, after) in pairwise(known) if before != after]
+
+
+def zeros_on_grid(f: Callable[[Ball], Ball], low: End, high: End) -> list[Ball]:
+    """An enclosure of one zero for each change of sign on the grid."""
+    return [
+        crossing(f if rises else lambda t: -f(t), rational(a), rational(b))
+        for a, b, rises in sign_changes(f, grid(low, high))
+    ]

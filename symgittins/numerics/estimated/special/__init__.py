@@ -1,1 +1,0 @@
-"""Special functions, with guard digits and an estimate of their sensitivity."""
