@@ -26,7 +26,7 @@ def assert_rounded(printed, case):
     assert abs(printed - want) <= Decimal("0.52").scaleb(want.adjusted() + 1 - case["digits"]) * bool(want)
 
 
-@pytest.mark.parametrize("case", map(marked, cases("core", "hard", "beyond")))
+@pytest.mark.parametrize("case", [marked(case) for case in cases("core", "hard", "beyond")])
 def test_digits_and_export(case, run, tmp_path):
     result = run(*case["args"], f"--digits={case['digits']}", "--json", "--export", tmp_path / "module.py")
     assert result.code == 0, result.err
@@ -38,7 +38,7 @@ def test_digits_and_export(case, run, tmp_path):
     assert agree(function(float(row["x"])), float(case["value"]), min(12, case["digits"]))
 
 
-@pytest.mark.parametrize("case", map(marked, cases("faults")))
+@pytest.mark.parametrize("case", [marked(case) for case in cases("faults")])
 def test_hard_kinds_of_input(case, run):
     result = run(*case["args"], f"--digits={case.get('digits', 12)}", "--json")
     if case.get("refuse") or (case.get("may_refuse") and result.code):

@@ -89,7 +89,7 @@ class RunningMinimum:
         with extra_precision(self.extra_bits):
             balls = [as_real(ball) for ball in self.values(z)]
         values = [to_decimal(ball) for ball in balls]
-        noise = [Decimal(0) if (ball == 0) else Decimal(2) ** max(error_bits(ball), -(10**9)) for ball in balls]
+        noise = [Decimal(0) if ball == 0 else Decimal(2) ** int(max(error_bits(ball), -(10**9))) for ball in balls]
         return values, noise
 
     def _at_mark(self, z: Ball) -> list[Decimal]:

@@ -11,7 +11,7 @@ from collections.abc import Callable, Sequence
 from functools import cache, partial
 from itertools import count
 from operator import is_
-from typing import Any
+from typing import Any, TypeAlias
 
 import mpmath
 import sympy as sp
@@ -50,7 +50,7 @@ class _Node:
             is_same = now is self.seen
         else:
             now = [variable.value for variable in inputs]
-            is_same = self.bits and all(map(is_, now, self.seen))
+            is_same = self.bits > 0 and all(map(is_, now, self.seen))
         if not is_same or self.bits != ctx.prec:
             self.value = self.compute()
             self.bits, self.seen = ctx.prec, now
@@ -94,7 +94,7 @@ class _Variable(_Node):
 Scope = dict[Any, _Node]
 """The nodes of the symbols in force, and of every expression compiled under them so far."""
 
-Body = sp.Basic | Callable[[Scope], _Node]
+Body: TypeAlias = sp.Basic | Callable[[Scope], _Node]
 """An expression, or a function that compiles one in the scope that it is given."""
 
 

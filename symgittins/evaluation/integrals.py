@@ -5,6 +5,7 @@ with an estimate of the error.
 from collections.abc import Sequence
 from functools import cmp_to_key
 from itertools import pairwise
+from typing import TypeAlias
 
 import sympy as sp
 from flint import arb
@@ -33,7 +34,7 @@ from symgittins.numerics.estimated.grid_search import zeros_on_grid
 from symgittins.numerics.precision import is_nested, nested, tolerance
 from symgittins.numerics.standing import note
 
-Limit = Ball | sp.Expr
+Limit: TypeAlias = Ball | sp.Expr
 """A real ball, or ±oo."""
 
 

@@ -161,7 +161,7 @@ class _Bisection:
             if self._cells < 0 or len(self.points) > MOST_ZEROS:
                 self._guess(a, high)
                 return
-            resolution = int(max(abs(a), abs(b), 1) / (b - a)).bit_length()
+            resolution = int(max(-a, b, Fraction(1)) / (b - a)).bit_length()
             with precision(128 + 64 * (resolution // 32 + 1)):
                 if self._decides(a, b):
                     continue
@@ -182,10 +182,12 @@ class _Bisection:
         """A rational point from which on, up to `end`, there is no zero."""
         t = Approach(self._expr, _x, end, way).settling() if self._cells > 0 else None
         if abs(end) is sp.oo:
-            point = way * max(t or Fraction(256), 2 * Fraction(way * other) + 1 if abs(other) < inf else 0)
+            beyond = 2 * way * other + 1 if isinstance(other, Fraction) else Fraction(0)
+            point = way * max(t or Fraction(256), beyond)
         else:
             place = Fraction(nearby(end, 40 + int(t or 1).bit_length() // 3))
-            point = place - way * min(1 / (2 * t) if t else Fraction(1, 2**40), abs(place - other) / 4)
+            step = 1 / (2 * t) if t else Fraction(1, 2**40)
+            point = place - way * (min(step, abs(place - other) / 4) if isinstance(other, Fraction) else step)
         if t is None:
             self._guess(*sorted((point, nearby(end))))
         return point
@@ -208,7 +210,7 @@ def between(low: sp.Expr, high: sp.Expr) -> Fraction:
     """A rational point strictly between two constants, off the middle, where a function is unlikely to vanish."""
     for digits in (40, 1000):
         a, b = nearby(low, digits), nearby(high, digits)
-        if b - a > max(abs(a), abs(b)) / 10 ** (digits - 5) or inf in (-a, b):
+        if inf in (-a, b) or (b - a) * 10 ** (digits - 5) > max(-a, b):
             break
     if a == -inf:
         return Fraction(3, 7) if b == inf else Fraction(b) - Fraction(8, 7) - abs(Fraction(b)) / 2**60

@@ -36,7 +36,7 @@ class InverseLaplace(Special):
     @staticmethod
     def enclose(*arguments: Any) -> Ball:
         transform, t, denominators, *delayed = arguments
-        if delayed and sign_of(t) > 0 and (found := invert_by_delays(*delayed, t)) is not None:
+        if delayed and sign_of(t) > 0 and (found := invert_by_delays(delayed[0], delayed[1], t)) is not None:
             return found
         singularities = denominators.memo.setdefault("singularities", Singularities(denominators))
         return invert(transform, t, singularities, 400 if transform.is_costly else 2500)

@@ -10,7 +10,6 @@ from functools import cached_property
 from typing import TypeVar
 
 import sympy as sp
-from flint import fmpq
 
 from symgittins.errors import InputError, brief
 from symgittins.evaluation.growth import Approach
@@ -148,7 +147,7 @@ class Exponent:
             if may_be_zero(coefficient):
                 raise Inexact("the first power cannot be told")
             power = -sum((c for c, m in monomial.exponent if m.key == LOG.key), ZERO)
-            return exact_value(power) if isinstance(power, fmpq) else to_fraction(midpoint(power))
+            return exact_value(power) or to_fraction(midpoint(power))
 
         if not self.jumps_up:
             return math.inf

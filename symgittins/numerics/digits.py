@@ -110,7 +110,7 @@ def _decimal(value: Any, digits: int) -> str:
     """Round to nearest. An integer part is never padded with zeros, which would pass for digits."""
     if not value:
         return "0"
-    with precision(int(digits * _BITS_PER_DIGIT) + 2 * int(value._mpf_[3]) + abs(mag(value)).bit_length() + 64):
+    with precision(int(digits * _BITS_PER_DIGIT) + 2 * int(value._mpf_[3]) + int(mag(value)).bit_length() + 64):
         size = abs(mp.make_mpf(value._mpf_))
         place = int(mp.floor(mp.log10(size)))
         figures = str(int(mp.nint(size * mp.mpf(10) ** (digits - 1 - place))))

@@ -121,7 +121,7 @@ class Reader:
             try:
                 with precision(64):
                     ball = _enclosure(result)
-                size = max(size, 0 if may_be_zero(ball) else abs(size_bits(ball)))
+                size = max(size, 0 if may_be_zero(ball) else int(abs(size_bits(ball))))
             except Inexact:
                 pass
             except Undefined as error:

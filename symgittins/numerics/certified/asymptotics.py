@@ -150,6 +150,10 @@ class HalfLine:
         return ((arb(rate).upper() * least).exp() * logarithmic).upper()
 
 
+def _larger_first(a: Term, b: Term) -> int:
+    return (b.monomial / a.monomial).trend
+
+
 class Expansion:
     """A function on a HalfLine. It has the arithmetic of numbers, and mixes with balls."""
 
@@ -161,7 +165,7 @@ class Expansion:
         kept = 2 * line.order + 1
         if len(self.terms) > kept + 1:
             with suppress(Inexact):  # the smallest terms become one remainder
-                ordered = sorted(self.terms, key=cmp_to_key(lambda a, b: (b.monomial / a.monomial).trend))
+                ordered = sorted(self.terms, key=cmp_to_key(_larger_first))
                 unit = ordered[kept].monomial
                 self.terms = [*ordered[:kept], Term(line.relative(ordered[kept:], unit), unit)]
         if len(self.terms) > _MOST_TERMS:

@@ -51,7 +51,7 @@ class RiccatiSolution:
         with decimal_context():
             arrays = [np.array([to_decimal(point)]) for point in points]
             moved = [
-                array + Decimal(2) ** max(error_bits(point) + 1, -(10**6))
+                array + Decimal(2) ** int(max(error_bits(point) + 1, -(10**6)))
                 for array, point in zip(arrays, points, strict=True)
             ]
             try:
