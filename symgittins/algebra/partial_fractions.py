@@ -4,9 +4,10 @@ The poles are given as `Roots`, and may be repeated or known only by name. Each 
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from math import factorial
+from math import comb, factorial
 
 import sympy as sp
+from flint import fmpq, fmpq_poly
 
 from symgittins.algebra.exponential_sums import Term
 from symgittins.algebra.root_groups import INDEX, Roots
@@ -34,6 +35,16 @@ def taylor(expr: sp.Expr, variable: sp.Symbol, point: sp.Expr, order: int) -> Se
         series.append(expr.xreplace({variable: point}) / factorial(k))
         expr = expr.diff(variable) if k + 1 < order else expr
     return series
+
+
+def shifted(coefficients: Sequence[sp.Expr], point: sp.Expr, order: int) -> Series:
+    """The same for a polynomial, whose constant term comes first."""
+    if point.is_Rational and all(c.is_Rational for c in coefficients):  # SymPy's own arithmetic is far slower
+        moved = fmpq_poly([fmpq(c.p, c.q) for c in coefficients])(fmpq_poly([fmpq(point.p, point.q), 1]))
+        return [sp.Rational(int(moved[k].p), int(moved[k].q)) for k in range(order)]
+    return [
+        sp.Add(*(comb(n, k) * c * point ** (n - k) for n, c in enumerate(coefficients) if n >= k)) for k in range(order)
+    ]
 
 
 def residue(regular: Series, pole: Roots) -> Iterator[Term]:

@@ -9,7 +9,7 @@ from itertools import zip_longest
 import sympy as sp
 
 from symgittins.algebra.exponential_sums import ExpSum, Term
-from symgittins.algebra.partial_fractions import quotient, residue, taylor
+from symgittins.algebra.partial_fractions import quotient, residue, shifted
 from symgittins.algebra.rational_functions import Coefficients, irreducible_factors, polynomial, rational_function
 from symgittins.algebra.root_groups import Roots
 from symgittins.errors import InputError, brief
@@ -18,7 +18,7 @@ from symgittins.evaluation.signs import rough, sign
 from symgittins.expressions.assumptions import Condition
 from symgittins.expressions.definitions import Use
 from symgittins.expressions.special_functions import RealPart
-from symgittins.expressions.symbols import THETA, bound
+from symgittins.expressions.symbols import THETA
 from symgittins.models.exponent import Exponent, no_exponent
 from symgittins.numerics.ball import may_be_zero, real_part
 
@@ -132,12 +132,11 @@ class RationalExponent(Exponent):
     @cached_property
     def up_density(self) -> ExpSum:
         """The Lévy density on (0, ∞): minus the residues of ψ(θ) exp(-θ y) at the poles to the right."""
-        t = bound("t")
-        top, bottom = polynomial(self.numerator, t), polynomial(self.denominator, t)
         terms: list[Term] = []
         for pole in self.up_poles:
             order = pole.multiplicity
-            series = quotient(taylor(top, t, pole.value, order), taylor(bottom, t, pole.value, 2 * order)[order:])
+            top, bottom = shifted(self.numerator, pole.value, order), shifted(self.denominator, pole.value, 2 * order)
+            series = quotient(top, bottom[order:])
             terms += residue([-c for c in series], pole)
         return ExpSum(tuple(terms), any(pole.value.has(Use) for pole in self.up_poles)).mirrored()
 

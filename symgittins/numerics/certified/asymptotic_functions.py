@@ -127,9 +127,9 @@ def gamma(u: Expansion) -> Expansion:
     return _by_taylor("gamma", u)
 
 
-def polygamma(order: Ball, u: Expansion) -> Expansion:
+def polygamma(order: Expansion, u: Expansion) -> Expansion:
     """The digamma function lies between log u - 1/u and log u."""
-    if not (order == 0 and _real(u).sign() > 0):
+    if not (order.constant_or_self() == 0 and _real(u).sign() > 0):
         raise Inexact("only the digamma function is expanded")
     return u.like(elementary.classical("digamma")(u.range())) if u.is_bounded() else u.log() - hull(ZERO, ONE) / u
 
