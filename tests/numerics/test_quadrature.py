@@ -8,6 +8,7 @@ import sympy as sp
 from oracles import agree
 
 from symgittins import PrecisionError
+from symgittins.evaluation.evaluator import digits_of
 from symgittins.evaluation.signs import rough
 
 y, R = sp.Symbol("y"), sp.Rational
@@ -37,3 +38,21 @@ def test_quadrature_where_mpmath_fails_in_silence(integrand, low, high, want):
 def test_a_divergent_integral_is_refused(integrand):
     with pytest.raises(PrecisionError):
         rough(sp.Integral(integrand, (y, 0, sp.oo)), 10)
+
+
+@pytest.mark.parametrize(
+    ("integrand", "low", "high", "want"),
+    [
+        (sp.exp(-(y**2)), -sp.oo, sp.oo, lambda: mp.sqrt(mp.pi)),
+        (sp.exp(-y) + sp.exp(-(10**8) * (y - 77) ** 2), 0, sp.oo, lambda: 1 + mp.sqrt(mp.pi) / 10**4),
+        (sp.exp(-y) * (1 + (y / 110) ** 301), 0, sp.oo, lambda: 1 + mp.factorial(301) / mp.mpf(110) ** 301),
+        (sp.exp(-y) * sp.sqrt(y), 0, sp.oo, lambda: mp.sqrt(mp.pi) / 2),
+        (sp.exp(-y) * sp.asinh(y), 0, sp.oo, lambda: mp.pi / 2 * (mp.struveh(0, 1) - mp.bessely(0, 1))),
+        (sp.exp(-y) * sp.cos(3 * y), 0, sp.oo, lambda: mp.mpf(1) / 10),
+        (sp.sqrt(1 - y**2), -1, 1, lambda: mp.pi / 2),
+    ],
+)
+def test_an_explicit_integral_is_certified(integrand, low, high, want):
+    found = digits_of(sp.Integral(integrand, (y, low, high)), 25)
+    assert found.certified
+    assert agree(found, want(), 25)
