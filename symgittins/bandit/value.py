@@ -12,20 +12,27 @@ from symgittins.bandit.policies import ranking, state_of
 from symgittins.bandit.rank_integral import discounted_reward
 from symgittins.bandit.running_minimum import RunningMinimum
 from symgittins.derivation import Derivation
+from symgittins.errors import InputError
 from symgittins.evaluation.evaluator import Evaluator
 from symgittins.evaluation.growth import Approach
-from symgittins.evaluation.pieces import inside
+from symgittins.evaluation.pieces import Piece, inside
 from symgittins.evaluation.signs import clear_sign, rough
 from symgittins.evaluation.zeros import features
+from symgittins.expressions.assumptions import Condition, Unproved
 from symgittins.expressions.definitions import Definition
 from symgittins.expressions.printing import heading
 from symgittins.expressions.special import Computed
 from symgittins.expressions.substitution import substitute
 from symgittins.expressions.symbols import X, bound
+from symgittins.fluctuation.fundamental_solutions import Solution
 from symgittins.formula import Formula
+from symgittins.gittins.measures.base import finite_at_barrier
+from symgittins.gittins.measures.tail_decay import TailDecay
 from symgittins.gittins.routes.selection import derive_passage
 from symgittins.models.arm import Arm
 from symgittins.models.domains import positive
+from symgittins.models.process import LevyProcess
+from symgittins.models.reward import Reward
 from symgittins.numerics.ball import Ball
 from symgittins.numerics.precision import nested
 
@@ -115,18 +122,45 @@ def _as_integral(method: _Quadrature, symbols: frozenset[sp.Symbol]) -> sp.Expr:
     return Definition("I", (), Computed.of(method, *sorted(symbols, key=str)), note=(sentence, index, h))()
 
 
+def _has_finite_loss(arm: Arm, q: sp.Expr) -> bool | None:
+    """Whether the arm, run for ever, has a finite expected loss. None if that is not decided."""
+    dynamics, outer = arm.process.dynamics, arm.payoff.pieces[0].expr
+    if dynamics.lower is not None:
+        return finite_at_barrier(arm.payoff, dynamics.lower, -1)
+    try:
+        if not isinstance(dynamics.free, LevyProcess):
+            return Solution(dynamics, q, -1).has_finite_mean(outer.xreplace({X: bound("x")}))
+        dual, mirrored = dynamics.free.exponent.dual(), -outer.xreplace({X: -X})
+        loss = Reward(mirrored, (Piece(-sp.oo, sp.oo, mirrored),))
+        return True if not dual.moves_up or not TailDecay(dual, q).finiteness(loss) else None
+    except InputError:
+        return False
+
+
+def _finiteness(arms: tuple[Arm, ...], q: sp.Expr) -> list[Condition]:
+    """One arm with a finite loss is enough. Arms that all have infinite ones may still hold each other up."""
+    for arm in dict.fromkeys(arms):
+        if is_finite := _has_finite_loss(arm, q):
+            return []
+    if len(arms) == 1 and is_finite is False:
+        raise InputError(f"the reward of {arm} falls so fast that its expected loss is infinite. Bound it from below")
+    return [Unproved.of("the value is finite")]
+
+
 def policy_value(arms: tuple[Arm, ...], q: sp.Expr, policy: str) -> Formula:
     derivation = Derivation(policy_value, (arms, q, policy))
     method = _Quadrature(arms, q, policy)
     tree = closed_value(arms, q, policy)
     route = "in closed form" if tree is not None else "by quadrature over the ranks"
+    finite = []
     if tree is None and not derivation.symbols:
         method.compiled  # noqa: B018  # an arm that is not supported is refused now
+        finite = _finiteness(arms, q)
     return derivation.formula(
         heading("V"),
         _as_integral(method, derivation.symbols) / q if tree is None else tree,
         name="bandit_value",
         title=f"Value of the {policy} policy for {len(arms)} arm{'s' if len(arms) > 1 else ''} at q = {q}",
         route=f"the arms' discounted passage times, {route}",
-        conditions=[*(condition for arm in arms for condition in arm.conditions), positive.condition(q)],
+        conditions=[*(condition for arm in arms for condition in arm.conditions), positive.condition(q), *finite],
     )

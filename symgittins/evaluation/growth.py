@@ -27,7 +27,7 @@ _OCTAVES = (2, 3, 4, 5, 6, 8, 10, 12, 16, 24, 32, 48, 64, 128, 256, 512, 1024, 2
 class Approach:
     """An expression in `variable` alone, on the way to an end.
 
-    With `lenient`, a coefficient that cannot be told from zero is taken as zero, so answers are no longer proved.
+    With `lenient`, a coefficient that is zero to 900 digits is taken as zero, so answers are no longer proved.
     """
 
     def __init__(
@@ -42,7 +42,7 @@ class Approach:
         """On t ≥ 2**octave, or else far enough out."""
         if self._function is None:
             return None
-        with precision(_BITS):
+        with precision(4096 if self._lenient else _BITS):
             for order in ORDERS:
                 start = arb(2) ** (4 * _BITS) if octave is None else arb.const_log2() * octave
                 t = HalfLine(start, order, self._lenient).variable()

@@ -2,7 +2,7 @@
 with an estimate of the error.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cmp_to_key
 from itertools import pairwise
 from typing import TypeAlias
@@ -28,7 +28,7 @@ from symgittins.numerics.ball import (
     sign_of,
     to_fraction,
 )
-from symgittins.numerics.certified.gauss_legendre import Integrand, Quadrature
+from symgittins.numerics.certified.gauss_legendre import Integrand, Quadrature, Unbounded
 from symgittins.numerics.estimated import clenshaw_curtis
 from symgittins.numerics.estimated.grid_search import zeros_on_grid
 from symgittins.numerics.precision import is_nested, nested, tolerance
@@ -36,6 +36,7 @@ from symgittins.numerics.standing import note
 
 Limit: TypeAlias = Ball | sp.Expr
 """A real ball, or ±oo."""
+_Estimate: TypeAlias = Callable[[Ball | None, Ball | None], Ball]
 
 
 def _order(a: Limit, b: Limit) -> int:
@@ -66,9 +67,9 @@ def _piece(smooth: Closure, anchor: Ball) -> Integrand:
     )
 
 
-def _certified(smooth: Closure, points: Sequence[Limit], scale: Ball = ZERO) -> Ball:
+def _certified(smooth: Closure, points: Sequence[Limit], estimate: _Estimate, scale: Ball = ZERO) -> Ball:
     """Each piece is integrated between balls around its true ends, which also covers any sliver inside one of them."""
-    quadrature, total = Quadrature(scale), ZERO
+    quadrature, total = Quadrature(estimate, scale), ZERO
     for a, b in pairwise(points):
         if not isinstance(a, Ball):
             total += quadrature.to_infinity(_piece(smooth, b - 1 - abs(b)), b, -1)
@@ -79,12 +80,12 @@ def _certified(smooth: Closure, points: Sequence[Limit], scale: Ball = ZERO) -> 
     return total
 
 
-def _continued(smooth: Closure, points: Sequence[Limit]) -> Ball:
+def _continued(smooth: Closure, points: Sequence[Limit], estimate: _Estimate) -> Ball:
     """Integrals up to one end from many starts: each is continued from a known one on its first piece, if any."""
     way = 1 if isinstance(points[0], Ball) else -1
     start, bend, *_ = ordered = points[::way]
     if not isinstance(start, Ball):
-        return _certified(smooth, points)
+        return _certified(smooth, points, estimate)
     if len(smooth.memo) > 32:
         smooth.memo.clear()
     known = smooth.memo.setdefault((tolerance(), *(key_of(p) if isinstance(p, Ball) else p for p in ordered[1:])), [])
@@ -92,10 +93,11 @@ def _continued(smooth: Closure, points: Sequence[Limit]) -> Ball:
     if known:
         place, value = min(known[-40:], key=lambda entry: abs(float(entry[0] - start)))
         if (side := _order(place, start)) and abs(place - start) < 8 and _order(bend, place) == way:
-            result = value + way * side * _certified(smooth, (start, place)[::side], value)
+            result = value + way * side * _certified(smooth, (start, place)[::side], estimate, value)
     if result is None or not radius(result) < abs(inexact(result)) * arb(2) ** (10 - tolerance()):
-        result = _certified(smooth, points)
-    known[:] = [*known[-40:], (start, result)]
+        result = _certified(smooth, points, estimate)
+    if "failed" not in smooth.memo:
+        known[:] = [*known[-40:], (start, result)]
     return result
 
 
@@ -121,14 +123,24 @@ def definite_integral(
         return ZERO if low is high or low == high else f(hull(low, high)) * (high - low)
     if direction < 0:
         return -definite_integral(f, smooth, high, low, breaks, *switches)
+
+    def estimate(a: Ball | None, b: Ball | None) -> Ball:
+        if isinstance(smooth, Closure):
+            smooth.memo["failed"] = True
+        return _estimated(f, -sp.oo if a is None else a, sp.oo if b is None else b, breaks, switches)
+
     if isinstance(smooth, Closure) and not (is_nested() and "failed" in smooth.memo):
         try:
             points = _cuts(low, high, breaks)
-            return _continued(smooth, points) + _slivers(f, points, [low, high, *breaks])
-        except Divergent:
+            return _continued(smooth, points, estimate) + _slivers(f, points, [low, high, *breaks])
+        except (Divergent, Unbounded):
             raise
         except (Inexact, Undefined):
-            smooth.memo["failed"] = True
+            pass
+    return estimate(*(end if isinstance(end, Ball) else None for end in (low, high)))
+
+
+def _estimated(f: Closure, low: Limit, high: Limit, breaks: Sequence[Ball], switches: Sequence[Closure]) -> Ball:
     note(["adaptive quadrature"])
     ends = [to_fraction(midpoint(end)) if isinstance(end, Ball) else float(end) for end in (low, high)]
     points = _cuts(low, high, [*breaks, *(zero for switch in switches for zero in zeros_on_grid(switch, *ends))])

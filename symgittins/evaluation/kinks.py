@@ -33,7 +33,7 @@ def _in_definition(definition: Definition, steep: bool) -> tuple[sp.Expr, ...]:
 
 def _landmarks(expr: sp.Basic, steep: bool = True) -> Iterator[sp.Expr]:
     yield from own_switches(expr)
-    if steep and (isinstance(expr, STEEP) or (expr.is_Pow and not expr.exp.is_Integer)):
+    if steep and (isinstance(expr, STEEP) or (expr.is_Pow and not (expr.exp.is_Integer and expr.exp > 0))):
         yield expr.args[0]
     if steep and isinstance(expr, ParabolicCylinderD):
         yield expr.args[1]

@@ -33,19 +33,21 @@ def _cancelled(expr: sp.Expr, node: sp.Basic) -> sp.Expr:
         return expr
 
     def divides(part: sp.Basic) -> bool:
-        return bool(
-            part.is_Mul and part.is_rational_function() and any(p.is_Pow and p.exp.is_negative for p in part.args)
-        )
+        return bool(part.is_Mul and any(p.is_Pow and p.exp.is_negative for p in part.args))
 
-    return expr.replace(divides, sp.factor)
+    return expr.replace(divides, lambda part: min(part, sp.factor(part), key=sp.count_ops))
 
 
 class Splitter:
-    """With symbols the pieces depend on their values: one case is taken, and `assumed` says which."""
+    """With symbols the pieces depend on their values: one case is taken, and `assumed` says which.
+
+    `joints` are the pairs (point, formula) at which two pieces had one formula, and were merged.
+    """
 
     def __init__(self, variable: sp.Symbol) -> None:
         self.variable = variable
         self.assumed: list[Any] = []
+        self.joints: list[tuple[sp.Expr, sp.Expr]] = []
 
     def _sign(self, expr: sp.Expr) -> int:
         if abs(expr) is sp.oo or expr.has(sp.oo, -sp.oo):
@@ -117,6 +119,9 @@ class Splitter:
         """
         merged: list[Piece] = []
         for piece in self._split(Piece(low, high, expr)):
-            start = merged.pop().low if merged and merged[-1].expr == piece.expr else piece.low
-            merged.append(piece._replace(low=start))
+            if merged and merged[-1].expr == piece.expr:
+                self.joints.append((piece.low, piece.expr))
+                merged[-1] = merged[-1]._replace(high=piece.high)
+            else:
+                merged.append(piece)
         return merged

@@ -21,8 +21,9 @@ from symgittins.evaluation.growth import Approach
 from symgittins.evaluation.kinks import STEEP, breakpoints, linear_zero, switches
 from symgittins.evaluation.polynomial_roots import radicals
 from symgittins.evaluation.ranges import bounds
-from symgittins.evaluation.signs import sign
+from symgittins.evaluation.signs import clear_sign, sign
 from symgittins.evaluation.singularities import critical_parts, factors
+from symgittins.expressions.operations import operation
 from symgittins.expressions.roots import Crossing
 from symgittins.expressions.symbols import bound
 from symgittins.numerics.ball import (
@@ -45,6 +46,7 @@ from symgittins.numerics.precision import precision
 
 MOST_ZEROS = 100
 _MOST_CELLS = 6000
+_MOST_FEATURES = 9
 _x = sp.Dummy("x", real=True)
 
 
@@ -249,14 +251,13 @@ def by_algebra(expr: sp.Expr, variable: sp.Symbol, is_generic: bool = False) -> 
     if (zero := linear_zero(expr, variable)) is not None:
         return [zero]
     if expr.free_symbols == {variable} and expr.is_polynomial(variable) and sp.degree(expr, variable) == 2:
-        return [root for root in radicals(sp.Poly(expr, variable).all_coeffs()[::-1]) or [] if root.is_real]
+        a, b, c = sp.Poly(expr, variable, domain=sp.EXRAW).all_coeffs()
+        return [] if sign(b * b - 4 * a * c) == -1 else radicals([c, b, a])
     if expr.count(variable) == 1 and not expr.has(sp.sin, sp.cos, sp.tan):
         rest, values = invert_real(expr, 0, variable)
-        if (
-            rest == variable
-            and isinstance(values, sp.FiniteSet)
-            and (is_generic or all(value.is_real for value in values))
-        ):
+        is_solved = rest == variable and isinstance(values, sp.FiniteSet)
+        is_known = is_solved and all(operation(function.func) for function in values.atoms(sp.Function))
+        if is_known and (is_generic or all(value.is_real for value in values)):
             return list(values)
     return None
 
@@ -352,5 +353,8 @@ def features(expr: sp.Expr, variable: sp.Symbol, low: sp.Expr, high: sp.Expr) ->
         steep = [node.args[0] for node in real.atoms(*STEEP)]
         for part in {*steep, *(part.diff(_x) for part in peaked if not switches(part))}:
             points = zeros(part, _x, low, high).points
-            found |= set(points) if len(points) < 10 else set()
+            if len(points) > _MOST_FEATURES:  # a periodic function: its narrow features near 0
+                narrow = [p for p in points if clear_sign(abs(part.diff(_x).xreplace({_x: p})) - 100) > 0]
+                points = sorted(narrow, key=lambda point: abs(float(nearby(point))))[:_MOST_FEATURES]
+            found |= set(points)
     return sorted(found, key=sp.default_sort_key)

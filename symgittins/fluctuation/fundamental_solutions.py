@@ -9,12 +9,13 @@ from functools import cached_property
 
 import sympy as sp
 
+from symgittins.errors import InputError, brief
 from symgittins.evaluation.growth import Approach
 from symgittins.evaluation.zeros import features
 from symgittins.expressions.definitions import Definition, Use
 from symgittins.expressions.equations import DECAY, LOG_RATIO, LOG_WEIGHT_RATIO, MEAN, Riccati
 from symgittins.expressions.substitution import integral, substitute
-from symgittins.expressions.symbols import bound
+from symgittins.expressions.symbols import X, bound
 from symgittins.models.boundaries import stretch
 from symgittins.models.process import DiffusionProcess, Dynamics
 from symgittins.numerics.ball import radius
@@ -305,7 +306,7 @@ class Solution:
     def has_finite_mean(self, reward: sp.Expr) -> bool | None:
         """Whether a reward, smooth near the end, has a finite mean under `weight`. None if that is not decided.
 
-        Without closed forms, a reward that grows just as fast as the weight falls counts as infinite.
+        Without closed forms, a reward that grows just as fast as the weight falls is refused.
         """
         if self.barrier is not None or self._near_end(reward).eventually(Expansion.is_bounded):
             return True
@@ -314,4 +315,9 @@ class Solution:
         share = None if self._hazard is None else self._near_end(self._growth(reward)).limit()
         if share is None or isinstance(share, float):
             return None if share is None else share < 0
-        return True if share < 1 else False if share >= 1 or radius(share) < 1e-30 else None
+        if not (share < 1 or share > 1) and radius(share) < 1e-30:
+            raise InputError(
+                f"the reward {brief(reward.xreplace({x: X}))} grows at the very rate at which the index measure falls, "
+                "so its mean is infinite or converges too slowly. Use a reward that grows less, or a larger q"
+            )
+        return True if share < 1 else False if share > 1 else None

@@ -35,7 +35,9 @@ class Inversion:
 
     @cached_property
     def _by_delay(self) -> dict[sp.Expr, sp.Expr] | None:
-        return split_by_delay(self.exponent.psi - self.q, THETA)
+        powers = {p for p in self.exponent.psi.atoms(sp.Pow) if p.base.is_positive and p.exp.has(THETA)}
+        as_exp = {p: sp.exp(p.exp * sp.log(p.base), evaluate=False) for p in powers}
+        return split_by_delay(self.exponent.psi.xreplace(as_exp) - self.q, THETA)
 
     def _inverse(self, numerator: Callable[[sp.Expr], sp.Expr], t: sp.Expr, shift: sp.Expr | None = None) -> sp.Expr:
         """The function with the transform numerator/(ψ - q). It grows no faster than exp(shift t), by default Φ."""

@@ -15,6 +15,7 @@ from symgittins.expressions.special_functions import RealPart
 from symgittins.expressions.substitution import cases
 from symgittins.expressions.symbols import X, variable
 from symgittins.formula import Formula
+from symgittins.gittins.measures.base import finite_at_barrier, finite_if
 from symgittins.gittins.routes.results import Derived
 from symgittins.gittins.routes.selection import derive_measure
 from symgittins.models.arm import Arm
@@ -49,6 +50,9 @@ def gittins_index(arm: Arm | str, q: Scalar = "q") -> Formula:
     arm, q = Arm.read(arm), positive(q, "q")
     derived = derive_measure(arm, q)
     finite = [condition for measure, _ in derived.branches for condition in measure.finiteness(arm.payoff)]
+    dynamics = arm.process.dynamics
+    for barrier, way in ((dynamics.upper, 1), (dynamics.lower if arm.is_running else None, -1)):
+        finite += finite_if(finite_at_barrier(arm.payoff, barrier, way), arm.payoff, f"it has a pole at {barrier}")
     return Derivation(gittins_index, (arm, q)).formula(
         heading("Gamma", X),
         cases(*((measure.mean_of(arm.payoff), where) for measure, where in derived.branches)),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -13,6 +14,7 @@ import sympy as sp
 
 from symgittins.errors import InputError, brief
 from symgittins.evaluation.growth import Approach
+from symgittins.evaluation.signs import sign
 from symgittins.evaluation.singularities import critical_parts
 from symgittins.evaluation.zeros import singular_points
 from symgittins.expressions.assumptions import Condition
@@ -69,7 +71,7 @@ class Exponent:
         return bool(self.psi.free_symbols - {THETA})
 
     def _ask(self, unit: sp.Expr, end: sp.Expr, question: Callable[[Expansion], T]) -> T:
-        """The answer about ψ(unit * u) as u tends to oo or to 0. Constants that agree to 190 bits cancel."""
+        """The answer about ψ(unit * u) as u tends to oo or 0. Constants equal to 900 digits cancel."""
         psi = self.at(unit * THETA)
         if end is sp.oo:  # the phases of large gamma functions cancel in their logarithms
             psi = psi.replace(lambda part: part.is_Mul and part.has(sp.gamma), _by_loggamma)
@@ -97,7 +99,19 @@ class Exponent:
     @property
     def drifts_down(self) -> bool:
         """Whether the mean is negative, for a process without upward jumps."""
+        mean = self.psi.diff(THETA).xreplace({THETA: sp.S.Zero})
+        if not mean.has(sp.nan, sp.zoo, sp.oo, -sp.oo):
+            return sign(mean) == -1
         return self._ask(sp.S.One, sp.S.Zero, Expansion.sign) < 0
+
+    @property
+    def has_positive_real_part(self) -> bool:
+        """Whether Re ψ(iu) is seen to be positive for small or for large u, as that of no Laplace exponent is."""
+        for end in (sp.S.Zero, sp.oo):
+            with suppress(InputError):
+                if self._ask(sp.I, end, lambda psi: psi.map(real_part).sign()) > 0:
+                    return True
+        return False
 
     @property
     def vanishes_at_zero(self) -> bool:

@@ -102,6 +102,8 @@ def check_exponent(exponent: Exponent) -> bool:
         _check_general(exponent)
         if exponent.outgrows_a_square:
             raise no_exponent(exponent.psi, "it must not grow faster than theta**2")
+        if exponent.has_positive_real_part:
+            raise no_exponent(exponent.psi, "exp(psi(i*u)) exceeds 1 in modulus for very small or very large u")
     return False
 
 

@@ -1,6 +1,7 @@
 """Rewards: non-decreasing functions of the state, split at their kinks and steps into smooth pieces.
 
-Sums of standard monotone terms are accepted by algebra. Other pieces are sampled on a grid, which can miss a decrease.
+Sums of standard monotone terms are accepted by algebra, and other pieces by the zeros of their slope. If only a grid
+could search for those, the reward carries an assumption.
 """
 
 from collections.abc import Iterable
@@ -22,11 +23,11 @@ from symgittins.evaluation.signs import clear_sign, rough, sign, vanishes
 from symgittins.evaluation.singularities import critical_parts
 from symgittins.evaluation.zeros import between, negative_point, singular_points
 from symgittins.expressions.assumptions import Condition, Unproved, Unverified
-from symgittins.expressions.definitions import inline
 from symgittins.expressions.roots import Crossing
 from symgittins.expressions.special_functions import sigmoid, softplus
-from symgittins.expressions.symbols import X
-from symgittins.numerics.ball import Inexact, Undefined, as_real, rational
+from symgittins.expressions.symbols import X, bound
+from symgittins.expressions.transforms import AtInfinity
+from symgittins.numerics.ball import Inexact, Undefined, as_real, exact_value, radius, rational
 from symgittins.numerics.precision import precision
 from symgittins.parsing.exact import Scalar, function_of
 from symgittins.parsing.syntax import Syntax
@@ -117,7 +118,7 @@ def _is_finite(constant: sp.Expr) -> bool:
     try:
         with precision(300):
             Evaluator(constant)()
-    except (Inexact, Undefined):
+    except (Inexact, Undefined, InputError):
         return False
     return True
 
@@ -133,18 +134,20 @@ def _jump(whole: sp.Expr, left: Piece, right: Piece) -> sp.Expr:
         steps = [sp.Abs(part.xreplace({X: kink})) for part in (*steps, *critical_parts(whole, X))]
         is_continuous = all(part.free_symbols or clear_sign(part) for part in steps)
         return sp.S.Zero if is_continuous or vanishes(after - before) else after - before
-    limits = []
-    for piece, way in ((left, 1), (right, -1)):
-        enclosure = Approach(piece.expr, X, kink, way).limit()
-        if isinstance(enclosure, float):
-            raise _decreasing(whole, rough(kink, 6))
-        plain = (
-            None if enclosure is None or kink.has(Crossing) else sp.limit(inline(piece.expr), X, kink, "+-"[way > 0])
-        )
-        if plain is None or not plain.is_real or not _is_finite(plain):
-            raise Undefined(f"its limits at x = {rough(kink, 6)} were not found")
-        limits.append(plain)
-    return limits[1] - limits[0]
+    return _limit(whole, right.expr, kink, -1) - _limit(whole, left.expr, kink, 1)
+
+
+def _limit(whole: sp.Expr, expr: sp.Expr, kink: sp.Expr, way: int) -> sp.Expr:
+    """The limit from below (`way` = 1) or from above (-1), which an asymptotic expansion must show to exist."""
+    enclosure = Approach(expr, X, kink, way).limit()
+    if isinstance(enclosure, float):
+        raise _decreasing(whole, rough(kink, 6))
+    if enclosure is None or radius(enclosure) > 1e-30:
+        raise Undefined(f"its limits at x = {rough(kink, 6)} were not found")
+    if (value := exact_value(enclosure)) is not None:
+        return sp.S(value)
+    t = bound("t")
+    return AtInfinity(sp.Lambda(t, expr.xreplace({X: kink - way / t})))
 
 
 def _analytic_pieces(piece: Piece) -> tuple[list[Piece], bool]:
@@ -170,6 +173,9 @@ def _checked(expr: sp.Expr, low: sp.Expr, high: sp.Expr) -> Reward:
             if jumps[-1] != 0 or expr.has(sp.Eq, sp.Ne):  # the value at the kink lies between the limits
                 for piece, way in ((left, -1), (right, 1)):
                     conditions += _check_rise(expr, way * (piece.expr - expr).xreplace({X: left.high}), left.high)
+        for point, formula in splitter.joints if expr.has(*_DISCONTINUOUS) else ():
+            for way in (1, -1):
+                conditions += _check_rise(expr, way * (formula - expr).xreplace({X: point}), point)
         for end, piece, way in ((low, pieces[0], 1), (high, pieces[-1], -1)):
             if abs(end) is not sp.oo and expr.has(*_DISCONTINUOUS):
                 conditions += _check_rise(expr, way * (piece.expr - expr).xreplace({X: end}), end)
@@ -189,7 +195,7 @@ def _check_rise(whole: sp.Expr, rise: sp.Expr, place: sp.Expr) -> list[Condition
     """Refuse a fall at one point. A single value that is undefined, as that of abs(x)/x at 0, is none."""
     if rise.free_symbols:
         return [] if rise.has(*_DISCONTINUOUS, sp.nan, sp.zoo) else [rise >= 0]
-    if rise == 0 or rise.has(sp.nan, sp.zoo, sp.oo, -sp.oo):
+    if rise == 0 or rise.has(sp.nan, sp.zoo, sp.oo, -sp.oo, sp.AccumBounds):
         return []
     if not (found := clear_sign(rise)):
         return [] if vanishes(rise) else [_unproved(whole)]

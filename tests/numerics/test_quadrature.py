@@ -34,7 +34,9 @@ def test_quadrature_where_mpmath_fails_in_silence(integrand, low, high, want):
     assert agree(rough(sp.Integral(integrand, (y, low, high)), 40), mp.mpmathify(Fraction(want)), 40)
 
 
-@pytest.mark.parametrize("integrand", [1 / (1 + y), sp.exp(-y) / y])
+@pytest.mark.parametrize(
+    "integrand", [1 / (1 + y), sp.exp(-y) / y, sp.exp(-(y**2)) / (y - 20) ** 2, sp.exp(-(y**2)) / (y**2 - 401) ** 2]
+)
 def test_a_divergent_integral_is_refused(integrand):
     with pytest.raises(PrecisionError):
         rough(sp.Integral(integrand, (y, 0, sp.oo)), 10)
@@ -56,3 +58,9 @@ def test_an_explicit_integral_is_certified(integrand, low, high, want):
     found = digits_of(sp.Integral(integrand, (y, low, high)), 25)
     assert found.certified
     assert agree(found, want(), 25)
+
+
+def test_a_narrow_peak_is_found_beside_a_singular_end():
+    peak = sp.exp(-(10**8) * sp.sin(y - R(3, 10)) ** 2) * sp.cos(y - R(3, 10))
+    for singular, area in ((1 / sp.sqrt(1 - y), 2), ((1 - y) ** R(-99, 100), 100)):
+        assert agree(digits_of(sp.Integral(singular + peak, (y, 0, 1)), 10), area + mp.sqrt(mp.pi) / 10**4, 10)

@@ -13,6 +13,7 @@ from symgittins.algebra.standard_forms import as_expsum, summands
 from symgittins.errors import InputError, brief
 from symgittins.evaluation.growth import Approach
 from symgittins.evaluation.signs import rough, sign
+from symgittins.evaluation.singularities import critical_parts
 from symgittins.expressions.assumptions import Condition, Unproved
 from symgittins.expressions.definitions import Definition, inline
 from symgittins.expressions.special_functions import sigmoid
@@ -33,6 +34,17 @@ def finite_if(is_finite: bool | None, reward: Reward, reason: str) -> list[Condi
     if is_finite is False:
         raise infinite_index(reward.expr, reason)
     return [] if is_finite else [Unproved.of("the index is finite")]
+
+
+def finite_at_barrier(reward: Reward, barrier: sp.Expr | None, way: int) -> bool | None:
+    """Whether the reward is integrable at the upper (`way` = 1) or lower (-1) barrier, where densities are positive."""
+    outer = reward.pieces[-1 if way > 0 else 0].expr
+    if barrier is None or not critical_parts(outer, X):
+        return True
+    found = Approach(outer, X, barrier, way).is_integrable()
+    if found is None and Approach(outer, X, barrier, way, lenient=True).is_integrable() is False:
+        return False  # a pole such as that of tan at π/2, where no ball is exactly zero
+    return found
 
 
 def exponential_tail(reward: Reward, outer: sp.Expr, decay: sp.Expr) -> list[Condition]:

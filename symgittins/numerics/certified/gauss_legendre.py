@@ -18,15 +18,18 @@ from symgittins.numerics.ball import (
     Inexact,
     Undefined,
     Unsupported,
-    finite,
     hull,
     inexact,
     is_real,
+    midpoint,
     radius,
+    rational,
+    size_bits,
+    to_fraction,
     within,
 )
 from symgittins.numerics.certified.asymptotics import Expansion, HalfLine
-from symgittins.numerics.precision import mp, tolerance
+from symgittins.numerics.precision import extra_precision, mp, tolerance
 
 _UNKNOWN = acb("nan", "nan")
 _TINY = arb((1, -(2**200)))
@@ -40,14 +43,22 @@ class Integrand(NamedTuple):
     far_out: Callable[[Expansion], Expansion | Ball]
 
 
+class Unbounded(Inexact):
+    """The integrand may have a pole inside its range."""
+
+
 class OverBudget(Inexact):
     """The bound would take too many evaluations."""
 
 
 class Quadrature:
-    """The integrals of the pieces of one range. They share a budget, and the size against which errors are measured."""
+    """The integrals of the pieces of one range. They share a budget, and the size against which errors are measured.
 
-    def __init__(self, scale: Ball = ZERO) -> None:
+    What is left next to an end, if it cannot be bounded, goes to `estimate(low, high)`. None stands for ∓∞.
+    """
+
+    def __init__(self, estimate: Callable[[Ball | None, Ball | None], Ball], scale: Ball = ZERO) -> None:
+        self._estimate = estimate
         self._relative = arb(2) ** -tolerance()
         self._scale, self._budget = inexact(scale).abs_lower(), 30_000 + 4 * tolerance() ** 2
         self._is_real = True
@@ -92,7 +103,8 @@ class Quadrature:
         )
         if failures:
             raise failures[0]
-        finite(result, "an integrand is not bounded inside its range")
+        if not result.is_finite():
+            raise Unbounded("an integrand is not bounded inside its range")
         self._scale = self._scale.max(result.abs_lower())
         return result.real if self._is_real and result.imag.contains(0) else result
 
@@ -111,48 +123,63 @@ class Quadrature:
             return within(bound, self._is_real and found.is_real) if self._is_negligible(bound) else None
         return None
 
-    def _refuse_divergence(self, f: Integrand, end: Ball, way: int, power: int) -> None:
+    def _has_bound(self, f: Integrand, end: Ball, way: int, power: int) -> bool:
+        """Whether an expansion shows that the integral converges at this end. Raise Divergent if it does not."""
         line = HalfLine.eventually(4)
         try:
             found = line.variable().like(f.far_out(line.variable(power) * way + end)) * line.variable(power - 1)
             converges = found.is_integrable()
-        except (Inexact, Undefined) as error:
-            raise Unsupported("the integrand has no bound towards an end") from error
+        except (Inexact, Undefined):
+            return False
         if not converges:
             raise Divergent("an integral does not converge")
+        return True
 
     def to_infinity(self, f: Integrand, a: Ball, way: int) -> Ball:
         """The integral over the half-line from a in the direction `way`."""
-        self._refuse_divergence(f, ZERO, way, 1)
+        has_bound = self._has_bound(f, ZERO, way, 1)
         total, reach = self.between(f, *(a, a + way)[::way]), arb(1)
-        while True:
-            ends = a + way * reach, a + way * reach * 4
-            part = self.panel(f, *ends[::way])
-            total, reach = total + part, reach * 4
-            distance = inexact(way * ends[1]).lower()
-            if distance > 3 and inexact(part).abs_lower() <= self._scale:
-                with suppress(Inexact, Undefined):
-                    if not self._is_negligible(inexact(f.on_balls(ends[1])).abs_lower() * reach / 1024):
-                        continue
-                if (rest := self._beyond(f, ZERO, way, 1, distance)) is not None:
-                    return total + rest
+        with suppress(OverBudget):
+            while has_bound or reach < 64:
+                ends = a + way * reach, a + way * reach * 4
+                part = self.panel(f, *ends[::way])
+                total, reach = total + part, reach * 4
+                distance = inexact(way * ends[1]).lower()
+                if has_bound and distance > 3 and inexact(part).abs_lower() <= self._scale:
+                    with suppress(Inexact, Undefined):
+                        if not self._is_negligible(inexact(f.on_balls(ends[1])).abs_lower() * reach / 1024):
+                            continue
+                    if (rest := self._beyond(f, ZERO, way, 1, distance)) is not None:
+                        return total + rest
+        return total + self._estimate(*(a + way * reach, None)[::way])
 
     def _from_a_singular_end(self, f: Integrand, end: Ball, way: int, reach: arb) -> Ball:
         """The integral between `end` and end + way * reach."""
-        total, is_tested = ZERO, False
-        while True:
-            try:
-                rest = f.on_balls(hull(end, end + way * reach)) * reach
-                if self._is_negligible(radius(rest)):
-                    return total + rest
-            except (Inexact, Undefined):
-                if not is_tested:
-                    self._refuse_divergence(f, end, way, -1)
-                is_tested = True
-                if reach < 0.25 and (rest := self._beyond(f, end, way, -1, (1 / reach).lower())) is not None:
-                    return total + rest
-            total += self.panel(f, *(end + way * reach / 256, end + way * reach)[::way])
-            reach /= 256
+        total, has_bound, first = ZERO, None, reach
+        kept, left = total, reach  # an estimate takes over from here, where it still has room to sample
+        with suppress(OverBudget, Unbounded):
+            while True:
+                try:
+                    rest = f.on_balls(hull(end, end + way * reach)) * reach
+                    if self._is_negligible(radius(rest)):
+                        return total + rest
+                except (Inexact, Undefined):
+                    has_bound = self._has_bound(f, end, way, -1) if has_bound is None else has_bound
+                    if not has_bound and reach < first / 2**16:
+                        break
+                    if (
+                        reach < 0.25
+                        and has_bound
+                        and (rest := self._beyond(f, end, way, -1, (1 / reach).lower())) is not None
+                    ):
+                        return total + rest
+                # The distance from a rational end can be kept exact.
+                with extra_precision(max(-size_bits(reach), 0) // 64 * 64 if end != 0 and radius(end) == 0 else 0):
+                    total += self.panel(f, *(end + way * reach / 256, end + way * reach)[::way])
+                reach /= 256
+                if reach >= first / 2**16:
+                    kept, left = total, reach
+        return kept + self._estimate(*(end, end + way * rational(to_fraction(midpoint(left))))[::way])
 
     def between(self, f: Integrand, a: Ball, b: Ball) -> Ball:
         """The integral from a to b > a."""

@@ -177,7 +177,7 @@ class _Ray:
 
     def refined(self) -> Iterator[Part]:
         if self.reached > 2**20 or (self.reached > 50 and self.is_rising):
-            raise Divergent("an integral does not converge")
+            raise Divergent("an integral converges too slowly, or not at all")
         end = self.reached + max(1, self.reached // (2 if self.direction > 0 else 1))
         yield _Panel(self, mp.mpf(self.reached), mp.mpf(end))
         yield _Ray(self.f, self.origin, self.width, self.direction, end, self.deep)
@@ -195,7 +195,7 @@ def _reach(f: Integrand, origin: Ball, way: int) -> Ball:
         sizes.append((NOTHING if may_be_zero(value) else size_bits(value)) + power)
         if sizes[-1] < max(sizes) - tolerance() - 8:
             return reach
-    return rational(way)
+    return rational(way * 2 ** int(max(size_bits(origin), 0)))
 
 
 def _first_parts(f: Integrand, points: Sequence[Ball | None]) -> Iterator[Part]:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from flint import acb, arb, fmpq
 
-from symgittins.numerics.ball import ZERO, Ball, Inexact, exact_value, inexact, may_be_zero, real_part
+from symgittins.numerics.ball import ZERO, Ball, Inexact, exact_value, hull, inexact, may_be_zero, real_part
 from symgittins.numerics.estimated.laplace_inversion import invert
 from symgittins.numerics.precision import mp
 
@@ -87,7 +87,8 @@ def invert_by_delays(parts: Parts, delays: Sequence[Ball], t: Ball) -> Ball | No
         rest = t - term.delay
         if may_be_zero(rest):  # the initial value theorem
             far = line * arb(2) ** (4 * mp.prec)
-            total += real_part(far * _transform(parts, terms[:count], ZERO, far))
+            jump = real_part(far * _transform(parts, terms[:count], ZERO, far))
+            total += jump if rest == 0 else hull(ZERO, jump)
             continue
         order = min(count, float(term.delay / min(delays, key=float)) + 1)
         shift = (line + arb(order) / rest).mid()  # the term may grow like rest**order
