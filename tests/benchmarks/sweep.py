@@ -1,18 +1,25 @@
-"""Random models against plain mpmath: how many come out right, refused and wrong.
+"""Random requests of every kind against plain mpmath, counted in a Markdown table. Exits with 1 if one is wrong.
 
-python tests/benchmarks/sweep.py [FIRST_SEED [END_SEED]]
+Draws that are wrong, refused without need or unanswered are listed on stderr, with the call that repeats them.
 """
 
+import argparse
+import re
 import signal
 import sys
-from collections import Counter
+import time
+from collections import Counter, defaultdict
 from pathlib import Path
 
 import mpmath as mp
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
-from random_models import case, outcomes
+from sweep.kinds import KINDS, case
+from sweep.outcomes import outcomes, typed
+
+COLUMNS = "certified", "estimated", "refused", "no answer", "wrong", "no expected value"
+EXPORTS = "exports of the extreme kinds, to 1e-12"
 
 
 class TooLong(BaseException):
@@ -23,30 +30,54 @@ def give_up(*_):
     raise TooLong
 
 
-def try_one(seed):
-    """One model in seven is exported too. A model is skipped if mpmath cannot give its expected value."""
+def try_one(kind, n, limit):
+    """(row, column) for the digits, and for the export of one extreme draw in seven."""
+    is_extreme, row, drawn = kind.startswith("extreme"), kind, None
     try:
-        signal.alarm(2)
-        drawn = case(seed)
-    except (TooLong, ValueError, ArithmeticError, mp.libmp.NoConvergence):
-        return [("skipped", "")]
-    found = []
-    try:
-        signal.alarm(30)
-        for what, outcome, result in outcomes(drawn, export=seed % 7 == 0):
-            found.append((what, outcome))
-            if outcome != "right":
-                print(seed, what, outcome, drawn.request, drawn.x, mp.nstr(drawn.value, 27), result, flush=True)
-    except TooLong:
-        found.append(("export" if found else "digits", "over 30 s"))
-        print(seed, *found[-1], drawn.request, drawn.x, flush=True)
-    return found
+        signal.alarm(2 if is_extreme else 30)
+        drawn = case(kind, n)
+        signal.alarm(limit)
+        for outcome, result in outcomes(drawn, export=is_extreme and n % 7 == 0):
+            if outcome == "wrong" or (outcome == "refused" and drawn.value is not None):
+                expected = "a refusal" if drawn.value is None else mp.nstr(drawn.value, drawn.digits + 3)
+                print(f"{row} #{n}: {outcome}: {typed(drawn)} gave {result}, not {expected}", file=sys.stderr)
+            yield row, outcome
+            row = EXPORTS
+    except (TooLong, ValueError, ArithmeticError, mp.libmp.NoConvergence) as error:
+        outcome = "no answer" if drawn else "no expected value"
+        print(f"{row} #{n}: {outcome}: {typed(drawn) if drawn else repr(error)}", file=sys.stderr)
+        yield row, outcome
+    finally:
+        signal.alarm(0)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("kinds", nargs="?", default="", help="a regular expression for their names")
+    parser.add_argument("--first", type=int, default=0, help="the number of the first draw of each kind")
+    parser.add_argument("--draws", type=int, help="of each kind, in place of its own count")
+    parser.add_argument("--limit", type=int, default=20, help="seconds for an answer")
+    options = parser.parse_args()
+    signal.signal(signal.SIGALRM, give_up)
+    counts = defaultdict(Counter)
+
+    def show(*cells):
+        print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+    show("kind", *COLUMNS, "seconds")
+    show(*["---"] * (len(COLUMNS) + 2))
+    began = time.perf_counter()
+    for kind in filter(re.compile(options.kinds).search, KINDS):
+        start = time.perf_counter()
+        for n in range(options.first, options.first + (options.draws or KINDS[kind][0])):
+            for row, outcome in try_one(kind, n, options.limit):
+                counts[row][outcome] += 1
+        show(kind, *(counts[kind][column] for column in COLUMNS), f"{time.perf_counter() - start:.1f}")
+    show(EXPORTS, *(counts[EXPORTS][column] for column in COLUMNS), "")
+    total = sum(counts.values(), Counter())
+    show("all", *(total[column] for column in COLUMNS), f"{time.perf_counter() - began:.0f}")
+    return total["wrong"] > 0
 
 
 if __name__ == "__main__":
-    first, end = [*map(int, sys.argv[1:]), *(0, 5200)[len(sys.argv) - 1 :]]
-    signal.signal(signal.SIGALRM, give_up)
-    counts = Counter(outcome for seed in range(first, end) for outcome in try_one(seed))
-    signal.alarm(0)
-    print(*(f"{' '.join(key)}: {count}" for key, count in sorted(counts.items())), sep="\n")
-    sys.exit(any(outcome == "wrong" for _, outcome in counts))
+    sys.exit(main())

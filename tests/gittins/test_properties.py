@@ -5,7 +5,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracles import agree
-from random_models import case, outcomes
 
 import symgittins as sg
 
@@ -71,8 +70,3 @@ def test_digits_are_a_prefix_of_more_digits_and_the_export_agrees(family, a, b, 
     few, many = (mp.mpf(str(index.evaluate(x=x, digits=digits))) for digits in (n, 2 * n + 10))
     assert abs(few - many) <= mp.mpf(10) ** (mp.floor(mp.log10(abs(many))) + 1 - n) / 2
     assert agree(index.lambdify()(float(x)), many, 12)
-
-
-@pytest.mark.parametrize("seed", range(20))
-def test_the_start_of_the_long_sweep(seed):
-    assert {outcome for _, outcome, _ in outcomes(case(seed), export=seed % 3 == 0)} == {"right"}

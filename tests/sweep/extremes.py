@@ -1,32 +1,24 @@
-"""Random requests, each with its value by plain mpmath at 300 digits. Only `outcomes` uses the package."""
+"""Closed forms at extreme parameters, against the paper's formulas at 300 digits: a test of rounding, not of theory."""
 
 import random
 from functools import partial
 from math import prod
-from typing import NamedTuple
 
 import mpmath as mp
 import numpy as np
 
-import symgittins as sg
+from sweep import draws
+from sweep.draws import text
 
-DIGITS = 25
-
-
-class Case(NamedTuple):
-    """`request` is a process, q and a kind of scale function, or an arm and q."""
-
-    request: tuple
-    x: str
-    value: object
+Case = partial(draws.Case, digits=25)
 
 
 class Draw(random.Random):
-    """Every other seed is extreme: parameters over ten orders of magnitude, and rates from 1e-20 to 1e12."""
+    """Every other draw is extreme: parameters over ten orders of magnitude, and rates from 1e-20 to 1e12."""
 
-    def __init__(self, seed):
-        super().__init__(seed)
-        self.is_extreme = seed // len(KINDS) % 2
+    def __init__(self, kind, n):
+        super().__init__(f"{kind} {n}")
+        self.is_extreme = n % 2
 
     def size(self, low=-5, high=5):
         return mp.mpf(f"{10 ** (self.uniform(low, high) if self.is_extreme else self.uniform(-1, 1)):.2e}")
@@ -36,10 +28,6 @@ class Draw(random.Random):
 
     def rate(self):
         return self.size(-20, 12)
-
-
-def text(number):
-    return mp.nstr(number, 30)
 
 
 def roots(mu, sigma, jumps, level):
@@ -99,7 +87,7 @@ def scale(draw):
     kinds = {"W": lambda z: mp.exp(z * x), "dW": lambda z: z * mp.exp(z * x), "Wbar": integral, "Z": integral}
     kind = draw.choice(sorted(kinds))
     value = mp.fsum(kinds[kind](z) / slope for z, slope in solve(q)).real
-    return Case((process, text(q), kind), text(x), 1 + q * value if kind == "Z" else value)
+    return Case((process, text(q), kind), text(x), 1 + q * value if kind == "Z" else value, function="scale_function")
 
 
 def free(draw):
@@ -151,29 +139,3 @@ def diffusion(draw):
     c = rate * A / (q * B + (q + rate) * A)
     arm = f"Arm({family}({', '.join(map(text, parameters))}), identity, Exp({text(rate)}))"
     return Case((arm, text(q)), text(x), mp.re((1 - c) * x + c * (a + q * (x + 1 / A)) / (q + gamma)))
-
-
-KINDS = (scale, free, reflected, diffusion, free)
-
-
-def case(seed):
-    with mp.workdps(300):
-        return KINDS[seed % len(KINDS)](Draw(seed))
-
-
-def outcomes(case, export):
-    """("digits" or "export", "right", "wrong" or "refused", what came out) for each output that is tried."""
-    what = "digits"
-    try:
-        formula = (sg.scale_function if case.request[2:] else sg.gittins_index)(*case.request)
-        printed = str(formula.evaluate(x=case.x, digits=DIGITS))
-        with mp.workdps(100):
-            last = mp.mpf(10) ** (mp.floor(mp.log10(abs(case.value))) + 1 - DIGITS) if case.value else 0
-            yield what, "right" if abs(mp.mpf(printed) - case.value) <= last * 0.50001 else "wrong", printed
-            if export and 1e-290 < abs(case.value) < 1e290:
-                what, x = "export", float(case.x)
-                # The double nearest to x is another point, and the digits were just confirmed at x.
-                got, want = formula.lambdify()(x), formula.evaluate(x=mp.nstr(mp.mpf(x), 70), digits=20)
-                yield what, "right" if abs(got - want) <= 1e-12 * abs(want) else "wrong", got
-    except (sg.SymgittinsError, ArithmeticError) as error:
-        yield what, "refused", repr(error)

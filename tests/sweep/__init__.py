@@ -1,0 +1,1 @@
+"""Seeded random requests with expected values by plain mpmath. Only `outcomes` uses the package."""
