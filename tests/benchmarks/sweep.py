@@ -69,7 +69,7 @@ def main():
     began = time.perf_counter()
     for kind in filter(re.compile(options.kinds).search, KINDS):
         start = time.perf_counter()
-        for n in range(options.first, options.first + (options.draws or KINDS[kind][0])):
+        for n in range(options.first, options.first + (options.draws or KINDS[kind].draws)):
             for row, outcome in try_one(kind, n, options.limit):
                 counts[row][outcome] += 1
         show(kind, *(counts[kind][column] for column in COLUMNS), f"{time.perf_counter() - start:.1f}")

@@ -42,6 +42,12 @@ def modes(model, q, law, drift, goes_on, running):
     return rates, vectors, mp.lu_solve(vectors, source)
 
 
+def gathered(reward, z, end, reach):
+    """∫ exp(z (end - y)) R(y) dy from end - reach to end."""
+    kinks = [(end - kink) / reach for kink in reward.kinks]
+    return reach * integral(lambda u: mp.exp(z * reach * u) * reward.f(end - reach * u), mp.mpf(0), 1, kinks, 30)
+
+
 def earned(model, q, law, reward, x, stop, running=False):
     """The discounted rewards from x, until the first later decision at which the state is at most `stop`."""
     marks = sorted({model.lower, model.upper, x, *(m for m in (stop, model.level) if model.lower < m < model.upper)})
@@ -58,11 +64,10 @@ def earned(model, q, law, reward, x, stop, running=False):
             if mp.isinf(origin):
                 equations.append(at[origin][i, :])
             if mp.isfinite(end):
-                reach = min(b - a, 180 / abs(z.real))
                 at[end][i, piece * n + i] = mp.exp(z * (end - origin)) if mp.isfinite(origin) else 0
-                if source[i]:
-                    f = lambda y, z=z, end=end: mp.exp(z * (end - y)) * reward.f(y)  # noqa: E731
-                    at[end][i, size] = way * source[i] * integral(f, end, end - way * reach, reward.kinks, 30)
+                at[end][i, size] = source[i] and source[i] * gathered(
+                    reward, z, end, way * min(b - a, 180 / abs(z.real))
+                )
         sides.append((vectors * at[a], vectors * at[b]))
     equations += [(left[1] - right[0])[i, :] for left, right in pairwise(sides) for i in range(n)]
     barriers = (model.lower, sides[0][0], -1), (model.upper, sides[-1][1], 1)
@@ -143,11 +148,19 @@ def arm(draw, process=free, holding=exponential, running=False, digits=20):
     return Case(request, text(x), index(model, q, law, reward, x, running), digits)
 
 
-def value(draw, brownian=False):
+def brownian_value(draw):
+    """One arm, which is never stopped."""
+    x, q, sigma, slope = draw.between(-2, 2), draw.between(0.5, 2), draw.between(0.4, 2), draw.between(0.5, 2)
+    model, reward = Model(call("BM", sigma), 0, sigma, []), Reward(f"{text(slope)}*x + 1", 1, lambda y: slope * y + 1)
+    name, law = exponential(draw, may_be_continuous=False)
+    request = [call("Arm", model.text, reward.text, name, start=x)], text(q)
+    return Case(request, None, earned(model, q, law, reward, x, -mp.inf) / (q - law[1][0][0]), 20, "Bandit")
+
+
+def value(draw):
     """Against an arm that pays the constant c, it is optimal to stop for good at the state whose index is c."""
-    x, q, sigma = draw.between(-2, 2), draw.between(0.5, 2), draw.between(0.4, 2)
-    model = Model(call("BM", sigma), 0, sigma, []) if brownian else any_rational(draw, x)
-    reward = Reward("x", 1, lambda y: y) if brownian else draw.reward(x)
+    x, q = draw.between(-2, 2), draw.between(0.5, 2)
+    model, reward = any_rational(draw, x), draw.reward(x)
     (name, law), stop = exponential(draw, may_be_continuous=False), x - draw.between(0.01, 0.09)
     c = mp.mpf(mp.nstr(index(model, q, law, reward, stop), 20))
     gain = earned(model, q, law, reward, x, stop) - c * earned(model, q, law, ONE, x, stop)
