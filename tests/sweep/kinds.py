@@ -65,7 +65,7 @@ KINDS = {
     "no jumps down, phase-type": Kind(2, spitzer(NO_DOWN, "Erlang"), quick=1),
     "no jumps down, other laws": Kind(3, spitzer(NO_DOWN, GENERAL)),
     "no jumps down, subordinator": Kind(2, series.subordinator, quick=5),
-    "jumps both ways, Exp or continuous": Kind(3, fix(exponents.arm, jumps_up=True)),
+    "jumps both ways, Exp or continuous": Kind(4, fix(exponents.arm, jumps_up=True)),
     "jumps both ways, phase-type": Kind(2, fix(exponents.arm, jumps_up=True, phases=True), quick=3),
     "jumps both ways, stable and Merton": Kind(4, spitzer(BOTH, f"Exp {GENERAL} Erlang")),
     "jumps both ways, NIG and variance gamma": Kind(2, series.on_a_clock),
