@@ -25,7 +25,7 @@ from symgittins.numerics.ball import (
     size_bits,
     within,
 )
-from symgittins.numerics.precision import tolerance
+from symgittins.numerics.precision import extra_precision, tolerance
 
 _NEAR_OCTAVES = 3
 """Nodes within so many octaves of |θ| are summed one by one."""
@@ -83,7 +83,8 @@ class CauchyIntegral:
             else:
                 speed = c * place.cosh() / (1 if t else 2)
                 z = c * (1 - self._angle.sin() + place.sinh() * acb(0, 1))
-            value = self._kernel(z.mid())
+            with extra_precision(max(size_bits(z), 0) // 32 * 32):  # a phase such as z log z needs its fractional part
+                value = self._kernel(z.mid())
             self._samples[t] = z.mid(), (value * speed / z / (2 * arb.pi())).mid(), value
         return self._samples[t]
 
