@@ -56,6 +56,7 @@ class Derivation:
         conditions: Iterable[Condition] = (),
         domain: Iterable[Condition] = (),
         landmarks: Iterable[sp.Expr] = (),
+        view: tuple[float, float] | None = None,
     ) -> Formula:
         """The Formula `heading` = `tree`.
 
@@ -68,6 +69,7 @@ class Derivation:
             conditions: What is assumed of the parameters.
             domain: What is required of the variables.
             landmarks: The points at which the formula changes, such as barriers and kinks.
+            view: The least range of a plot, if that is not the usual one.
         """
         conditions = [condition for condition in conditions if condition is not True]
         variables = tuple(a for a in heading.arguments if a.is_Symbol and a not in self.symbols)
@@ -83,5 +85,6 @@ class Derivation:
             _landmarks=tuple(landmarks),
             _symbols=self.symbols,
             _rederive=self,
+            _view=view,
             _rests_on=tuple(sorted({str(c) for c in conditions if isinstance(c, Unproved)})),
         )

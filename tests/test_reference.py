@@ -5,6 +5,7 @@ import runpy
 from decimal import Decimal
 from pathlib import Path
 
+import numpy as np
 import pytest
 from oracles import agree
 
@@ -16,7 +17,9 @@ def cases(*names):
 def marked(case):
     """These take ten seconds each."""
     text = " ".join(case["args"])
-    is_slow = any(part in text for part in ("sqrt(1 + x**2/10)", "**0.2", "exp(-theta) - 1", "Arm(Diffusion(0,x^2"))
+    is_slow = any(
+        part in text for part in ("sqrt(1 + x**2/10)", "**0.2", "exp(-theta) - 1", "abs(x-1)", "Arm(Diffusion(0,x^2")
+    )
     return pytest.param(case, marks=[pytest.mark.slow] * is_slow, id=text)
 
 
@@ -47,3 +50,14 @@ def test_hard_kinds_of_input(case, run):
     assert result.code == 0, result.err
     data = result.json[case["part"]] if "part" in case else result.json
     assert_rounded(data["values"][0]["value"] if "values" in data else data["value"], case)
+
+
+@pytest.mark.parametrize("case", [marked(case) for case in cases("exports")])
+def test_exported_calls_that_cancel(case, run, tmp_path):
+    assert run(*case["args"], "--export", tmp_path / "module.py").code == 0
+    function, call = runpy.run_path(tmp_path / "module.py")["gittins_index"], dict(case["call"])
+    points = [*np.linspace(*call.pop("among", (0, 0, 0))), call.pop("x")]
+    try:
+        assert agree(function(points, **call)[-1], float(case["value"]), 12)
+    except ArithmeticError:
+        assert case["may_refuse"]

@@ -38,15 +38,6 @@ class Term:
         return factor * SumOver.of(rest, INDEX, self.count)
 
 
-class Exponentials(sp.Expr):
-    """Exponentials(t, (coefficient, rate, power), ...): the real part of an exponential polynomial at t ≥ 0.
-
-    The exporter turns this node into code that stays accurate where the terms cancel.
-    """
-
-    is_commutative = True
-
-
 @dataclass(frozen=True)
 class ExpSum:
     """An exponential polynomial, as a sum of Terms. Call it to get its SymPy expression at a point.
@@ -157,17 +148,6 @@ class ExpSum:
             )
         )
 
-    def stable(self, t: sp.Expr) -> sp.Expr:
-        """The sum at t ≥ 0 as an `Exponentials` node, for export."""
-        return Exponentials(t, *(sp.Tuple(m.coefficient, m.rate, m.power) for m in self.unrolled().terms))
-
-    def at(self, t: sp.Expr) -> sp.Expr:
-        """The sum at t ≥ 0. It prints and evaluates like `self(t)`, but is exported in the form `stable`."""
-        if len(self.terms) < 2 and not any(term.count > 1 or term.rate != 0 for term in self.terms):
-            return self(t)
-        u = bound("t")
-        return Definition("", (u,), self(u), stable=self.stable(u))(t)
-
 
 class Stretch(NamedTuple):
     """A density on one interval: `shape(t)` at y = start + direction * t, for t from 0 to `length`.
@@ -190,7 +170,6 @@ class Stretch(NamedTuple):
 
         def part(m: Term) -> sp.Expr:
             area = ExpSum((Term(sp.S.One, -a, m.power),)).integral()
-            stable = None if self.shape.complex else area.stable(t)
-            return m.coefficient * Definition(f"I_{m.power}", (a, t), area(t), stable=stable)(-m.rate, self.length)
+            return m.coefficient * Definition(f"I_{m.power}", (a, t), area(t))(-m.rate, self.length)
 
         return product.total(part)

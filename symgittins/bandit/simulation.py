@@ -13,6 +13,7 @@ import sympy as sp
 from symgittins.bandit.policies import ranking, state_of
 from symgittins.errors import InputError, PrecisionError
 from symgittins.export.module import array_function
+from symgittins.export.program import ArrayFunction
 from symgittins.expressions.symbols import X
 from symgittins.models.arm import Arm
 from symgittins.models.process import Transition
@@ -42,7 +43,7 @@ class FloatArm(NamedTuple):
     arm: Arm
     start: float
     first_rank: float
-    rank: Callable[[np.ndarray], np.ndarray]
+    rank: ArrayFunction
     reward: Callable[[np.ndarray], np.ndarray]
     move: Transition
 
@@ -66,7 +67,7 @@ def _batch(
     """
     states = np.tile([arm.start for arm in arms], (size, 1))
     ranks = np.tile([arm.first_rank for arm in arms], (size, 1))
-    ranges = np.array([arm.rank.__globals__.get("FITTED_RANGE", (-np.inf, np.inf)) for arm in arms])
+    ranges = np.array([arm.rank.fitted_range for arm in arms])
     doubt = 0.0
     clock, rewards = np.zeros(size), np.zeros(size)
     alive = np.arange(size)

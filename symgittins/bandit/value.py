@@ -30,10 +30,11 @@ from symgittins.gittins.measures.base import finite_at_barrier
 from symgittins.gittins.measures.tail_decay import TailDecay
 from symgittins.gittins.routes.selection import derive_passage
 from symgittins.models.arm import Arm
+from symgittins.models.base import substituted, symbols_in
 from symgittins.models.domains import positive
 from symgittins.models.process import LevyProcess
 from symgittins.models.reward import Reward
-from symgittins.numerics.ball import Ball
+from symgittins.numerics.ball import Ball, exact_value, midpoint, to_fraction
 from symgittins.numerics.precision import nested
 
 
@@ -107,7 +108,13 @@ class _Quadrature:
     def compiled(self) -> dict[Arm, _CompiledArm]:
         return {arm: _CompiledArm(arm, self.q, self.policy) for arm in dict.fromkeys(self.arms)}
 
-    def __call__(self, *_: Ball) -> Ball:
+    def __call__(self, *values: Ball) -> Ball:
+        """`values` are those of the symbols, in alphabetical order."""
+        if values:
+            numbers = [sp.S(exact_value(value) or to_fraction(midpoint(value))) for value in values]
+            names = sorted(map(str, symbols_in((self.arms, self.q))))
+            arms, q = substituted((self.arms, self.q), dict(zip(names, numbers, strict=True)))
+            return _Quadrature(arms, q, self.policy)()
         minima = {arm: compiled.running_minimum() for arm, compiled in self.compiled.items()}
         return discounted_reward([minima[arm] for arm in self.arms])
 

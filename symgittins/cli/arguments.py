@@ -21,7 +21,7 @@ models (names in any letter case; any number may be a symbol or a fraction):
   LAW      Exp(rate)  Erlang(n, rate)  HyperExp([weights], [rates])  PhaseType([alpha], [[T]])  Gamma(shape, rate)
            Fixed(length)  InverseGaussian(mean, shape)  FromTransform(L), written in s  continuous
   ARM      Arm(PROCESS, R, LAW, start=0, running=False)
-  R        identity  sigmoid  softplus  or a non-decreasing expression in x
+  R        identity  sigmoid  softplus  a non-decreasing expression in x  or R(x), to leave it open
 
 exit codes: 0 done, 1 refuted, 2 bad input, 3 undecided or the digits asked for could not be reached"""
 
@@ -98,6 +98,7 @@ def _formula_options(command: argparse.ArgumentParser) -> None:
     command.add_argument("--x", nargs="+", action="extend", default=[], help="states at which to evaluate")
     _value_options(command)
     command.add_argument("--latex", action="store_true", help="print LaTeX, for math mode with amsmath")
+    command.add_argument("--numeric", action="store_true", help="print the formula with numbers for its roots")
     command.add_argument("--export", metavar="FILE.py", help="write a module that needs only NumPy")
     command.add_argument("--plot", metavar="FILE", help="draw it, as .png, .pdf or .svg (needs the extra 'plot')")
     command.add_argument("--interval", nargs=2, metavar=("A", "B"), help="the range of a plot, or of a fitted export")

@@ -14,7 +14,7 @@ from symgittins.export.files import write_atomically
 def value(options: argparse.Namespace) -> Report:
     bandit = Bandit(options.arms, options.q)
     formula = bandit.value(options.policy)
-    data = describe(formula) | {"policy": options.policy.lower(), "digits": options.digits}
+    data = describe(formula, options) | {"policy": options.policy.lower(), "digits": options.digits}
     lines = []
     if formula.free_symbols and "closed form" not in formula.route:
         raise InputError(
@@ -33,7 +33,7 @@ def value(options: argparse.Namespace) -> Report:
         lines.append(("V", found))
     if options.export is not None:
         write_atomically(options.export, formula.source().encode())
-    return Report(render([formula], lines, options.latex), data)
+    return Report(render([formula], lines, options), data)
 
 
 def simulate(options: argparse.Namespace) -> Report:

@@ -10,13 +10,14 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from symgittins.cli.plots import Curve, draw, figure_class
 from symgittins.cli.report import Report, exit_code, remarks, shown, standing
-from symgittins.errors import InputError, PrecisionError, brief
+from symgittins.errors import InputError, brief
 from symgittins.export.files import write_atomically
+from symgittins.expressions.printing import Statement, text_of
 from symgittins.expressions.symbols import X
-from symgittins.fluctuation.scale_functions import scale_function
+from symgittins.fluctuation.scale_functions import KINDS, scale_function
 from symgittins.formula import Formula
+from symgittins.formula.plots import Curve, draw, figure_class
 from symgittins.gittins.index import gittins_index, index_measure
 from symgittins.models.arm import Arm
 from symgittins.models.domains import choice
@@ -25,27 +26,36 @@ from symgittins.parsing.exact import exact
 from symgittins.verify.second_opinion import second_opinion
 
 
-def describe(formula: Formula) -> dict[str, Any]:
-    assumptions = [str(condition) for condition in formula.assumptions]
+def _statement(formula: Formula, options: argparse.Namespace) -> Statement:
+    """With --numeric, the formula has numbers for its roots."""
+    if not getattr(options, "numeric", False):
+        return formula._statement
+    return Statement(formula._heading, formula.numeric(options.digits))
+
+
+def describe(formula: Formula, options: argparse.Namespace) -> dict[str, Any]:
+    assumptions = [text_of(condition) for condition in formula.assumptions]
+    statement = _statement(formula, options)
     return {
         "title": formula.title,
-        "formula": str(formula),
-        "latex": formula.latex(),
+        "formula": statement.text(),
+        "latex": statement.latex(),
         "route": formula.route,
         "assumptions": assumptions,
     }
 
 
-def render(formulas: Sequence[Formula], values: Sequence[tuple[str, Digits]], latex: bool) -> str:
-    """The title, the formulas, and lines 'name = value'. With `latex`, all but the formulas are comments."""
+def render(formulas: Sequence[Formula], values: Sequence[tuple[str, Digits]], options: argparse.Namespace) -> str:
+    """The title, the formulas, and lines 'name = value'. With --latex, all but the formulas are comments."""
     first = formulas[0]
-    notes = [f"Assuming {', '.join(map(str, first.assumptions))}."] if first.assumptions else []
+    notes = [f"Assuming {', '.join(map(text_of, first.assumptions))}."] if first.assumptions else []
     notes.append(f"Route: {first.route}.")
     if values:
         notes += ["", *(f"{name} = {shown(value)}" for name, value in values), *remarks(value for _, value in values)]
-    if latex:
-        return "\n".join(["\n\\\\\n".join(f.latex() for f in formulas), *(f"% {line}" for line in notes if line)])
-    return "\n\n".join([first.title, *map(str, formulas), "\n".join(notes)])
+    statements = [_statement(formula, options) for formula in formulas]
+    if options.latex:
+        return "\n".join(["\n\\\\\n".join(s.latex() for s in statements), *(f"% {line}" for line in notes if line)])
+    return "\n\n".join([first.title, *(s.text() for s in statements), "\n".join(notes)])
 
 
 def value_of(formula: Formula, options: argparse.Namespace, **point: str) -> Digits:
@@ -61,30 +71,10 @@ def as_json(value: Digits) -> dict[str, Any]:
     return {"value": str(value), **standing(value)}
 
 
-def _grid(formula: Formula, options: argparse.Namespace, low: float, high: float) -> np.ndarray:
-    """The points of a plot: --interval, or a range that shows the states asked for and the features of the formula."""
-    if formula._missing:
-        raise InputError(f"--plot needs numbers, but {', '.join(formula._missing)} has none. Give each symbol a value")
-    if options.interval:
-        formula.source(options.interval)  # it checks the two ends
-        return np.linspace(float(exact(options.interval[0])), float(exact(options.interval[1])), 400)
-    if formula.variables[0] == X:
-        marks = [float(exact(x)) for x in options.x] + [float(mark) for mark in formula._landmarks if mark.is_number]
-        low, high = min([low, *(mark - 1 for mark in marks)]), max([high, *(mark + 1 for mark in marks)])
-    points = np.linspace(low, high, 400)
-    variable = formula.variables[0]
-    for condition in formula._domain:
-        if condition.free_symbols == {variable}:
-            points = points[[bool(condition.subs(variable, point)) for point in points]]
-    return points
-
-
-def _curve(label: str, formula: Formula, options: argparse.Namespace, points: np.ndarray, *fixed: float) -> Curve:
-    try:
-        return Curve(label, points, formula.lambdify(options.interval)(points, *fixed))
-    except (ValueError, ArithmeticError) as error:
-        kind = InputError if isinstance(error, ValueError) else PrecisionError
-        raise kind(f"cannot draw the plot: {error}. Choose its range with --interval A B") from error
+def _curve(label: str, formula: Formula, options: argparse.Namespace) -> Curve:
+    """On --interval, or on a range that shows the states asked for."""
+    states = [float(exact(x)) for x in options.x] if X in formula.variables else []
+    return formula._curve(label, options.interval, states)
 
 
 def _prepare(options: argparse.Namespace) -> None:
@@ -116,7 +106,7 @@ def _function_of_x(formula: Formula, options: argparse.Namespace, name: str, pic
     _write(formula, options, picture)
     values = [{"x": x, **as_json(value)} for x, (_, value) in zip(options.x, lines, strict=True)]
     return Report(
-        render([formula], lines, options.latex), describe(formula) | {"digits": options.digits, "values": values}
+        render([formula], lines, options), describe(formula, options) | {"digits": options.digits, "values": values}
     )
 
 
@@ -126,12 +116,13 @@ def index(options: argparse.Namespace) -> Report:
     formula = gittins_index(arm, options.q)
     picture = None
     if options.plot:
-        x = _grid(formula, options, -5, 5)
+        curve = _curve("index Γ(x)", formula, options)
+        x = curve.x
         low, high = (float(end) for end in arm.process.dynamics.interval)
         states = x[(low <= x) & (x <= high)][::2]
         reward = np.array([sp.N(arm.payoff(exact(state))) for state in states], dtype=float)
         curves = [
-            _curve("index Γ(x)", formula, options, x),
+            curve,
             Curve(f"reward {brief(arm.reward, 40)}", states, reward, {"ls": "--"}),
         ]
         picture = draw(options.plot, curves, brief(formula.title, 160), "state x")
@@ -149,10 +140,10 @@ def index(options: argparse.Namespace) -> Report:
 def scale(options: argparse.Namespace) -> Report:
     _prepare(options)
     formula = scale_function(options.process, options.q, options.kind, options.theta, options.rate, options.a)
-    name = formula.title.split()[2]  # the kind, from "Scale function W of ..."
+    name = choice(*KINDS)(options.kind, "kind")
     picture = None
     if options.plot:
-        curve = _curve(name, formula, options, _grid(formula, options, -0.5, 3))
+        curve = _curve(name, formula, options)
         picture = draw(options.plot, [curve], brief(formula.title, 160), "x", f"{name}(x)")
     return _function_of_x(formula, options, name, picture)
 
@@ -179,13 +170,13 @@ def measure(options: argparse.Namespace) -> Report:
             rows.append(place | as_json(value))
             where = ", ".join(f"{name} = {point}" for name, point in place.items())
             lines.append((f"{part}({where})" if place else part, value))
-        data[part] = describe(formula) | {"values": rows}
+        data[part] = describe(formula, options) | {"values": rows}
     picture = None
     if options.plot:
-        fixed = [float(exact(options.x[0]))] if needs_state else []
-        y = _grid(law.density, options, 0, 5)
-        curves = [_curve(part, getattr(law, part), options, y, *fixed) for part in ("density", "distribution")]
-        picture = draw(options.plot, curves, brief(law.title, 160) + "".join(f", x = {x:g}" for x in fixed), "y")
+        fixed = {"x": options.x[0]} if needs_state else {}
+        parts = {part: getattr(law, part)(**fixed) for part in ("density", "distribution")}
+        curves = [_curve(part, formula, options) for part, formula in parts.items()]
+        picture = draw(options.plot, curves, brief(law.title, 160) + "".join(f", x = {x}" for x in fixed.values()), "y")
     _write(exported, options, picture)
-    text = render([law.atom, law.density, law.transform], lines, options.latex)
+    text = render([law.atom, law.density, law.transform], lines, options)
     return Report(text.replace(law.atom.title, law.title, 1), data)

@@ -8,10 +8,10 @@ import numpy as np
 
 from symgittins.bandit.experiments import Q, Result, rows, run
 from symgittins.cli import tables
-from symgittins.cli.plots import Curve, draw, figure_class
 from symgittins.cli.report import Report, show_progress
 from symgittins.errors import InputError
 from symgittins.export.files import write_atomically
+from symgittins.formula.plots import Curve, draw, figure_class
 from symgittins.gittins.index import gittins_index
 from symgittins.models.arm import Arm
 from symgittins.models.domains import whole

@@ -8,7 +8,7 @@ The same graph can be built for a variable that is a complex box or an asymptoti
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from itertools import count
 from operator import is_
 from typing import Any, TypeAlias
@@ -305,4 +305,10 @@ def digits_of(expr: sp.Expr, digits: int) -> mpmath.mpf:
     return certain(evaluator, digits, costly=evaluator.costly)
 
 
-Special.digits_of = digits_of
+@lru_cache(maxsize=256)
+def _for_evalf(expr: sp.Expr, digits: int) -> mpmath.mpf:
+    """SymPy asks for one part again and again, with a few more digits each time."""
+    return _for_evalf(expr, digits + 1) if digits % 8 else digits_of(expr, digits)
+
+
+Special.digits_of = _for_evalf

@@ -32,7 +32,7 @@ def radicals(coefficients: Sequence[sp.Expr]) -> list[sp.Expr] | None:
         return None
     c, b, a = (leading * coefficient for coefficient in coefficients)
     if b != 0:
-        root = sp.sqrt(sp.factor_terms(sp.expand(b * b - 4 * a * c)))
+        root = sp.sqrt(min(sp.factor_terms(sp.expand(b * b - 4 * a * c)), b * b - 4 * a * c, key=sp.count_ops))
         return [sp.factor_terms((-b + side * root) / (2 * a)) for side in (1, -1)]
     stand_ins = positive_symbols(a)
     root = sp.sqrt(-c) / sp.sqrt(a.xreplace(stand_ins)).xreplace({new: old for old, new in stand_ins.items()})

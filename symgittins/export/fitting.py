@@ -24,6 +24,7 @@ class Fit:
     """Panels for the kernel `_fitted`, and the largest relative error at points that were not fitted."""
 
     reference: Reference
+    ends: tuple[float, float]
     panels: list[Any] = field(default_factory=list)
     error: float = 0.0
     checked: int = 0
@@ -54,8 +55,8 @@ class Fit:
             crossing = values.min() < 0 < values.max()
             sizes = np.maximum(np.abs(values), np.abs(values).max() / 20 if crossing else 1e-300)
             panel = (
-                low,
-                high,
+                float(low),
+                float(high),
                 origin,
                 sign,
                 np.polynomial.chebyshev.chebtrim(series, 1e-17 * (1 if sign else sizes.min())).tolist(),
@@ -67,8 +68,9 @@ class Fit:
                 return True
         return False
 
-    def cover(self, low: float, high: float, landmarks: Sequence[float]) -> None:
+    def cover(self, landmarks: Sequence[float]) -> None:
         """Bisect, widest panels first. At a landmark that resists, go over to the logarithm of the distance."""
+        low, high = self.ends
         marks = sorted({mark for mark in landmarks if low <= mark <= high})
         cuts = sorted({low, high, *marks, *(c for c in (-12.0, -4.0, 0.0, 4.0, 12.0) if low < c < high)})
         waiting: deque[tuple[float, float, float | None, int]] = deque((a, b, None, 0) for a, b in pairwise(cuts))

@@ -1,25 +1,29 @@
-"""Copy the kernels that a piece of code uses, and those that they use, out of their source files."""
+"""The kernels that a piece of code uses: as functions, and as source text for a module to carry."""
 
 import ast
+import importlib
 import re
 from functools import cache
 from importlib.resources import files
+from itertools import accumulate
+from typing import Any
+
+_FILES = [
+    *(f"export.kernels.{name}" for name in ("special", "fitted", "driver", "bounded", "integrals", "diffusions")),
+    "numerics.estimated.collocation",
+    *(f"export.kernels.{name}" for name in ("systems", "roots", "wide")),
+]
 
 
-def _sources() -> list[str]:
-    """The text of each file of kernels. The files may lie in a zip archive."""
-    own = [file for file in files("symgittins.export.kernels").iterdir() if re.fullmatch(r"[a-z]\w*\.py", file.name)]
-    found = [
-        *sorted(own, key=lambda file: file.name),
-        files("symgittins.numerics.estimated") / "collocation.py",
-    ]
-    return [file.read_text(encoding="utf-8") for file in found]
+@cache
+def kernel_functions() -> dict[str, Any]:
+    modules = [importlib.import_module(f"symgittins.{name}") for name in _FILES]
+    return {name: value for module in modules for name, value in vars(module).items() if re.match("_[A-Za-z]", name)}
 
 
 def _without_annotations(source: str) -> str:
-    lines = source.encode().splitlines(keepends=True)
-    starts = [sum(map(len, lines[:k])) for k in range(len(lines))]
-    text, spans = b"".join(lines), []
+    text, spans = source.encode(), []
+    starts = [0, *accumulate(map(len, text.splitlines(keepends=True)))]
     for node in ast.walk(ast.parse(source)):
         annotation = getattr(node, "annotation", None) or getattr(node, "returns", None)
         if annotation is not None:
@@ -35,22 +39,20 @@ def _without_annotations(source: str) -> str:
 
 
 @cache
-def _kernels() -> dict[str, str]:
-    found = {}
-    for source in map(_without_annotations, _sources()):
-        for node in ast.parse(source).body:
-            if isinstance(node, ast.FunctionDef | ast.ClassDef):
-                first = min(part.lineno for part in (node, *node.decorator_list))
-                found[node.name] = "\n".join(source.splitlines()[first - 1 : node.end_lineno])
-    return found
+def _sources(file: str) -> dict[str, str]:
+    """The text of each kernel of a file, which may lie in a zip archive."""
+    package, _, name = f"symgittins.{file}".rpartition(".")
+    source = _without_annotations((files(package) / f"{name}.py").read_text(encoding="utf-8"))
+    return {found[1]: found[0] for found in re.finditer(r"(?ms)^(?:def|class) (\w+).*?(?=\n\n\n|\n\Z)", source)}
 
 
 def kernels_for(code: str) -> list[str]:
     """The sources of the kernels that `code` needs, in the order of their files."""
-    kernels, needed, waiting = _kernels(), set(), [code]
+    functions, found, waiting = kernel_functions(), {}, [code]
     for text in waiting:
-        for node in ast.walk(ast.parse(text)):
-            if isinstance(node, ast.Name) and node.id in kernels and node.id not in needed:
-                needed.add(node.id)
-                waiting.append(kernels[node.id])
-    return [source for name, source in kernels.items() if name in needed]
+        for name in re.findall(r"(?<![\w.`])_[A-Za-z]\w*", text):
+            if name in functions and name not in found:
+                file = functions[name].__module__.removeprefix("symgittins.")
+                found[name] = _FILES.index(file), list(_sources(file)).index(name), _sources(file)[name]
+                waiting.append(found[name][-1])
+    return [source for *_, source in sorted(found.values())]

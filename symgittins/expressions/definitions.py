@@ -5,9 +5,9 @@ A `Definition` gives a name to a body, and a `Use` stands for it in an expressio
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from functools import cached_property
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property
 from typing import Any
 
 import sympy as sp
@@ -16,19 +16,19 @@ from sympy.printing.printer import Printer
 
 from symgittins.expressions.indexed_sums import Over
 from symgittins.expressions.special import Special, latex_call
-from symgittins.expressions.substitution import integral, substitute
-from symgittins.expressions.symbols import X
+from symgittins.expressions.substitution import integral, rebuilt, substitute
+from symgittins.expressions.symbols import X, latex_name
 from symgittins.numerics.ball import Ball
 
-_LATEX_NAMES = {"Wbar": r"\overline{W}", "Zscript": r"\mathcal{Z}", "phi": r"\varphi"}
+_LATEX_NAMES = {"Wbar": r"\overline{W}", "Zbar": r"\overline{Z}", "Zscript": r"\mathcal{Z}", "phi": r"\varphi"}
 
 
 @dataclass(frozen=True)
 class Definition:
     """name(parameters) = body. Calling it gives the expression that stands for it.
 
-    `indexed` shows the first argument as a subscript, `tag` is a superscript in brackets, as in W^(q), and `primes`
-    marks a derivative, which is not listed. A definition without a name is printed in place.
+    `indexed` shows the first argument as a subscript, `tag` is the level, as q in W(q, x), which LaTeX raises or
+    lowers, and `primes` marks a derivative. A definition without a name is printed in place.
     `note` is a sentence shown instead of the body: {0} is the name, and {1}, ... are the expressions after it.
     `stable` is the same function in a form that doubles can evaluate, for export.
     """
@@ -119,52 +119,56 @@ class Use(sp.Expr):
     def _name(self, printer: Printer) -> str:
         return str(getattr(printer, "names", {}).get(self.definition, self.definition.name))
 
-    def _tag(self, printer: Printer) -> str:
-        tag = getattr(printer, "tidy", sp.S)(self.definition.tag)
-        return f"({', '.join(map(printer._print, tag if isinstance(tag, sp.Tuple) else [tag]))})"
+    def _levels(self, printer: Printer) -> list[str]:
+        tag = self.definition.tag
+        tag = sp.Tuple() if tag is None else getattr(printer, "tidy", sp.S)(tag)
+        return [printer._print(level) for level in (tag if isinstance(tag, sp.Tuple) else [tag])]
 
     def _sympystr(self, printer: Printer) -> str:
         d = self.definition
         shown = [printer._print(argument) for argument in self.arguments]
-        text = self._name(printer)
-        if d.indexed:
-            text += f"_{shown.pop(0)}"
-        text += "'" * d.primes
-        if d.tag is not None:
-            text += f"^{self._tag(printer)}"
+        text = self._name(printer) + (f"_{shown.pop(0)}" if d.indexed else "") + "'" * d.primes
+        shown = self._levels(printer) + shown
         return f"{text}({', '.join(shown)})" if shown else text
 
     def _latex(self, printer: Printer, exp: str | None = None) -> str:
-        d = self.definition
-        name = self._name(printer)
-        arguments = self.arguments
-        text = _LATEX_NAMES.get(name) or sp.latex(sp.Symbol(name))
-        if text.isalpha() and len(text) > 1:
-            text = rf"\operatorname{{{text}}}"
-        if d.indexed:
-            if "_" in text:
-                text = f"{{{text}}}"
-            text += f"_{{{printer._print(arguments[0])}}}"
-            arguments = arguments[1:]
-        raised = ("" if d.tag is None else self._tag(printer)) + r"\prime" * d.primes
-        return latex_call(f"{text}^{{{raised}}}" if raised else text, printer, arguments, exp)
+        d, name, arguments = self.definition, self._name(printer), self.arguments
+        text = _LATEX_NAMES.get(name) or latex_name(name, r"\operatorname")
+        levels, is_scale = ", ".join(self._levels(printer)), d.name[:1] in "WZ"
+        lowered = [printer._print(arguments[0])] if d.indexed else [levels] if levels and not is_scale else []
+        if lowered:
+            text = f"{{{text}}}_{{{lowered[0]}}}" if "_" in text else f"{text}_{{{lowered[0]}}}"
+        raised = (f"({levels})" if levels and is_scale else "") + r"\prime" * d.primes
+        return latex_call(f"{text}^{{{raised}}}" if raised else text, printer, arguments[d.indexed :], exp)
 
 
 class Alias(Special):
-    """Alias(text, latex, value): a value that prints as its name. Roots keep their names in plain SymPy this way."""
+    """Alias(text, latex, arguments, value): a value that prints as its name, as roots do in `Formula.expr`."""
+
+    @staticmethod
+    def of(use: Use, value: sp.Expr, arguments: list[sp.Expr]) -> sp.Expr:
+        d = use.definition
+        name = replace(d, tag=None)(*use.arguments[: d.indexed])
+        levels = [] if d.tag is None else [d.tag]
+        return Alias(Str(str(name)), Str(sp.latex(name)), sp.Tuple(*levels, *arguments[d.indexed :]), value)
 
     @staticmethod
     def enclose(*arguments: Any) -> Ball:
-        return arguments[2]
+        return arguments[-1]
 
-    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
-        return self.args[2].diff(symbol)
+    def slope(self, of: Callable[[sp.Expr], sp.Expr], symbol: sp.Symbol) -> sp.Expr:
+        return of(self.args[-1])
 
     def _sympystr(self, printer: Printer) -> str:
-        return str(self.args[0].name)
+        text, _, arguments, _ = self.args
+        return f"{text.name}({printer.stringify(arguments, ', ')})" if arguments else str(text.name)
+
+    def _pretty(self, printer: Printer) -> Any:
+        text, _, arguments, _ = self.args
+        return printer._print(sp.Function(text.name)(*arguments) if arguments else sp.Symbol(text.name))
 
     def _latex(self, printer: Printer, exp: str | None = None) -> str:
-        return latex_call(self.args[1].name, printer, (), exp)
+        return latex_call(self.args[1].name, printer, self.args[2], exp)
 
 
 def inline(expr: sp.Expr, done: dict[sp.Basic, sp.Basic] | None = None) -> sp.Expr:
@@ -174,7 +178,7 @@ def inline(expr: sp.Expr, done: dict[sp.Basic, sp.Basic] | None = None) -> sp.Ex
         if isinstance(expr, Use):
             result = inline(expr.unfold(), done)
             if expr.definition.note and not result.is_Rational and expr.definition.body.has(Special):
-                result = Alias(Str(str(expr)), Str(sp.latex(expr)), result)
+                result = Alias.of(expr, result, [inline(argument, done) for argument in expr.arguments])
         elif isinstance(expr, Over):
             result = expr.combine(*(inline(term, done) for term in expr.terms()))
         elif isinstance(expr, sp.Integral) and len(expr.limits) == 1:
@@ -184,6 +188,26 @@ def inline(expr: sp.Expr, done: dict[sp.Basic, sp.Basic] | None = None) -> sp.Ex
             result = result.plain() if isinstance(result, Special) else result
         done[expr] = result
     return done.get(expr, expr)
+
+
+def everywhere(expr: sp.Basic, values: dict[sp.Symbol, sp.Expr]) -> sp.Basic:
+    """Substitute for free symbols, also inside the definitions that the expression uses."""
+
+    @cache
+    def renewed(d: Definition) -> Definition:
+        parts = {name: put(part) for name in ("body", "tag", "stable") if (part := getattr(d, name)) is not None}
+        return replace(d, note=(*d.note[:1], *map(put, d.note[1:])), **parts)
+
+    def put(part: sp.Basic) -> sp.Basic:
+        uses = {u for u in part.atoms(Use) if u.definition.free_symbols & set(values)}
+        if not uses:
+            return substitute(part, values)
+        if part in uses:
+            d = renewed(part.definition)
+            return substitute(d(*d.parameters), {symbol: put(value) for symbol, value in part.values.items()})
+        return rebuilt(part, [put(inner) for inner in part.args])
+
+    return put(expr)
 
 
 def walk(expr: sp.Basic, seen: set[sp.Basic] | None = None, stable: bool = False) -> Iterator[sp.Basic]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import sympy as sp
@@ -39,11 +40,9 @@ class PolyRoot(Special):
         rank, coefficients = arguments
         return all_roots(coefficients)[int(rank) - 1]
 
-    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
+    def slope(self, of: Callable[[sp.Expr], sp.Expr], symbol: sp.Symbol) -> sp.Expr:
         terms = list(enumerate(self.args[1]))
-        return -sp.Add(*(c.diff(symbol) * self**k for k, c in terms)) / sp.Add(
-            *(k * c * self ** (k - 1) for k, c in terms)
-        )
+        return -sp.Add(*(of(c) * self**k for k, c in terms)) / sp.Add(*(k * c * self ** (k - 1) for k, c in terms))
 
 
 class Crossing(Special):
@@ -56,9 +55,9 @@ class Crossing(Special):
         f, low, high = arguments
         return crossing(f, low, None if high is sp.oo else high)
 
-    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
+    def slope(self, of: Callable[[sp.Expr], sp.Expr], symbol: sp.Symbol) -> sp.Expr:
         (t,), f = self.args[0].variables, self.args[0].expr
-        return substitute(-f.diff(symbol) / f.diff(t), {t: self})
+        return substitute(-of(f) / f.diff(t), {t: self})
 
     def _sympystr(self, printer: Any) -> str:
         return f"root({printer._print(self.args[0].expr)} = 0, in {printer._print(self.args[1:])})"

@@ -10,9 +10,10 @@ import mpmath
 import sympy as sp
 from mpmath.libmp import prec_to_dps
 
-from symgittins.errors import InputError
+from symgittins.expressions.substitution import substitute
 from symgittins.numerics.ball import Ball
 from symgittins.numerics.certified.asymptotics import Expansion
+from symgittins.numerics.estimated.finite_differences import derivative
 
 
 @dataclass
@@ -32,8 +33,39 @@ class Closure:
         return self.on_balls(*arguments)
 
 
-class Special(sp.Function):
-    """A function that evaluates through `enclose`, so that `evalf` too gives right digits.
+LAMBDIFIED: list[tuple[sp.Expr, list[sp.Symbol]]] = []
+"""The parts that code made by `sympy.lambdify` refers to by their place here, each with its symbols."""
+
+
+class Evaluated:
+    """A node whose value, in `evalf` and in code made by `sympy.lambdify`, comes from the package's evaluator."""
+
+    __slots__ = ()
+    free_symbols: set[sp.Symbol]
+
+    def _eval_evalf(self, bits: int) -> Any:
+        if self.free_symbols:
+            return None
+        return sp.Expr._from_mpmath(Special.digits_of(self, prec_to_dps(bits) + 2), bits)
+
+    def _as_call(self, printer: Any, function: str) -> str:
+        entry = self, sorted(self.free_symbols, key=sp.default_sort_key)
+        if entry not in LAMBDIFIED:
+            LAMBDIFIED.append(entry)
+        arguments = ", ".join([str(LAMBDIFIED.index(entry)), *map(printer._print, entry[1])])
+        return f"{printer._module_format(f'symgittins.evaluation.plain.{function}')}({arguments})"
+
+    def _mpmathcode(self, printer: Any) -> str:
+        return self._as_call(printer, "in_mpmath")
+
+    def _numpycode(self, printer: Any) -> str:
+        return self._as_call(printer, "in_numpy")
+
+    _pythoncode = _numpycode
+
+
+class Special(Evaluated, sp.Function):
+    """A function that evaluates through `enclose`.
 
     `enclose` gets a Ball for each plain argument, a tuple of them for a Tuple and a `Closure` for a Lambda.
     """
@@ -72,10 +104,19 @@ class Special(sp.Function):
     def _should_evalf(cls, argument: Any) -> int:
         return -1
 
-    def _eval_evalf(self, bits: int) -> Any:
-        if self.free_symbols:
-            return None
-        return sp.Expr._from_mpmath(Special.digits_of(self, prec_to_dps(bits) + 2), bits)
+    def in_sympy(self) -> sp.Expr | None:
+        """The same in SymPy's own classes, even if that is long. None if there is no such form."""
+        return None if (found := self.plain()) is self else found
+
+    def slope(self, of: Callable[[sp.Expr], sp.Expr], symbol: sp.Symbol) -> sp.Expr:
+        """The derivative in `symbol`, given `of` for those of its parts. Without a formula for it, it is estimated."""
+        *others, last = self.args
+        if type(self).fdiff is not sp.Function.fdiff and not any(symbol in other.free_symbols for other in others):
+            return self.fdiff(len(self.args)) * of(last)
+        return Slope.of(self, symbol)
+
+    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
+        return self.slope(lambda part: part.diff(symbol), symbol)
 
     def __getstate__(self) -> dict[str, object]:
         """A pickle names `digits_of`, so that a fresh process that loads it imports the evaluator."""
@@ -89,6 +130,43 @@ def latex_call(name: str, printer: Any, arguments: Any, exp: str | None = None) 
     """name(arguments), raised to `exp` if there is one."""
     text = rf"{name}\!\left({', '.join(map(printer._print, arguments))}\right)" if arguments else name
     return text if exp is None else f"{{{text}}}^{{{exp}}}"
+
+
+class Slope(Special):
+    """Slope(Lambda(t, f), point, n): the n-th derivative of f at a point, from the right, by finite differences."""
+
+    costly, estimate = True, "finite differences"
+
+    @staticmethod
+    def enclose(*arguments: Any) -> Ball:
+        f, point, order = arguments
+        return derivative(f, point, int(order))
+
+    @staticmethod
+    def of(expr: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
+        own = sp.Dummy(symbol.name)
+        return Slope(sp.Lambda(own, substitute(expr, {symbol: own})), symbol, 1)
+
+    def slope(self, of: Callable[[sp.Expr], sp.Expr], symbol: sp.Symbol) -> sp.Expr:
+        function, point, order = self.args
+        return (
+            Slope.of(self, symbol) if symbol in function.free_symbols else Slope(function, point, order + 1) * of(point)
+        )
+
+    def _sympystr(self, printer: Any) -> str:
+        function, point, order = self.args
+        (variable,), body = function.args
+        name, place = printer._print(variable), printer._print(point)
+        text = f"diff({printer._print(body)}, {name}{f', {order}' * (order != 1)})"
+        return text if name == place else f"({text} at {name} = {place})"
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        function, point, order = self.args
+        (variable,) = function.variables
+        text = printer._print(sp.Derivative(function.expr, (variable, order), evaluate=False))
+        if str(point) != variable.name:
+            text = rf"\left. {text} \right|_{{{printer._print(variable)} = {printer._print(point)}}}"
+        return str(text) if exp is None else rf"\left({text}\right)^{{{exp}}}"
 
 
 class _Method(sp.Atom):
@@ -123,13 +201,3 @@ class Computed(Special):
     def enclose(*arguments: Any) -> Ball:
         value: Ball = arguments[0].compute(*arguments[1:])
         return value
-
-
-class Pending(Special):
-    """A number that is chosen once its arguments, which are symbols, have values."""
-
-    costly = True
-
-    @staticmethod
-    def enclose(*arguments: Any) -> Ball:
-        raise InputError("the line of integration depends on the symbols. Give them numbers")

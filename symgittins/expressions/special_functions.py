@@ -7,6 +7,8 @@ import sympy as sp
 from sympy.core.function import ArgumentIndexError
 
 from symgittins.expressions.special import Special, latex_call
+from symgittins.expressions.substitution import substitute
+from symgittins.expressions.symbols import X
 from symgittins.numerics.ball import Ball, Unsupported, is_real, real_part
 from symgittins.numerics.certified import asymptotic_functions, confluent, elementary, logistic
 from symgittins.numerics.certified.asymptotics import Expansion
@@ -69,8 +71,17 @@ class SigmoidMean(Special):
     glossary = ("S(a, x) = 2F1(1, a; a + 1; -exp(-x))", r"S(a, x) = {}_2F_1\!\left(1, a; a + 1; -e^{-x}\right)")
 
     def plain(self) -> sp.Expr:
+        """SymPy cannot differentiate ₂F₁ in its parameters."""
+        return self if self.args[0].free_symbols else self.in_sympy()
+
+    def in_sympy(self) -> sp.Expr:
         a, x = self.args
         return sp.hyper((1, a), (a + 1,), -sp.exp(-x))
+
+    def fdiff(self, argindex: int = 2) -> sp.Expr:
+        """a (S - sigmoid), without the cancellation."""
+        a, x = self.args
+        return a * (sigmoid(-x) - a / (a + 1) * sp.exp(-x) * SigmoidMean(a + 1, x))
 
     def _sympystr(self, printer: Any) -> str:
         return f"S({printer.stringify(self.args, ', ')})"
@@ -107,6 +118,15 @@ class ParabolicCylinderD(Special):
         order, z = self.args
         return -z * self / 2 + order * ParabolicCylinderD(order - 1, z)
 
+    def in_sympy(self) -> sp.Expr:
+        order, z = self.args
+        even, odd = (
+            sp.hyper([(k - order) / 2], [k + sp.S.Half], z**2 / 2) / sp.gamma((1 - k - order) / 2) for k in (0, 1)
+        )
+        near = sp.sqrt(sp.pi) * (even - sp.sqrt(2) * z * odd)
+        far = KummerU(-order / 2, sp.S.Half, z**2 / 2).in_sympy()
+        return 2 ** (order / 2) * sp.exp(-(z**2) / 4) * sp.Piecewise((far, z > 1), (near, True))
+
     def _sympystr(self, printer: Any) -> str:
         return f"pcfd({printer.stringify(self.args, ', ')})"
 
@@ -142,8 +162,13 @@ class RealPart(Special):
     def eval(cls, z: sp.Expr) -> sp.Expr | None:
         return z if z.is_Rational or isinstance(z, RealPart) else None
 
-    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
-        return RealPart(self.args[0].diff(symbol))
+    def slope(self, of: Callable[[sp.Expr], sp.Expr], symbol: sp.Symbol) -> sp.Expr:
+        return RealPart(of(self.args[0]))
+
+    def _numpycode(self, printer: Any) -> str:
+        return f"({printer._print(self.args[0])}).real"
+
+    _mpmathcode = _pythoncode = _numpycode
 
     def _sympystr(self, printer: Any) -> str:
         return f"Re({printer._print(self.args[0])})"
@@ -175,6 +200,9 @@ class KummerM(_Kummer):
     on_boxes = _with_real_parameters(confluent.kummer_m)
     glossary = ("M(a, b, z) = 1F1(a; b; z)", r"M(a, b, z) = {}_1F_1(a; b; z)")
 
+    def in_sympy(self) -> sp.Expr:
+        return sp.hyper(self.args[:1], self.args[1:2], self.args[2])
+
 
 class KummerU(_Kummer):
     """Tricomi's U(a, b, z)."""
@@ -186,6 +214,11 @@ class KummerU(_Kummer):
         "U is Tricomi's confluent hypergeometric function",
         r"U \text{ is Tricomi's confluent hypergeometric function}",
     )
+
+    def in_sympy(self) -> sp.Expr:
+        """mpmath sums this series in Borel's sense."""
+        a, b, z = self.args
+        return sp.hyper((a, a - b + 1), (), -1 / z) / z**a
 
 
 class MittagLeffler(Special):
@@ -204,8 +237,41 @@ class MittagLeffler(Special):
         a, b, z = self.args
         return (MittagLeffler(a, a + b - 1, z) - (b - 1) * MittagLeffler(a, a + b, z)) / a
 
+    def in_sympy(self) -> sp.Expr:
+        """For a = p/r, the terms of each residue modulo r make a hypergeometric series."""
+        a, b, z = self.args
+        if not (a.is_Rational and a.q <= 20):
+            return sp.Sum(z ** (k := sp.Symbol("k")) / sp.gamma(a * k + b), (k, 0, sp.oo))
+        lower = [[(a * j + b + m) / a.p for m in range(a.p)] for j in range(a.q)]
+        return sp.Add(*(z**j / sp.gamma(a * j + b) * sp.hyper([1], lower[j], z**a.q / a.p**a.p) for j in range(a.q)))
+
     def _sympystr(self, printer: Any) -> str:
         return f"E({printer.stringify(self.args, ', ')})"
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         return latex_call(f"E_{{{', '.join(map(printer._print, self.args[:2]))}}}", printer, self.args[2:], exp)
+
+
+class Unknown(Special):
+    """Unknown(R, u, n): the n-th derivative at u of a function that is left open. An expression in x for R gives it."""
+
+    @classmethod
+    def eval(cls, function: sp.Expr, u: sp.Expr, order: sp.Integer) -> sp.Expr | None:
+        return None if function.is_Symbol and function != X else substitute(function.diff(X, order), {X: u})
+
+    def fdiff(self, argindex: int = 2) -> sp.Expr:
+        return Unknown(self.args[0], self.args[1], self.args[2] + 1)
+
+    def slope(self, of: Callable[[sp.Expr], sp.Expr], symbol: sp.Symbol) -> sp.Expr:
+        return self.fdiff() * of(self.args[1])
+
+    def as_function(self) -> sp.Expr:
+        """As an undefined function of SymPy."""
+        name, u, order = self.args
+        return sp.Function(name.name)(t := sp.Dummy("t")).diff(t, order).subs(t, u)
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"{self.args[0]}{chr(39) * self.args[2]}({printer._print(self.args[1])})"
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        return latex_call(printer._print(self.args[0]) + "'" * self.args[2], printer, self.args[1:2], exp)

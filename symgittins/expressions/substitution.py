@@ -23,6 +23,15 @@ def substitute(expr: sp.Expr, values: dict[sp.Basic, sp.Basic]) -> sp.Expr:
     return expr if all(new is old for new, old in zip(parts, expr.args, strict=True)) else expr.func(*parts)
 
 
+def rebuilt(expr: sp.Basic, parts: list[sp.Basic]) -> sp.Basic:
+    """The expression with other arguments."""
+    if all(new is old for new, old in zip(parts, expr.args, strict=True)):
+        return expr
+    if isinstance(expr, sp.Integral) and len(parts) == 2:
+        return integral(parts[0], *parts[1])
+    return expr.func(*parts, evaluate=False) if isinstance(expr, sp.Piecewise) else expr.func(*parts)
+
+
 def integral(integrand: sp.Expr, variable: sp.Symbol, low: sp.Expr | int, high: sp.Expr | int) -> sp.Expr:
     """The Integral exactly as given: SymPy's constructor would fold the pieces of the integrand, and merge nests."""
     result = sp.Expr.__new__(sp.Integral, integrand, sp.Tuple(variable, low, high))

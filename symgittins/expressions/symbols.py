@@ -12,6 +12,10 @@ X = Symbol("x")
 THETA = Symbol("theta")
 
 NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,63}")
+_LETTERS = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi chi psi "
+    "omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega ell"
+)
 
 
 def bound(name: str) -> Dummy:
@@ -34,6 +38,20 @@ def plain_name(name: str) -> str:
     """The one spelling of a name: 'λ' and 'lambda_' are both 'lambda'."""
     name = "".join(letter if letter.isascii() else greek_name(letter) or letter for letter in name)
     return name[:-1] if name.endswith("_") and keyword.iskeyword(name[:-1]) else name
+
+
+def latex_name(name: str, font: str = r"\mathit") -> str:
+    """A letter or the name of one, with digits or one underscore as a subscript. Any other name is set as it is typed.
+
+    SymPy would read r__2 as a square, and xabs as an absolute value.
+    """
+    found = re.fullmatch(r"([A-Za-z]+?)(?:([0-9]+)|_([A-Za-z0-9]+))?", name)
+    if not found:
+        return rf"{font}{{{name.replace('_', chr(92) + '_')}}}"
+    stem, digits, index = found.groups()
+    letter = stem if len(stem) == 1 else f"\\{stem}" if stem in _LETTERS.split() else f"{font}{{{stem}}}"
+    index = digits or index
+    return f"{letter}_{{{index if index.isdecimal() else latex_name(index)}}}" if index else letter
 
 
 def python_name(name: str) -> str:

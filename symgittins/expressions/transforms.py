@@ -1,13 +1,28 @@
 """Numerical operations on a function, as expressions: Laplace inversion, a Cauchy integral, a limit at infinity."""
 
+from collections.abc import Callable
 from contextlib import suppress
+from itertools import pairwise
 from typing import Any
 
 import sympy as sp
+from flint import fmpq
 
-from symgittins.expressions.special import Special
+from symgittins.expressions.special import Slope, Special
 from symgittins.expressions.substitution import integral, substitute
-from symgittins.numerics.ball import Ball, Inexact, Undefined, inexact, key_of, radius, sign_of, size_bits, within
+from symgittins.numerics.ball import (
+    Ball,
+    Inexact,
+    Undefined,
+    as_real,
+    hull,
+    inexact,
+    key_of,
+    radius,
+    sign_of,
+    size_bits,
+    within,
+)
 from symgittins.numerics.certified.asymptotics import ORDERS, HalfLine
 from symgittins.numerics.estimated.cauchy_integral import CauchyIntegral
 from symgittins.numerics.estimated.delays import invert_by_delays
@@ -40,6 +55,17 @@ class InverseLaplace(Special):
             return found
         singularities = denominators.memo.setdefault("singularities", Singularities(denominators))
         return invert(transform, t, singularities, 400 if transform.is_costly else 2500)
+
+    def slope(self, of: Callable[[sp.Expr], sp.Expr], symbol: sp.Symbol) -> sp.Expr:
+        """In t, the transform is multiplied by s. The mass at 0 that this adds is not seen by the inversion."""
+        transform, t, denominators, *delayed = self.args
+        if symbol in transform.free_symbols:
+            return Slope.of(self, symbol)
+        if delayed:
+            (s,), (numerator, *parts) = delayed[0].args
+            delayed[0] = sp.Lambda(s, sp.Tuple(s * numerator, *parts))
+        (s,), body = transform.args
+        return InverseLaplace(sp.Lambda(s, s * body), t, denominators, *delayed) * of(t)
 
     def _sympystr(self, printer: Any) -> str:
         s, body = _function(printer, self.args[0])
@@ -80,6 +106,33 @@ class RightPart(Special):
         return _raised(rf"\frac{{1}}{{2 \pi i}} {printer._print(self._written_out())}", exp)
 
 
+class Abscissa(Special):
+    """Abscissa(Lambda(c, f), a): some c > a such that f is analytic and positive from a up to c, and a little further.
+
+    It is the place of a line of integration, on which the integral does not depend.
+    """
+
+    costly = True
+
+    @staticmethod
+    def enclose(*arguments: Any) -> Ball:
+        f, start = arguments
+        step = fmpq(1)
+        for _ in range(80):
+            with suppress(Inexact, Undefined):
+                ends = [start + step * fmpq(2) ** (1 - k) for k in range(40)]
+                if (
+                    all(as_real(f.on_boxes(hull(a, b))).is_finite() for a, b in pairwise(ends))
+                    and as_real(f(ends[0])) > 0
+                ):
+                    return ends[1]
+            step /= 2
+        raise Undefined("no line of integration is found. Give the formula its numbers before taking its expression")
+
+    def slope(self, of: Callable[[sp.Expr], sp.Expr], symbol: sp.Symbol) -> sp.Expr:
+        return sp.S.Zero
+
+
 class AtInfinity(Special):
     """AtInfinity(Lambda(s, f)): the limit, from an asymptotic expansion if there is one."""
 
@@ -117,6 +170,12 @@ class Remembered(Special):
             f.memo[key] = f(v)
         value: Ball = f.memo[key]
         return value
+
+    def slope(self, of: Callable[[sp.Expr], sp.Expr], symbol: sp.Symbol) -> sp.Expr:
+        function, v = self.args
+        if symbol in v.free_symbols:
+            return of(self.plain())
+        return self.func(sp.Lambda(function.variables, of(function.expr)), v)
 
     def plain(self) -> sp.Expr:
         return substitute(self.args[0].expr, {self.args[0].variables[0]: self.args[1]})

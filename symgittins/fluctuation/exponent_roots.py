@@ -14,7 +14,7 @@ from symgittins.algebra.partial_fractions import quotient, residue, taylor
 from symgittins.algebra.root_groups import INDEX, Roots
 from symgittins.evaluation.polynomial_roots import multiplicities, named_roots, radicals
 from symgittins.evaluation.signs import sign
-from symgittins.expressions.definitions import Definition
+from symgittins.expressions.definitions import Definition, Use
 from symgittins.expressions.roots import Crossing, PolyRoot
 from symgittins.expressions.symbols import THETA, bound
 from symgittins.models.exponent import Exponent
@@ -104,7 +104,7 @@ class ExponentRoots:
         for root in roots:
             order = root.multiplicity
             slopes = [psi(self.exponent, k) for k in range(order, 2 * order)]
-            short = root.value.is_Rational or len(self.exponent.denominator) == 1
+            short = not root.value.has(Use) or len(self.exponent.denominator) == 1
             below = [(d.at if short else d)(root.value) / factorial(d.primes) for d in slopes]
             terms += residue(quotient(taylor(numerator(t), t, root.value, order), below), root)
         return ExpSum((), not self.exponent.has_real_roots) + ExpSum(tuple(terms))

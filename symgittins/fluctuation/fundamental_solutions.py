@@ -4,18 +4,23 @@ A closed form is used where the model states one. Otherwise the logarithmic deri
 Riccati equation. Expressions are in the bound variables `x` and `y` of this module.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import sympy as sp
 
 from symgittins.errors import InputError, brief
 from symgittins.evaluation.growth import Approach
+from symgittins.evaluation.pieces import Piece
 from symgittins.evaluation.zeros import features
 from symgittins.expressions.definitions import Definition, Use
 from symgittins.expressions.equations import DECAY, LOG_RATIO, LOG_WEIGHT_RATIO, MEAN, Riccati
-from symgittins.expressions.substitution import integral, substitute
+from symgittins.expressions.substitution import cases, integral, substitute
 from symgittins.expressions.symbols import X, bound
+from symgittins.fluctuation.exponential_solutions import ExponentialPair
+from symgittins.fluctuation.particular_solutions import Particular, grows_at_most_linearly, particular_solution
 from symgittins.models.boundaries import stretch
 from symgittins.models.process import DiffusionProcess, Dynamics
 from symgittins.numerics.ball import radius
@@ -102,10 +107,15 @@ class Solution:
         assert self.closed is not None
         return Definition("phi" if self.side > 0 else "psi", (x,), self.closed, tag=self.rate)
 
-    @property
-    def is_elementary(self) -> bool:
-        """Whether it is one exponential or power, so that NumPy can take the closed form as it stands."""
-        return self.closed is not None and isinstance(self.closed, sp.exp | sp.Pow | sp.Symbol)
+    @cached_property
+    def exponentials(self) -> ExponentialPair | None:
+        """The two solutions, if they are exponentials or powers. NumPy can then take the closed forms as they stand."""
+        pair = None if self.dynamics.refraction else diffusion_of(self.dynamics).fundamental(self.rate, x)
+        return (
+            None
+            if pair is None
+            else ExponentialPair.of(pair[self.side > 0], pair[self.side < 0], self.side, self.barrier)
+        )
 
     @cached_property
     def _chart(self) -> tuple[sp.Expr, sp.Expr]:
@@ -155,7 +165,7 @@ class Solution:
         """A Definition by the `closed` form if there is one, else by the `solved` Riccati equation."""
         if closed is None:
             return Definition(name, parameters, solved, tag=self.rate if name in "AB" else None, note=note)
-        return Definition(name, parameters, closed, stable=None if self.is_elementary else solved)
+        return Definition(name, parameters, closed, stable=None if self.exponentials else solved)
 
     def _describe(self, meaning: str) -> tuple[object, ...]:
         drift, variance = coefficients(self.dynamics, x)
@@ -168,7 +178,9 @@ class Solution:
     def decay(self) -> Definition:
         """A = -φ'/φ, or B = ψ'/ψ."""
         closed = None
-        if self.closed is not None:
+        if self.exponentials:
+            closed = self.exponentials.decay
+        elif self.closed is not None:
             closed = -self.side * self.closed.diff(x) / self.closed
             closed = _tidy(closed) if self.barrier is None else _tidy(closed * self.closed) / self.function(x)
         solved = self._riccati(DECAY, x) * self.side * self._chart[0].diff(x)
@@ -179,8 +191,8 @@ class Solution:
     def ratio(self) -> Definition:
         """The solution at y over that at x."""
         closed = None
-        if self.is_elementary:
-            closed = sp.powsimp(self.function.at(y) / self.function.at(x), force=True)
+        if self.exponentials:
+            closed = self.exponentials.ratio
         elif self.closed is not None:
             closed = self.function(y) / self.function(x)
         solved = sp.exp(self._riccati(LOG_RATIO, y, x))
@@ -199,77 +211,90 @@ class Solution:
         assert self.speed is not None
         return self.decay(x) * self.function(x) * self.speed(x) * coefficients(self.dynamics, x)[1] / (2 * self.rate)
 
+    def _scaled_ratio(self, closed: bool) -> sp.Expr:
+        """The solution over the scale density at y, over the same at x."""
+        if not closed:
+            slope = self._chart[0].diff(x)
+            return slope / slope.xreplace({x: y}) * sp.exp(self._riccati(LOG_WEIGHT_RATIO, y, x))
+        if self.exponentials:
+            return self.exponentials.scaled_ratio
+        logarithm = sp.S(log_scale_density(self.dynamics))
+        return self.function(y) / self.function(x) * sp.exp(logarithm - logarithm.xreplace({x: y}))
+
     @cached_property
     def weight(self) -> Definition:
         """The density at y of the law that is proportional to solution * dm beyond x."""
-        forth = self._chart[0]
         hazard = 2 * self.rate / (coefficients(self.dynamics, y)[1] * self.decay(x))
-        stretch = forth.diff(x) / forth.diff(x).xreplace({x: y})
-        solved = hazard * stretch * sp.exp(self._riccati(LOG_WEIGHT_RATIO, y, x))
         closed = None
-        if self.is_elementary and self.speed is not None:
-            logarithm = sp.S(log_scale_density(self.dynamics))
-            scale_ratio = sp.exp(sp.factor_terms(logarithm - logarithm.xreplace({x: y})))
-            closed = hazard * sp.powsimp(self.ratio.at(y, x) * scale_ratio, force=True)
+        if self.exponentials and self.barrier is None:
+            slope = self.exponentials.decay / self.exponentials.falls
+            closed = self.exponentials.rises * slope.xreplace({x: y}) ** 2 / slope * self._scaled_ratio(True)
+        elif self.exponentials:
+            closed = hazard * self._scaled_ratio(True)
         elif self.closed is not None and self.speed is not None:
             closed = self.function(y) * self.speed(y) / self._mass()
-        return self._named("f", (y, x), closed, solved, self._describe("the density of u dm beyond x, normalised"))
+        about = self._describe("the density of u dm beyond x, normalised")
+        return self._named("f", (y, x), closed, hazard * self._scaled_ratio(False), about)
+
+    def _named_mean(self, closed: sp.Expr | None, reward: sp.Expr, kinks: Sequence[sp.Expr]) -> Definition:
+        solved = self._riccati(
+            MEAN, x, reward=reward, kinks=(*kinks, *(self._settled(reward) if closed is None else ()))
+        )
+        sentence, equation = self._describe("the mean of {2} under u dm beyond x")
+        return self._named("G" if self.side > 0 else "H", (x,), closed, solved, (sentence, equation, reward))
 
     def mean(self, reward: sp.Expr, kinks: list[sp.Expr]) -> sp.Expr:
         """The mean of a reward, in the bound x, under the density `weight`."""
         closed = None
         ends = (x, self.end) if self.side > 0 else (self.end, x)
-        if self.is_elementary:
-            closed = integral(reward.xreplace({x: y}) * self.weight(y, x), y, *ends)
+        if self.exponentials:
+            closed = integral(reward.xreplace({x: y}) * self.weight.at(y, x), y, *ends)
         elif self.closed is not None and self.speed is not None:
             closed = integral(reward.xreplace({x: y}) * self.function(y) * self.speed(y), y, *ends) / self._mass()
-        solved = self._riccati(
-            MEAN, x, reward=reward, kinks=(*kinks, *(self._settled(reward) if closed is None else ()))
-        )
-        sentence, equation = self._describe("the mean of {2} under u dm beyond x")
-        return self._named("G" if self.side > 0 else "H", (x,), closed, solved, (sentence, equation, reward))(x)
+        return self._named_mean(closed, reward, kinks)(x)
 
-    def resolvent(self, reward: sp.Expr) -> tuple[sp.Expr, list[sp.Expr]] | None:
-        """u with (rate - generator) u = reward, for a power of x, if the generator raises no power of x.
+    def particular(self, reward: sp.Expr) -> Particular | None:
+        """A solution of (rate - generator) u = reward that leaves no term at a free end, in integration by parts.
 
-        With it come the rates at which its terms are discounted, which must be positive. The coefficients may grow at
-        most linearly: otherwise the end can be an entrance, at which integration by parts leaves a term.
+        For that the end must be infinite, and the coefficients may grow at most linearly: else it can be an entrance.
         """
         drift, variance = coefficients(self.dynamics, x)
-        if self.barrier is not None or abs(self.end) is not sp.oo:
+        if self.barrier is None and (abs(self.end) is not sp.oo or not grows_at_most_linearly(drift, variance)):
             return None
-        for coefficient, degree in ((drift, 1), (variance, 2)):
-            powers = [term.as_coeff_exponent(x) for term in sp.Add.make_args(sp.expand(coefficient))]
-            if any(c.has(x) or not n.is_Rational or n > degree for c, n in powers):
-                return None
-        u = sp.S.Zero
-        rest = sp.expand(reward)
-        rates: list[sp.Expr] = []
-        while rest != 0:
-            terms = [term.as_coeff_exponent(x) for term in sp.Add.make_args(rest)]
-            if len(rates) > 40 or any(c.has(x) or not n.is_Rational or n < 0 for c, n in terms):
-                return None
-            top = max(n for _, n in terms)
-            image = sp.expand(
-                (self.rate * x**top - drift * (x**top).diff(x) - variance * (x**top).diff(x, 2) / 2) / x**top
-            )
-            parts = [term.as_coeff_exponent(x) for term in sp.Add.make_args(image)]
-            rates.append(sp.Add(*(c for c, n in parts if n == 0)))
-            if rates[-1] == 0 or any(c.has(x) or n > 0 for c, n in parts):
-                return None
-            share = sp.factor(sp.Add(*(c for c, n in terms if n == top)) / rates[-1])
-            lower = [c * x**n for c, n in terms if n != top] + [-share * c * x ** (n + top) for c, n in parts if n != 0]
-            u += share * x**top
-            rest = sp.Add(*lower)
-        return u, rates
+        return particular_solution(drift, variance, self.rate, reward)
 
-    def closed_mean(self, reward: sp.Expr) -> sp.Expr | None:
-        """`mean` as rate (u + side u'/decay), if `resolvent` finds u."""
-        found = self.resolvent(reward)
-        if found is None:
+    def closed_mean(self, pieces: Sequence[Piece]) -> Definition | None:
+        """`mean` without an integral, for a reward in pieces that each have a `particular` solution u.
+
+        It is rate (u + side u'/decay), and a term for each kink or barrier beyond x, at which u changes.
+        """
+        found = [self.particular(piece.expr) for piece in pieces]
+        solutions = [part.u for part in found if part is not None][:: self.side]
+        has_terms = len(pieces) > 1 or self.barrier is not None
+        if len(solutions) < len(pieces) or (has_terms and (self.closed is None or self.speed is None)):
             return None
-        u, _ = found
-        return self.rate * u + self.side * self.rate * u.diff(x) / self.decay(x)
+        kinks = [piece.low for piece in pieces[1:]]
+        if kinks and self.barrier is not None and self.barrier.free_symbols:
+            return None  # it is not known which kinks lie before the barrier
+
+        def carried(place: sp.Expr, change: sp.Expr, decay: sp.Expr) -> sp.Expr:
+            flux = self.side * sp.expand(change.diff(x).xreplace({x: place})) + decay * sp.expand(
+                change.xreplace({x: place})
+            )
+            return flux * substitute(self._scaled_ratio(True), {y: place})
+
+        places = kinks[:: self.side]
+        terms = [carried(k, b - a, self.decay(k)) for k, (a, b) in zip(places, pairwise(solutions), strict=True)]
+        terms += [] if self.barrier is None else [carried(self.barrier, -solutions[-1], sp.S.Zero)]
+        means = [
+            self.rate * u + self.rate * (self.side * u.diff(x) + sp.Add(*terms[k:])) / self.decay(x)
+            for k, u in enumerate(solutions)
+        ]
+        closed = cases(*zip(means, [*(x < k if self.side > 0 else x > k for k in places), True], strict=True))
+        if not has_terms:
+            return Definition("G" if self.side > 0 else "H", (x,), closed)
+        reward = cases(*((p.expr, True if p is pieces[-1] else x < p.high) for p in pieces))
+        return self._named_mean(closed, reward, kinks)
 
     def _near_end(self, expr: sp.Expr) -> Approach:
         return Approach(expr, x, self.end, self.side)

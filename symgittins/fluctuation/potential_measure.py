@@ -131,22 +131,9 @@ class Potential:
                 rows.append(self._row(knot, place, lambda *_: sp.S.One, sp.S.Zero))
         index = bound("k")
         formal = [bound(v.name) for v in self.variables]
-        knots = sp.Tuple(*(place for _, place in self._knots))
         body = LinearSolve(index, sp.Tuple(*rows)).xreplace(dict(zip(self.variables, formal, strict=True)))
-        sentence = (
-            f"{{0}} solve the {len(rows)} linear equations that balance the flux and the jumps in flight at {{1}}"
-        )
-        definition = Definition(
-            "C",
-            (index, *formal),
-            body,
-            indexed=True,
-            note=(
-                sentence + ", between the rates {2}",
-                knots,
-                sp.Tuple(*dict.fromkeys(rho for _, rho, _ in self._modes)),
-            ),
-        )
+        note = ("{0} balance the flux and the jumps in flight:",)
+        definition = Definition("C", (index, *formal), body, indexed=True, note=note)
         return lambda k: definition(k + 1, *self.variables)
 
     @cached_property
@@ -181,9 +168,7 @@ class Potential:
         for k, (low, high, *_) in list(enumerate(self.regions))[first:]:
             length = sp.oo if low is -sp.oo or high is sp.oo else high - low
             for way, start in ((1, low), (-1, high)):
-                modes = [
-                    (n, rho) for n, (j, rho, at) in enumerate(self._modes) if j == k and at is start and length != 0
-                ]
+                modes = [(n, rho) for n, (j, rho, at) in enumerate(self._modes) if j == k and at is start]
                 terms = tuple(Term(factor * self._unknown(n), -way * rho) for n, rho in modes)
                 if terms:
                     found.append(Stretch(ExpSum(terms, self._is_complex), way, start - origin, length))

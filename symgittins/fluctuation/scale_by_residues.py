@@ -53,22 +53,22 @@ class PartialFractions:
         return self._resolvent(lambda r: 1 / (theta - r)) * gap
 
     def W(self, t: sp.Expr) -> sp.Expr:
-        return self.W_sum().at(t)
+        return self.W_sum()(t)
 
     def dW(self, t: sp.Expr) -> sp.Expr:
-        return self.W_sum().derivative().at(t)
+        return self.W_sum().derivative()(t)
 
     def Wbar(self, t: sp.Expr) -> sp.Expr:
         if self.q == 0:
-            return self.W_sum().integral().at(t)
-        return (self._resolvent(lambda r: 1 / r) + ExpSum((Term(-1 / self.q),))).at(t)
+            return self.W_sum().integral()(t)
+        return (self._resolvent(lambda r: 1 / r) + ExpSum((Term(-1 / self.q),)))(t)
 
     def Z(self, t: sp.Expr) -> sp.Expr:
-        return self.Z_sum().at(t)
+        return self.Z_sum()(t)
 
     def Z_theta(self, t: sp.Expr, theta: sp.Expr, psi_theta: sp.Expr) -> sp.Expr:
         """exp(θt) (1 + (q - ψ(θ)) ∫₀^t exp(-θy) W(y) dy)."""
-        return self.Z_theta_sum(theta, psi_theta).at(t)
+        return self.Z_theta_sum(theta, psi_theta)(t)
 
     def Z_script(self, t: sp.Expr, rate: sp.Expr, a: sp.Expr) -> sp.Expr:
         """𝒵(t, a) for a ≤ 0. Its transform is that of Z^(q+λ)(· - a) times 1 - λ/(ψ - q), and the poles of the
@@ -77,11 +77,11 @@ class PartialFractions:
         s = bound("u")
         shifted = PartialFractions(self.exponent, self.q + rate).Z_sum().shifted(-a)
         transform = Definition("L", (s,), shifted.laplace(s))
-        return (self._resolvent(transform) * -rate).at(t)
+        return (self._resolvent(transform) * -rate)(t)
 
     def reflection_weight(self, t: sp.Expr, rate: sp.Expr, smaller_root: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
         """For export: c = λ Z(t)/(q Z(t, Φ(q - λ))) and 1 - c, with the growth of both Z taken out."""
         top = self.Z_sum() * (rate / self.q)
         bottom = self.Z_theta_sum(smaller_root, self.q - rate)
-        top, rest, bottom = (part.tilted(-self.Phi).stable(t) for part in (top, bottom + top * sp.S(-1), bottom))
+        top, rest, bottom = (part.tilted(-self.Phi)(t) for part in (top, bottom + top * sp.S(-1), bottom))
         return top / bottom, rest / bottom

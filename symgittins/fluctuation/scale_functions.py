@@ -105,7 +105,7 @@ def scale_function(
     elif theta is not None:
         if isinstance(theta, Formula):
             extra = (theta._tree,)
-            conditions += theta.assumptions
+            conditions += theta._conditions
         else:
             theta = non_negative(theta, "theta")
             extra = (theta,)
@@ -119,4 +119,5 @@ def scale_function(
         route=functions.route,
         conditions=conditions,
         landmarks=[sp.S.Zero, *extra[1:]],
+        view=(-0.5, 3),
     )

@@ -9,9 +9,9 @@ import sympy as sp
 
 from symgittins.derivation import Derivation
 from symgittins.errors import InputError
-from symgittins.expressions.assumptions import Condition
+from symgittins.expressions.assumptions import Condition, Unverified
 from symgittins.expressions.printing import heading
-from symgittins.expressions.special_functions import RealPart
+from symgittins.expressions.special_functions import RealPart, Unknown
 from symgittins.expressions.substitution import cases
 from symgittins.expressions.symbols import X, variable
 from symgittins.formula import Formula
@@ -50,6 +50,7 @@ def gittins_index(arm: Arm | str, q: Scalar = "q") -> Formula:
     arm, q = Arm.read(arm), positive(q, "q")
     derived = derive_measure(arm, q)
     finite = [condition for measure, _ in derived.branches for condition in measure.finiteness(arm.payoff)]
+    finite += [Unverified.of("the index is finite", arm.reward.free_symbols - {X})] * arm.reward.has(Unknown)
     dynamics = arm.process.dynamics
     for barrier, way in ((dynamics.upper, 1), (dynamics.lower if arm.is_running else None, -1)):
         finite += finite_if(finite_at_barrier(arm.payoff, barrier, way), arm.payoff, f"it has a pole at {barrier}")

@@ -15,7 +15,8 @@ import sympy as sp
 
 from symgittins.errors import InputError
 from symgittins.expressions.assumptions import Condition
-from symgittins.expressions.symbols import THETA, X
+from symgittins.expressions.definitions import Definition
+from symgittins.expressions.symbols import THETA, X, bound
 from symgittins.models.base import Model
 from symgittins.models.domains import Real
 from symgittins.models.exponent import Exponent
@@ -193,8 +194,16 @@ class BrownianDiffusion(DiffusionProcess, abstract=True):
         return self.drift, self.sigma**2
 
     def fundamental(self, rate: sp.Expr, x: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-        root = sp.sqrt(2 * rate) * self.sigma if self.drift == 0 else sp.sqrt(self.drift**2 + 2 * rate * self.sigma**2)
-        return sp.exp((root - self.drift) / self.sigma**2 * x), sp.exp(-(root + self.drift) / self.sigma**2 * x)
+        s = bound("s")
+        if self.drift == 0:
+            up = down = Definition("Phi", (s,), sp.sqrt(2 * s) / self.sigma)
+        else:
+            root = sp.sqrt(self.drift**2 + 2 * s * self.sigma**2)
+            up, down = (
+                Definition(name, (s,), (root + way * self.drift) / self.sigma**2)
+                for name, way in (("Phi", -1), ("xi", 1))
+            )
+        return sp.exp(up(rate) * x), sp.exp(-down(rate) * x)
 
 
 def clamped(dynamics: Dynamics) -> list[tuple[sp.Expr, Condition]]:

@@ -24,7 +24,7 @@ from symgittins.evaluation.singularities import critical_parts
 from symgittins.evaluation.zeros import between, negative_point, singular_points
 from symgittins.expressions.assumptions import Condition, Unproved, Unverified
 from symgittins.expressions.roots import Crossing
-from symgittins.expressions.special_functions import sigmoid, softplus
+from symgittins.expressions.special_functions import Unknown, sigmoid, softplus
 from symgittins.expressions.symbols import X, bound
 from symgittins.expressions.transforms import AtInfinity
 from symgittins.numerics.ball import Inexact, Undefined, as_real, exact_value, radius, rational
@@ -44,6 +44,7 @@ def read_reward(value: Scalar | Syntax, what: str) -> sp.Expr:
         if expr.name.lower() not in _NAMED:
             raise InputError(f"{what} = {expr}, but it must be {', '.join(_NAMED)} or an expression in x")
         return _NAMED[expr.name.lower()]
+    expr = expr.xreplace({f.args[0]: _NAMED[name] for f in expr.atoms(Unknown) if (name := f.args[0].name) in _NAMED})
     if expr.free_symbols and not expr.has(X):
         raise InputError(f"{what} = {brief(expr)}, but the state is called x. Write the reward in x")
     return with_logistics(expr, X)

@@ -38,6 +38,8 @@ class _Standing:
     __slots__ = ()
     rests_on: tuple[str, ...]
     """The estimated steps and the unproved assumptions behind the digits, in words."""
+    origin: Any
+    """The formula and the point, if it is the value of one. A pickle drops it."""
 
     @property
     def certified(self) -> bool:
@@ -48,7 +50,7 @@ class _Standing:
 class Digits(_Standing, mpmath.mpf):
     """An mpmath number that prints just the significant digits that hold, whatever `mpmath.mp.dps` is."""
 
-    __slots__ = ("digits", "rests_on")
+    __slots__ = ("digits", "origin", "rests_on")
     digits: int
 
     def __new__(cls, value: Any = 0, digits: int = 15, rests_on: Iterable[str] = ()) -> "Digits":
@@ -72,7 +74,7 @@ class Digits(_Standing, mpmath.mpf):
 class ComplexDigits(_Standing, mpmath.mpc):
     """The same for a complex number. `digits` are those of the modulus, so the smaller part shows fewer."""
 
-    __slots__ = ("places", "rests_on")
+    __slots__ = ("origin", "places", "rests_on")
     places: int
 
     def __new__(cls, value: Any = 0, digits: int = 15, rests_on: Iterable[str] = ()) -> "ComplexDigits":

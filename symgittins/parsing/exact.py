@@ -9,10 +9,12 @@ import mpmath
 import numpy as np
 import sympy as sp
 from mpmath.libmp import from_str, to_rational, to_str
+from sympy.core.function import AppliedUndef, UndefinedFunction
 
 from symgittins import limits
 from symgittins.errors import InputError, brief
-from symgittins.expressions.symbols import NAME, plain_name
+from symgittins.expressions.special_functions import Unknown
+from symgittins.expressions.symbols import NAME, X, plain_name
 from symgittins.parsing.reader import Reader, number
 from symgittins.parsing.syntax import Syntax, parse
 
@@ -38,6 +40,8 @@ def _from_binary(raw: tuple[int, int, int, int], what: str) -> sp.Expr:
 
 
 def _from_sympy(expr: sp.Expr, what: str) -> sp.Expr:
+    opened = [function for function in expr.atoms(AppliedUndef) if len(function.args) == 1]
+    expr = expr.xreplace({f: Unknown(sp.Symbol(f.func.__name__), *f.args, 0) for f in opened})
     changes = {value: _from_binary(value._mpf_, what) for value in expr.atoms(sp.Float)}
     for symbol in expr.free_symbols:
         name = plain_name(str(symbol.name))
@@ -59,6 +63,8 @@ def _convert(value: Any, what: str) -> sp.Expr:
     if isinstance(value, Syntax):
         tree = parse(value.word) if value.kind == "string" else value
         return Reader(tree).expression(tree)
+    if isinstance(value, UndefinedFunction):
+        value = value(X)
     if isinstance(value, sp.Expr) and not value.is_Matrix:
         return _from_sympy(value, what)
     if hasattr(value, "_mpf_"):

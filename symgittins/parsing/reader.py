@@ -6,6 +6,7 @@ are gamma, beta and I. Numbers and powers beyond `limits` are refused before Sym
 
 import difflib
 import math
+import re
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 from typing import Any
@@ -16,8 +17,8 @@ from symgittins import limits
 from symgittins.errors import InputError, brief
 from symgittins.expressions.assumptions import Condition
 from symgittins.expressions.operations import constant, operation
-from symgittins.expressions.special_functions import ParabolicCylinderD, sigmoid, softplus
-from symgittins.expressions.symbols import NAME
+from symgittins.expressions.special_functions import ParabolicCylinderD, Unknown, sigmoid, softplus
+from symgittins.expressions.symbols import NAME, X
 from symgittins.numerics.ball import Ball, Inexact, Undefined, may_be_zero, size_bits
 from symgittins.numerics.precision import precision
 from symgittins.parsing.syntax import Syntax, comma_hint
@@ -176,6 +177,13 @@ class Reader:
                 raise self.error("Piecewise takes pairs, as in Piecewise((0, x < 1), (x - 1, True))")
             return sp.Piecewise(*((self.expression(p.parts[0]), self.condition(p.parts[1])) for p in node.parts))
         known = {**_FUNCTIONS, **self.extra}
+        if (
+            re.fullmatch("[A-Za-z]", node.word)
+            and name not in known
+            and [p.source for p in node.parts] == ["x"]
+            and not self.extra
+        ):
+            return Unknown(sp.Symbol(node.word), X, 0)
         if name not in known:
             close = difflib.get_close_matches(name, known, 1)
             remedy = f"Did you mean {close[0]}?" if close else "The reference lists them all. A product needs a *"

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import sympy as sp
 from sympy.core.symbol import Str
@@ -19,11 +18,9 @@ from symgittins.errors import InputError, brief
 from symgittins.expressions.assumptions import Condition
 from symgittins.expressions.definitions import inline, walk
 from symgittins.expressions.printing import heading
-from symgittins.expressions.special import Special
+from symgittins.expressions.special import Slope
 from symgittins.expressions.substitution import integral, substitute
 from symgittins.models.process import Process
-from symgittins.numerics.ball import Ball
-from symgittins.numerics.estimated.finite_differences import derivative
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,29 +116,6 @@ class Call(sp.Expr):
             indexed=function.indexed,
         )
         return str(head._latex(printer, exp))
-
-
-class Slope(Special):
-    """Slope(Lambda(t, f), point, n): the n-th derivative of f at a point.
-
-    `realize` differentiates f exactly unless it holds an integral or a numerical method. A Slope that remains is
-    estimated by finite differences.
-    """
-
-    costly, estimate = True, "finite differences"
-
-    @staticmethod
-    def enclose(*arguments: Any) -> Ball:
-        f, point, order = arguments
-        return derivative(f, point, int(order))
-
-    def _latex(self, printer: LatexPrinter, exp: str | None = None) -> str:
-        function, point, order = self.args
-        (variable,) = function.variables
-        text = printer._print(sp.Derivative(function.expr, (variable, order), evaluate=False))
-        if str(point) != variable.name:
-            text = rf"\left. {text} \right|_{{{printer._print(variable)} = {printer._print(point)}}}"
-        return str(text) if exp is None else rf"\left({text}\right)^{{{exp}}}"
 
 
 def bind(expr: sp.Expr, variable: sp.Basic) -> tuple[sp.Dummy, sp.Expr]:

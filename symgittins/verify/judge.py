@@ -19,12 +19,13 @@ from symgittins.evaluation.singularities import factors
 from symgittins.expressions.definitions import walk
 from symgittins.expressions.printing import latex_of
 from symgittins.expressions.roots import Crossing
-from symgittins.expressions.special import Pending
+from symgittins.expressions.special import Slope
 from symgittins.expressions.substitution import substitute
+from symgittins.expressions.transforms import Abscissa
 from symgittins.models.process import Process
 from symgittins.numerics.precision import exclusive, mp
 from symgittins.verify.assumptions import Assumptions, Point, Sampler
-from symgittins.verify.calls import Call, ProcessFunction, Slope, implied_conditions, realize
+from symgittins.verify.calls import Call, ProcessFunction, implied_conditions, realize
 from symgittins.verify.comparison import SKIPPED, Sides
 from symgittins.verify.identity import Identity, Limit, Model
 from symgittins.verify.language import plain_symbols, read_conditions, read_side
@@ -172,7 +173,7 @@ class Trial:
         lhs, rhs = realize(self.lhs, self.process), realize(self.rhs, self.process)
         sides = self._sides(lhs, rhs)
         # With these nodes, which route applies, and on which line it integrates, depends on the numbers.
-        derive_anew = any(isinstance(part, Pending | Crossing) for side in (lhs, rhs) for part in walk(side))
+        derive_anew = any(isinstance(part, Abscissa | Crossing) for side in (lhs, rhs) for part in walk(side))
         drawn, special = self._points(lhs, rhs, sides.values.costly, seed)
 
         assumed = (*self.equations, *self.assumptions.in_words())

@@ -14,12 +14,13 @@ import sympy as sp
 from symgittins.algebra.standard_forms import line
 from symgittins.errors import InputError, brief
 from symgittins.expressions.assumptions import Condition
+from symgittins.expressions.special import Slope
 from symgittins.expressions.substitution import integral, substitute
 from symgittins.formula import Formula
 from symgittins.parsing.exact import Scalar, exact
 from symgittins.parsing.reader import Reader, Vocabulary
 from symgittins.parsing.syntax import Syntax, parse
-from symgittins.verify.calls import Call, ProcessFunction, Slope, as_lambda, bind
+from symgittins.verify.calls import Call, ProcessFunction, as_lambda, bind
 from symgittins.verify.process_functions import FUNCTIONS
 
 _Argument: TypeAlias = sp.Expr | tuple[sp.Expr, ...]

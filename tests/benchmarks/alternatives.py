@@ -3,6 +3,7 @@
 python tests/benchmarks/alternatives.py [JOB ...]
 """
 
+import pickle
 import subprocess
 import sys
 
@@ -23,16 +24,75 @@ def index(process, reward="sigmoid"):
     return f"sg.gittins_index(sg.Arm('{process}', '{reward}', 'Exp({RATE})'), {Q})"
 
 
-def million():
-    x, ratios, firsts = np.random.default_rng(0).uniform(-20, 20, 10**6), [], []
-    for process in ("BM(1)", "RBM(-10, 1)", "OU(1)", "SNLP(1, 1, 6, 2)", "RSNLP(-10, 1/2, 1, 6, 2)"):
-        for reward in ("identity", "sigmoid", "softplus"):
-            function = sg.gittins_index(sg.Arm(process, reward, sg.Exp(RATE)), Q).lambdify()
-            firsts.append(best(lambda f=function: f(x), 1))
-            ratios.append((best(lambda f=function: f(x), 15), best(lambda: np.exp(x), 15)))
-    ours, theirs = max(ratios, key=lambda pair: pair[0] / pair[1])
-    note = f"{ours / theirs:.1f} times as long (the first call takes up to {seconds(max(firsts))})"
-    row("a million unsorted points, worst of 15 indices, against `numpy.exp`", seconds(ours), seconds(theirs), note)
+def first_calls(formula, call):
+    """The best of several first calls, each of a module that has just been loaded."""
+    loaded = [pickle.loads(pickle.dumps(formula.lambdify())) for _ in range(7)]
+    return best(lambda: call(loaded.pop()), len(loaded))
+
+
+def by_hand(job, ours, theirs):
+    row(job, seconds(ours), seconds(theirs), f"{ours / theirs:.2g} times as long")
+
+
+def sigmoid():
+    from scipy.special import expit, hyp2f1
+
+    def theirs(x):
+        phi, p = np.sqrt(2 * Q) / 0.7, np.sqrt(Q / (Q + RATE))
+        return p * expit(x) + (1 - p) * hyp2f1(1, phi, phi + 1, -np.exp(-x))
+
+    formula = sg.gittins_index(sg.Arm("BM(0.7)", "sigmoid", sg.Exp(RATE)), Q)
+    for size in (1, 1000, 10**6):
+        x = np.random.default_rng(0).uniform(-20, 20, size) if size > 1 else -0.3
+        np.testing.assert_allclose(formula.lambdify()(x), theirs(x), 1e-11)
+        ours = first_calls(formula, lambda function, x=x: function(x))
+        by_hand(f"sigmoid index at {size:,} points, against `hyp2f1`", ours, best(lambda x=x: theirs(x), 7))
+
+
+def parameters():
+    names = ("mu", "sigma", "ell", "r", "q", "lambda_")
+    values = dict(zip(names, np.random.default_rng(0).uniform(0.2, 3, (6, 100_000)), strict=True))
+
+    def theirs(mu, sigma, ell, r, q, lambda_):
+        def phi(s):
+            t = np.sqrt(2 * (s + ell)) / sigma
+            for _ in range(12):
+                t = t - (mu * t + sigma**2 * t**2 / 2 - ell * t / (r + t) - s) / (
+                    mu + sigma**2 * t - ell * r / (r + t) ** 2
+                )
+            return t
+
+        return 1 / phi(q) - 1 / phi(q + lambda_)
+
+    formula = sg.gittins_index("Arm(SNLP(mu, sigma, ell, r))")
+    np.testing.assert_allclose(formula.lambdify()(0, **values), theirs(**values), 1e-11)
+    ours = first_calls(formula, lambda function: function(0, **values))
+    by_hand("SNLP index for 100,000 sets of parameters, against 12 Newton steps", ours, best(lambda: theirs(**values)))
+
+
+def single():
+    from scipy.integrate import quad
+    from scipy.special import expit, pbdv
+
+    def theirs(x):
+        def weight(y):
+            return np.exp(-y * y / 2) * pbdv(-Q, np.sqrt(2) * y)[0]
+
+        a, b = (
+            np.sqrt(2) * s * pbdv(-s - 1, z)[0] / pbdv(-s, z)[0]
+            for s, z in ((Q, 2**0.5 * x), (Q + RATE, -(2**0.5) * x))
+        )
+        c, mass = RATE * a / (Q * b + (Q + RATE) * a), a * weight(x) / (2 * Q)
+        return (1 - c) * expit(x) + c * quad(lambda y: expit(y) * weight(y), x, 9)[0] / mass
+
+    x = np.linspace(-3, 3, 1000)
+    np.testing.assert_allclose(
+        sg.gittins_index(sg.Arm("OU(1)", "sigmoid", sg.Exp(RATE)), Q).lambdify()(x[::99]), [*map(theirs, x[::99])], 1e-7
+    )
+    ours = cold("", index("OU(1)") + ".lambdify()(np.linspace(-3, 3, 1000))")
+    by_hand(
+        "OU at 1,000 states, against the single integral by SciPy's `quad`", ours, best(lambda: [*map(theirs, x)], 2)
+    )
 
 
 def grid():
@@ -125,7 +185,7 @@ def symbolic():
     report("W with every parameter a symbol, against `inverse_laplace_transform`", ours, other, note)
 
 
-JOBS = {job.__name__: job for job in (million, grid, printed, fifty_digits, scale, symbolic)}
+JOBS = {job.__name__: job for job in (sigmoid, parameters, single, printed, grid, fifty_digits, scale, symbolic)}
 
 if __name__ == "__main__":
     row("job", "symgittins", "baseline", "ratio")

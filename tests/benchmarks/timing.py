@@ -36,4 +36,4 @@ def row(*cells):
 
 
 def seconds(value):
-    return f"{value:.3g} s" if value >= 0.1 else f"{1000 * value:.3g} ms"
+    return f"{value:.3g} s" if value >= 0.1 else f"{1000 * value:.3g} ms" if value >= 1e-4 else f"{1e6 * value:.3g} µs"

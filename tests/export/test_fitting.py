@@ -30,5 +30,5 @@ def test_a_fit_states_its_error_and_is_never_left_in_silence():
     assert list(w([-100, 0])) == [0, 0.5]
     for x in (1e-15, 0.123, 3):
         assert agree(w(x), inverse(lambda s: 1 / (psi(s) - 0.5), x, phi(psi, 0.5)), 12)
-    with pytest.raises(ArithmeticError, match=r"3\.5"):
+    with pytest.raises(ArithmeticError, match=r"3\.5.*, 3\].*interval="):
         w([1, 3.5])

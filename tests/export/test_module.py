@@ -1,6 +1,7 @@
 """Exported functions: their accuracy, their arrays, and what they import."""
 
 import ast
+import pickle
 import subprocess
 import sys
 
@@ -10,6 +11,7 @@ import pytest
 from oracles import agree, inverse
 
 import symgittins as sg
+from symgittins.export.kernels.special import _sigmoid_mean
 
 MODELS = ["BM(1)", "RBM(-1, 5)", "OU(1)", "SNLP(2, 10, 2, 2)", "RSNLP(-10, 1/2, 1, 6, 2)"]
 
@@ -72,3 +74,38 @@ def test_a_slope_that_is_infinite_at_zero_exports():
     assert agree(slope(4.0), 1 / (2 * mp.sqrt(mp.pi)), 13)
     with pytest.raises(ArithmeticError):
         slope(0.0)
+
+
+def test_a_line_is_a_short_module():
+    code = sg.gittins_index("Arm(BM(1), x, Exp(0.1))", 0.5).source().rpartition('"""')[2]
+    assert len([line for line in code.splitlines() if line]) <= 10
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        lambda: sg.diffusion_functions("CIR(1, 1, 1)", 0.5).speed,
+        lambda: sg.gittins_index("Arm(CIR(1, 1, 1), sigmoid, Exp(1))", 0.5),
+        lambda: sg.gittins_index("Arm(BM(1), atan(x), Exp(1))", 0.5),
+        lambda: sg.gittins_index("Arm(Reflected(SNLP(1, 1, 6, 2), lower=0, upper=2), sigmoid, Exp(1))", 0.5),
+    ],
+)
+def test_a_value_depends_neither_on_its_neighbours_nor_on_earlier_calls(formula):
+    x = np.array([0.3, 1.0, 7.0])
+    alone = [formula().lambdify()(x[k : k + 1])[0] for k in (0, 1, 2)]
+    crowded = pickle.loads(pickle.dumps(formula().lambdify()))
+    assert list(crowded(np.append(np.geomspace(1e-3, 1e4, 300), x))[-3:]) == alone
+
+
+@pytest.mark.parametrize("reward", ["x", "sigmoid"])
+def test_a_mask_is_kept(reward):
+    function = sg.gittins_index(sg.Arm("BM(1)", reward, "Exp(1)"), 0.5).lambdify()
+    found = function(np.ma.array([1.0, 2.0], mask=[False, True]))
+    assert (found[0], list(found.mask)) == (function(1.0), [False, True])
+
+
+def test_the_weights_of_the_sigmoid_kernel():
+    for a in (1e-6, 0.5, 1, 2 + 1e-9, 21, 21.6, 3 + 4j):
+        for x in (-300.0, -2.0, 0.0, 5.0):
+            want = mp.hyp2f1(1, a + mp.mpf("1e-40"), a + mp.mpf("1e-40") + 1, -mp.exp(-x))
+            assert agree(complex(_sigmoid_mean(a, np.float64(x))), want, 13)

@@ -78,6 +78,7 @@ def test_monotone_processes(process, mean):
     assert agree(sg.gittins_index(sg.Arm(process, "x", "Exp(1/8)"), 0.5).evaluate(x=1, digits=30), 1 + mp.mpf(mean), 30)
 
 
+@pytest.mark.slow
 def test_a_thin_layer_at_the_far_end_of_a_range():
     steep = sg.gittins_index(sg.Arm("BM(1)", "sigmoid(100000*x)^2", "continuous"), 0.5)
     t = mp.mpf(1) / 100000

@@ -1,129 +1,81 @@
-"""What every exported function goes through: checks, chunks, and a table for large arrays."""
+"""What every exported function goes through: shapes, masks, chunks, and the methods that are tried in turn."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
 
-
-def _table(formula: Callable[..., Any], first: int, cells: int, step: float) -> np.ndarray:
-    """A quintic for each cell [k step, (k + 1) step], or nan where it misses the formula at two further points."""
-    nodes = np.append((1 - np.cos(np.pi * np.arange(6) / 5)) / 2, [0.21, 0.5])
-    values = _in_chunks(formula, [((first + np.arange(cells))[:, None] + nodes).ravel() * step]).reshape(cells, 8)
-    table = (values[:, :6] - values[:, :1]) @ np.linalg.inv(np.vander(nodes[:6])).T
-    table[:, 5] = values[:, 0]
-    miss = np.abs(table @ np.vander(nodes[6:], 6).T - values[:, 6:]).max(axis=1)
-    table[~(miss <= 1e-13 * np.abs(values).min(axis=1)) | (values.min(axis=1) * np.sign(values.max(axis=1)) < 0)] = (
-        np.nan
-    )
-    return np.ascontiguousarray(table.T)
+Expression: TypeAlias = Callable[..., Any]
+"""A formula in its variables and then its parameters. It takes arrays, and the number types of these kernels."""
+Method: TypeAlias = Callable[[Expression, list[Any], list[Any]], Any]
+"""From a formula, points and parameters to values, which are nan where the method fails."""
 
 
-def _tabulated(formula: Callable[..., Any], x: np.ndarray, low: float, high: float) -> np.ndarray:
-    """The formula at many points, from a table that is built once for their range and kept."""
-    tables = formula.__dict__.setdefault("tables", {})
-    unit = 2.0 ** np.floor(np.log2(high - low) - 2)
-    start, end = int(np.floor(low / unit)), int(np.floor(high / unit)) + 1
-    found = tables.get((unit, start, end))
-    if found is None:
-        for fineness in (512, 4096):
-            found = fineness, _table(formula, start * fineness, (end - start) * fineness, unit / fineness)
-            if np.isnan(found[1][0]).mean() < 0.02 or x.size < 500_000:
-                break
-        if len(tables) > 8:
-            tables.clear()
-        tables[unit, start, end] = found
-    fineness, table = found
-    result, size = np.empty(x.size), 8192
-    u, floor, term, cell = np.empty(size), np.empty(size), np.empty(size), np.empty(size, np.intp)
-    for k in range(0, x.size, size):
-        out = result[k : k + size]
-        u, floor, term, cell = u[: out.size], floor[: out.size], term[: out.size], cell[: out.size]
-        np.multiply(x[k : k + size], fineness / unit, out=u)
-        u -= np.floor(u, out=floor)
-        np.subtract(floor, start * fineness, out=cell, casting="unsafe")
-        table[0].take(cell, out=out, mode="clip")
-        for row in table[1:]:
-            out *= u
-            out += row.take(cell, out=term, mode="clip")
-    missed = np.flatnonzero(np.isnan(result))
-    result[missed] = _direct(formula, [x[missed]])
+def _directly(formula: Expression, points: list[Any], parameters: list[Any]) -> Any:
+    """For a formula in which nothing can cancel."""
+    return formula(*points, *parameters)
+
+
+def _in_turn(formula: Expression, methods: Sequence[Method], points: list[Any], parameters: list[Any]) -> Any:
+    """Each method takes the points that those before it left. Long doubles get round an overflow on the way."""
+    result = methods[0](formula, points, parameters)
+    if np.isfinite(result).all():
+        return result
+    result = np.array(np.broadcast_arrays(result, *points, *parameters)[0], dtype=float)
+    for method, kind in ((methods[0], np.longdouble), *((method, float) for method in methods[1:])):
+        left = np.isnan(result) if kind is float else ~np.isfinite(result)
+        if left.any():
+            places = [np.asarray(p, dtype=kind)[left] for p in points]
+            result[left] = method(formula, places, [p[left] if p.ndim else p for p in parameters])
     return result
 
 
-def _in_chunks(formula: Callable[..., Any], points: list[np.ndarray]) -> np.ndarray:
-    result = np.empty(points[0].size if points else 1)
-    for k in range(0, result.size, 8192):
-        result[k : k + 8192] = np.real(formula(*(p[k : k + 8192] for p in points)))
-    return result
-
-
-def _direct(formula: Callable[..., Any], points: list[np.ndarray]) -> np.ndarray:
-    """nan in gives nan out. Any other nan is a failure, and an error."""
-    result = _in_chunks(formula, points)
-    unknown = np.zeros(result.size, bool)
-    for p in points:
-        unknown |= np.isnan(p)
-    failed = np.flatnonzero(np.isnan(result) & ~unknown)
-    if failed.size:
-        raise ArithmeticError(f"the stated accuracy cannot be reached at {[float(p[failed[0]]) for p in points]}")
-    result[unknown] = np.nan
-    return result
-
-
-def _evaluate(formula: Callable[..., Any], *points: Any, check: Any = None, tabulate: bool = False) -> Any:
-    """The formula on arrays that broadcast together, as floats of their shape."""
-    if any(np.iscomplexobj(p) for p in points):
-        raise TypeError("the arguments must be real")
-    arrays = np.broadcast_arrays(*(np.asarray(p, dtype=float) for p in points))
-    flat, shape = [array.ravel() for array in arrays], arrays[0].shape if points else ()
+def _evaluate(
+    formula: Expression,
+    points: list[Any],
+    parameters: list[Any],
+    methods: Sequence[Method],
+    check: Expression | None = None,
+    advice: str = "",
+) -> Any:
+    """The formula on arrays that broadcast together. What is nan or masked stays so, and any other nan is an error."""
+    given, count = [*points, *parameters], len(points)
     with np.errstate(all="ignore"):
-        if check is not None:
-            check(*flat)
-        if tabulate and flat[0].size >= 100_000:
-            low, high = flat[0].min(), flat[0].max()
-            if 1e-100 + 1e-9 * abs(high) < high - low < 1e100:
-                return _tabulated(formula, flat[0], low, high).reshape(shape)
-        return _direct(formula, flat).reshape(shape)[()]
+        if len(given) == 1 and points and not check and isinstance(points[0], float | int):  # one point, quickly
+            value = np.float64(methods[0](formula, [np.float64(points[0])], []))
+            if abs(value) + abs(points[0]) < np.inf:
+                return value
+        if any(map(np.iscomplexobj, given)):
+            raise TypeError("the arguments must be real")
+        masks = [np.ma.getmaskarray(value) for value in given if hasattr(value, "filled")]
+        arrays = [np.asarray(value, dtype=float)[()] for value in given]
+        result, known = np.full(np.broadcast(0, *arrays).shape, np.nan), np.True_
+        for unknown in (*masks, *map(np.isnan, arrays[:count])):
+            known = known & ~unknown
+        chosen = ... if known.all() else np.broadcast_to(known, result.shape)
+        flat = [
+            (a if a.shape == result.shape else np.broadcast_to(a, result.shape))[chosen].ravel()
+            if a.ndim or k < count
+            else a
+            for k, a in enumerate(arrays)
+        ]
+        if not all(np.isfinite(p).all() for p in flat[count:]):
+            raise ValueError(f"the parameters must be finite, and {parameters} was given")
+        values = result[chosen].ravel()
+        for start in range(0, values.size, 8192):
+            part = [a[start : start + 8192] if a.ndim else a for a in flat]
+            if check:
+                check(*part)
+            values[start : start + 8192] = _in_turn(formula, methods, part[:count], part[count:])
+    if np.isnan(values).any():
+        place = [float(a[np.isnan(values).argmax()] if a.ndim else a) for a in flat]
+        raise ArithmeticError(f"the stated accuracy cannot be reached at {place}. {advice or 'Use Formula.evaluate'}")
+    if chosen is not ...:
+        result[chosen] = values
+    return np.ma.array(result, mask=np.broadcast_to(sum(masks), result.shape) > 0) if masks else result[()]
 
 
-def _require(holds: Any, rule: str, *points: Any) -> None:
-    broken = ~np.asarray(holds, dtype=bool)
-    for p in points:
-        broken = broken & ~np.isnan(p)
-    if broken.any():
-        where = f", and {[float(p[broken.argmax()]) for p in points]} was given" if points else ""
-        raise ValueError(f"this function needs {rule}{where}")
-
-
-def _evaluate_family(build: Callable[..., Any], points: list[Any], parameters: list[Any], **options: Any) -> Any:
-    """The same for a formula with parameters, which may be arrays too. Roots are found once for each set of values."""
-    if any(np.iscomplexobj(p) or not np.all(np.isfinite(np.asarray(p, dtype=float))) for p in parameters):
-        raise ValueError(f"the parameters must be finite real numbers, and {parameters} was given")
-    built = build.__dict__.setdefault("built", {})
-
-    def evaluate(values: Any, *where: Any) -> Any:
-        key = tuple(map(float, values))
-        found = built.get(key)
-        if found is None:
-            if len(built) > 64:
-                built.clear()
-            with np.errstate(all="ignore"):
-                found = built[key] = build(*key)
-        return _evaluate(found[0], *where, check=found[1], **options)
-
-    if not any(np.ndim(p) for p in parameters):
-        return evaluate(parameters, *points)
-    arrays = np.broadcast_arrays(*parameters, *points)
-    flat, result = [array.ravel() for array in arrays], np.empty(arrays[0].size)
-    sets, which = np.unique(np.column_stack(flat[: len(parameters)]), axis=0, return_inverse=True)
-    for k, values in enumerate(sets):
-        chosen = which.ravel() == k
-        result[chosen] = evaluate(values, *(p[chosen] for p in flat[len(parameters) :]))
-    return result.reshape(arrays[0].shape)
-
-
-def _sum(scale: Any, *terms: Any) -> Any:
-    """The sum, or nan where its terms cancel by more than doubles can bear."""
-    total = sum(terms)
-    return np.where(sum(np.abs(term) for term in terms) > 2000 * (np.abs(total) + np.abs(scale)), np.nan, total)
+def _refuse(is_broken: Any, rule: str, *numbers: Any) -> None:
+    if np.any(is_broken):
+        given = [float(np.broadcast_to(n, np.shape(is_broken)).flat[np.argmax(is_broken)]) for n in numbers]
+        raise ValueError(f"this function needs {rule}, and {', '.join(map(str, given))} was given")

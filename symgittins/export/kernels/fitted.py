@@ -12,8 +12,8 @@ def _fitted(panels: list[Any], x: Any) -> np.ndarray:
     x = np.asarray(x, dtype=float)
     result = np.full(x.shape, np.nan)
     for low, high, origin, sign, series in panels:
-        here = (x >= low) & (x <= high)
-        a, b, u = (v if origin is None else np.log(np.abs(v - origin)) for v in (low, high, x[here]))
-        value = np.polynomial.chebyshev.chebval((2 * u - a - b) / (b - a) if low < high else 0 * u, series)
-        result[here] = sign * np.exp(value) if sign else value
+        if (here := (x >= low) & (x <= high)).any():
+            a, b, u = (v if origin is None else np.log(np.abs(v - origin)) for v in (low, high, x[here]))
+            value = np.polynomial.chebyshev.chebval((2 * u - a - b) / (b - a) if low < high else 0 * u, series)
+            result[here] = sign * np.exp(value) if sign else value
     return result

@@ -4,6 +4,7 @@ Every index is Γ(x) = ∫ R(x + y) μ_x(dy). A route supplies the measure. `Mea
 term or piece by piece, in closed form where the measure has one, and leaves the rest as an integral.
 """
 
+from dataclasses import replace
 from math import comb
 
 import sympy as sp
@@ -64,6 +65,10 @@ def exponential_tail(reward: Reward, outer: sp.Expr, decay: sp.Expr) -> list[Con
     return conditions + [sp.Lt(rate, decay, evaluate=False) for rate in rates]
 
 
+def _expanded(term: Term) -> list[Term]:
+    return [replace(term, coefficient=sp.expand(term.coefficient))]
+
+
 class Measure:
     """A probability law for the displacement y from `state`. It lies on [0, ∞), except for a running reward."""
 
@@ -108,14 +113,13 @@ class Measure:
         """∫ function(y - t) μ(dy) over y > t, for t > 0."""
         raise NotImplementedError
 
-    def of_expsum(self, function: ExpSum) -> sp.Expr:
-        """The mean of function(state + y), for a sum of exponentials times powers, from `moment`."""
+    def of_expsum(self, function: ExpSum, origin: sp.Expr = sp.S.Zero) -> sp.Expr:
+        """The mean of function(state + y - origin), for a sum of exponentials times powers, from `moment`."""
+        t = self.state - origin
 
         def mean(m: Term) -> sp.Expr:
-            powers = (
-                comb(m.power, j) * self.state ** (m.power - j) * self.moment(j, m.rate) for j in range(m.power + 1)
-            )
-            return m.coefficient * sp.exp(m.rate * self.state) * sp.Add(*powers)
+            powers = (comb(m.power, j) * t ** (m.power - j) * self.moment(j, m.rate) for j in range(m.power + 1))
+            return m.coefficient * sp.exp(m.rate * t) * sp.Add(*powers)
 
         return function.total(mean)
 
@@ -127,11 +131,14 @@ class Measure:
         t = bound("t")
         corrections, branches = [], []
         for k, (kink, before, after) in enumerate(zip(reward.kinks, sums, sums[1:], strict=False), 1):
-            change = (after + before * sp.S(-1)).shifted(kink)
+            change = (after + before * sp.S(-1)).shifted(kink).map(_expanded)
             name = f"J_{k}" if len(sums) > 2 else "J"
             corrections.append(Definition(name, (t,), self.beyond(change, t))(kink - self.state))
         for k, (piece, found) in enumerate(zip(reward.pieces, sums, strict=True)):
-            value = self.of_expsum(found) + sp.Add(*corrections[k:])
+            origin = piece.low if k else piece.high  # powers of the distance from the kink, if those are fewer
+            moved = found.shifted(origin).map(_expanded)
+            value = self.of_expsum(moved, origin) if len(moved.terms) < len(found.terms) else self.of_expsum(found)
+            value += sp.Add(*corrections[k:])
             if k and reward.jumps[k - 1] != 0 and self.atom != 0:  # the atom sees the value at the jump itself
                 gap = sp.expand(reward(piece.low) - piece.expr.xreplace({X: piece.low}))
                 branches += [(value + self.atom * gap, sp.Eq(self.state, piece.low))] if gap != 0 else []

@@ -54,19 +54,19 @@ class ExponentialMixture(Measure):
 
     def density(self, y: sp.Expr) -> sp.Expr:
         if self._is_simple:
-            return sp.Add(*(stretch.shape.at(y) for stretch in self.stretches))
+            return sp.Add(*(stretch.shape(y) for stretch in self.stretches))
         found = []
         for shape, direction, start, length in self.stretches:
             low, high = (start, start + length) if direction > 0 else (start - length, start)
             within = y >= low if length is sp.oo else (y >= low) & (y < high)
-            found.append(cases((shape.at(direction * (y - start)), within), (sp.S.Zero, True)))
+            found.append(cases((shape(direction * (y - start)), within), (sp.S.Zero, True)))
         return sp.Add(*found)
 
     def distribution(self, y: sp.Expr) -> sp.Expr:
         below = [cases((mass, y >= place), (0, True)) for place, mass in self.other_atoms]
         for shape, direction, start, length in self.stretches:
             if self._is_simple:
-                below.append(shape.integral().at(y))
+                below.append(shape.integral()(y))
                 continue
             t = sp.Min(sp.Max(direction * (y - start), 0), length)
             primitive = shape.integral()
@@ -84,7 +84,7 @@ class ExponentialMixture(Measure):
         y = bound("y")
         parts = [mass * substitute(function, {y: place}) for place, mass in self.atoms]
         for shape, direction, start, length in self.stretches:
-            parts.append(integral(substitute(function, {y: start + direction * y}) * shape.at(y), y, 0, length))
+            parts.append(integral(substitute(function, {y: start + direction * y}) * shape(y), y, 0, length))
         return sp.Add(*parts)
 
     def moment(self, power: int, rate: sp.Expr) -> sp.Expr:
@@ -147,11 +147,11 @@ class ExponentialMixture(Measure):
             for j in range(m.power + 1):
                 yield Term(m.coefficient * comb(m.power, j) * moment(m.power - j, m.rate), m.rate, j, m.count)
 
-        return self.stretches[0].shape.map(spread).at(t)
+        return self.stretches[0].shape.map(spread)(t)
 
     def survival(self, y: sp.Expr) -> sp.Expr:
         """μ(y, ∞), for a measure on a half-line."""
-        return sp.Add(*((stretch.shape.antiderivative() * sp.S(-1)).at(y) for stretch in self.stretches))
+        return sp.Add(*((stretch.shape.antiderivative() * sp.S(-1))(y) for stretch in self.stretches))
 
     def finiteness(self, reward: Reward) -> list[Condition]:
         tails = [(reward.pieces[-1].expr, self.decay)]

@@ -3,9 +3,9 @@
 import sympy as sp
 
 from symgittins.algebra.standard_forms import summands
+from symgittins.evaluation.pieces import Piece
 from symgittins.evaluation.signs import sign
 from symgittins.expressions.assumptions import Condition
-from symgittins.expressions.definitions import Definition
 from symgittins.expressions.substitution import cases, integral, substitute
 from symgittins.expressions.symbols import X
 from symgittins.fluctuation.fundamental_solutions import Solution, coefficients, x, y
@@ -48,18 +48,31 @@ class SpeedWeighted(Measure):
             sp.exp(-theta * y) * self.density(y), y, 0, end if end is sp.oo else end - self.state
         )
 
-    def closed_form(self, function: sp.Expr) -> sp.Expr | None:
-        if not function.has(X):
-            return function
-        reward = function.xreplace({X: x})
-        means = [solution.closed_mean(reward) for _, solution in self.parts]
-        if None in means:
+    def _without_integral(self, reward: sp.Expr, pieces: list[Piece]) -> sp.Expr | None:
+        """Both are in the bound x."""
+        pairs = [solution.exponentials for _, solution in self.parts]
+        sums = [pair.terms(reward) if pair and len(pieces) == 1 else None for pair in pairs]
+        excesses = [pair.excess(found) for pair, found in zip(pairs, sums, strict=True) if pair and found is not None]
+        if len(excesses) == len(self.parts):
+            return self._here(reward) + sp.Add(
+                *(s * self._here(e) for (s, _), e in zip(self.parts, excesses, strict=True))
+            )
+        means = [(share, mean) for share, solution in self.parts if (mean := solution.closed_mean(pieces)) is not None]
+        if len(means) < len(self.parts):
             return None
-        terms = []
-        for (share, solution), mean in zip(self.parts, means, strict=True):
-            name = "G" if solution.side > 0 else "H"
-            terms.append(share * Definition(name, (x,), mean)(self.state))
-        return self.atom * self._here(reward) + sp.Add(*terms)
+        return self.atom * self._here(reward) + sp.Add(*(share * mean(self.state) for share, mean in means))
+
+    def closed_form(self, function: sp.Expr) -> sp.Expr | None:
+        reward = function.xreplace({X: x})
+        return self._without_integral(reward, [Piece(-sp.oo, sp.oo, reward)]) if reward.has(x) else reward
+
+    def mean_of(self, reward: Reward) -> sp.Expr:
+        pieces = [piece._replace(expr=piece.expr.xreplace({X: x})) for piece in reward.pieces]
+        whole = reward.explicit.xreplace({X: x}) if pieces[1:] else pieces[0].expr
+        found = self._without_integral(whole, pieces) if whole.has(x) else None
+        if found is None:
+            return super().mean_of(reward)
+        return found if pieces[1:] else found + self._on_barriers(reward)
 
     def numerical(self, function: sp.Expr, whole: Reward) -> sp.Expr:
         reward = substitute(function, {y: x - self.state})
@@ -73,6 +86,11 @@ class SpeedWeighted(Measure):
             conditions += finite_if(
                 solution.has_finite_mean(outer), reward, "it outgrows the tail of the index measure"
             )
-            found = [solution.resolvent(function) for _, function in summands(outer, x)]
-            conditions += [rate > 0 for pair in found if pair for rate in pair[1] if sign(rate) is None]
+            for _, function in summands(outer, x) if solution.barrier is None else ():
+                pair = solution.exponentials
+                if pair and (terms := pair.terms(function)) is not None:
+                    rates = [solution.side * m.rate for m in terms.terms if sign(solution.side * m.rate) != -1]
+                    conditions += [sp.Lt(rate, pair.rises, evaluate=False) for rate in rates if rate != 0]
+                elif found := solution.particular(function):
+                    conditions += [rate > 0 for rate in found.rates if sign(rate) is None]
         return conditions

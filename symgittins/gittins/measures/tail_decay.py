@@ -16,8 +16,8 @@ from symgittins.evaluation.growth import Approach
 from symgittins.evaluation.signs import clear_sign, rough
 from symgittins.expressions.assumptions import Unverified
 from symgittins.expressions.definitions import Definition
-from symgittins.expressions.special import Pending
 from symgittins.expressions.symbols import THETA, X, bound
+from symgittins.expressions.transforms import Abscissa
 from symgittins.fluctuation.exponent_roots import psi
 from symgittins.gittins.measures.base import finite_if, infinite_index
 from symgittins.models.exponent import Exponent
@@ -57,20 +57,26 @@ class TailDecay:
             low, high = ((low + high) / 2, high) if self.is_inside((low + high) / 2) else (low, (low + high) / 2)
         return low
 
+    def _open_line(self, start: sp.Expr) -> sp.Expr:
+        c = bound("c")
+        value = psi(self.exponent)(c)
+        note = ("{0} is any number above {1} with {2}", start, sp.Lt(value, self.q, evaluate=False))
+        return Definition("c", (), Abscissa(sp.Lambda(c, self.q - value), start), note=note)()
+
     @cached_property
     def line(self) -> sp.Expr:
         """Some c > 0 with ψ(c) < q; 0 if the tail is heavy."""
         if self.symbols:
-            c = bound("c")
-            note = ("{0} is any positive number with {1}", sp.Lt(psi(self.exponent)(c), self.q, evaluate=False))
-            return Definition("c", (), Pending(*sorted(self.symbols, key=str)), note=note)()
+            return self._open_line(sp.S.Zero)
         if self.exponent.reach == 0:
             return sp.S.Zero
         return sp.Rational(f"{float(self._edge(sp.S.Zero, 3)) * 0.6:.1g}")
 
     def line_beyond(self, rate: sp.Expr) -> sp.Expr:
         """A line to the right of a rate that is inside."""
-        if self.symbols or rate.free_symbols or clear_sign(2 * self.line / 3 - rate) >= 0:
+        if self.symbols or rate.free_symbols:
+            return self._open_line(sp.Max(rate, 0))
+        if clear_sign(2 * self.line / 3 - rate) >= 0:
             return self.line
         start = sp.Rational(str(rough(rate, 60)))
         return (start + self._edge(start, 3)) / 2

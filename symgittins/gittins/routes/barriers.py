@@ -4,10 +4,12 @@ The index measure and the passage time are read off the potential measure of the
 time at which it is at or below a level. The roots of ψ = q and of ψ = q + λ must be simple.
 """
 
+from dataclasses import replace
 from itertools import pairwise
 
 import sympy as sp
 
+from symgittins.algebra.exponential_sums import Stretch
 from symgittins.expressions.assumptions import Condition
 from symgittins.expressions.definitions import Definition
 from symgittins.expressions.substitution import cases, substitute
@@ -56,14 +58,16 @@ def _regions(arm: Arm, q: sp.Expr, points: list[sp.Expr], below_level: int) -> t
 
 
 def _measure(arm: Arm, q: sp.Expr, state: sp.Expr, below_level: int) -> Measure:
-    regions, (source,) = _regions(arm, q, [state], below_level)
-    variables = (X,) if state is X else ()
-    rate = arm.holding.exponential_rate
-    potential = Potential(regions, source, variables)
+    """At a barrier it is the measure of the interior with that state, so the two share one linear system."""
+    regions, (source,) = _regions(arm, q, [X], below_level)
+    rate, x = arm.holding.exponential_rate, bound("x")
+    potential = Potential(regions, source)
+
+    def here(expr: sp.Expr) -> sp.Expr:
+        return substitute(expr, {X: state})
 
     def named(name: str, body: sp.Expr) -> sp.Expr:
-        parameters = (bound("x"),) if variables else ()
-        return Definition(name, parameters, substitute(body, {X: bound("x")}))(*variables)
+        return Definition(name, (x,), substitute(body, {X: x}))(X)
 
     if rate is sp.oo:  # the law, at an Exp(q) time, of the process reflected at its start
         atom, factor, first = sp.S.Zero, q, -1
@@ -73,12 +77,15 @@ def _measure(arm: Arm, q: sp.Expr, state: sp.Expr, below_level: int) -> Measure:
     else:
         atom = named("p", 1 / (1 + rate * potential.flux(source + 1) / q))
         factor, first = rate * atom, source + 1
-    atoms = potential.atoms(first, state, factor)
-    atom += sp.Add(*(mass for place, mass in atoms if place == 0))
+    atoms = [(here(place), here(mass)) for place, mass in potential.atoms(first, X, factor)]
+    stretches = [
+        Stretch(shape.map(lambda m: [replace(m, coefficient=here(m.coefficient))]), way, here(start), here(length))
+        for shape, way, start, length in potential.stretches(max(first, 0), X, factor)
+        if here(length) != 0
+    ]
+    atom = here(atom) + sp.Add(*(mass for place, mass in atoms if place == 0))
     decay = slowest_root(regions[-1].exponent, q) if regions[-1].high is sp.oo else sp.oo
-    return ExponentialMixture(
-        atom, potential.stretches(max(first, 0), state, factor), state, decay, [a for a in atoms if a[0] != 0]
-    )
+    return ExponentialMixture(atom, stretches, state, decay, [a for a in atoms if a[0] != 0])
 
 
 def _sides(arm: Arm, *states: sp.Expr) -> list[tuple[int, Condition]]:

@@ -42,6 +42,12 @@ def _measure(arm: Arm, q: sp.Expr, state: sp.Expr) -> Measure:
     if rate is sp.oo or state is dynamics.lower:
         atom = sp.S.Zero if rate is sp.oo or arm.running else q / (q + rate)
         return SpeedWeighted(state, atom, [(1 - atom, above)])
+    if dynamics.is_free and (up := above.exponentials) and (down := below.exponentials):  # as for a Lévy process
+        if arm.running:
+            total = up.rises + down.rises
+            return SpeedWeighted(X, sp.S.Zero, [(down.rises / total, above), (up.rises / total, below)])
+        atom = Definition("p", (), up.rises / down.falls)()
+        return SpeedWeighted(X, atom, [(1 - atom, above)])
     a, b = above.decay(x), below.decay(x)
     whole = q * b + (q + rate) * a
     c = Definition("c", (x,), (q + rate if arm.running else rate) * a / whole)

@@ -87,7 +87,7 @@ def passage_route(arm: Arm, q: sp.Expr, z: sp.Symbol) -> Passage | None:
 
     if any(term.power for term in z_sum.terms) or z_sum.complex:
         return None  # the linear system of `barriers` serves
-    top = Definition("N", (s, t), (transform(phi) + transform(s) * sp.S(-1)).at(t))
+    top = Definition("N", (s, t), (transform(phi) + transform(s) * sp.S(-1))(t))
     tail = ExponentRoots(exponent).resolvent(q, lambda root: top(root, depth) / root, left_only=True)
-    tree = rate * q / (q + rate) * tail(X - z) / Definition("D", (t,), transform(phi).at(t))(depth)
+    tree = rate * q / (q + rate) * tail(X - z) / Definition("D", (t,), transform(phi)(t))(depth)
     return Passage("scale functions, in closed form", tree)

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import sympy as sp
 
+from symgittins.expressions.definitions import Definition
+from symgittins.expressions.symbols import bound
 from symgittins.models.domains import Positive, Real
 from symgittins.models.process import DiffusionProcess, Dynamics, Transition
 from symgittins.models.processes.jump_diffusion import JumpDiffusion
@@ -34,8 +36,10 @@ class GBM(DiffusionProcess):
 
     def fundamental(self, rate: sp.Expr, x: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
         centre = sp.S.Half - self.mu / self.sigma**2
-        root = sp.sqrt(centre**2 + 2 * rate / self.sigma**2)
-        return x ** (centre + root), x ** (centre - root)
+        s = bound("s")
+        root = sp.sqrt(centre**2 + 2 * s / self.sigma**2)
+        beta, alpha = Definition("beta", (s,), root + centre), Definition("alpha", (s,), root - centre)
+        return x ** beta(rate), x ** -(beta if centre == 0 else alpha)(rate)
 
     def sampler(self, dynamics: Dynamics) -> Transition | None:
         logarithm = JumpDiffusion(self.mu - self.sigma**2 / 2, self.sigma)

@@ -166,9 +166,9 @@ class _Collocation:
         """A (column 0) or G (column 1)."""
         panels = self.cover(x.min(), x.max())
         which, shares = self._locate(panels, x)
-        used, back = np.unique(which, return_inverse=True)
-        starts, rows = np.array([panels[j][2 + column] for j in used]), np.array([panels[j][4][column] for j in used])
-        return starts[back] + (shares * rows[back]).sum(axis=1)
+        used = panels[which.min() : which.max() + 1]
+        starts, rows = np.array([panel[2 + column] for panel in used]), np.array([panel[4][column] for panel in used])
+        return starts[which - which.min()] + (shares * rows[which - which.min()]).sum(axis=1)
 
     def log_ratio(self, column: int, x: np.ndarray, origin: np.ndarray) -> np.ndarray:
         """log of φ(x)/φ(origin) (column 2), or the same for φ/s' (column 3)."""

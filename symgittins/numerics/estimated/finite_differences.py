@@ -1,24 +1,27 @@
-"""Derivatives by central differences, for functions that have no formula to differentiate."""
+"""Derivatives by finite differences, for functions that have no formula to differentiate."""
 
 from collections.abc import Callable
-from fractions import Fraction
 from math import comb
 
-from symgittins.numerics.ball import Ball, may_be_zero, rational, size_bits, total, within
+from flint import fmpq, fmpq_poly
+
+from symgittins.numerics.ball import Ball, may_be_zero, size_bits, total, within
 from symgittins.numerics.precision import tolerance
+
+_EXTRAPOLATIONS = 4
 
 
 def derivative(f: Callable[[Ball], Ball], point: Ball, order: int) -> Ball:
-    """Two step sizes give the error of truncation, and the balls that of rounding. About 2/(order + 2) of the
-    working precision is left.
+    """The limit from the right: quotients at points above `point` are extrapolated to it.
+
+    The last extrapolation estimates the error of truncation, and the balls give that of rounding.
     """
-
-    def quotient(step: Fraction) -> Ball:
-        values = [
-            f(point + rational((order - 2 * k) * step / 2)) * ((-1) ** k * comb(order, k)) for k in range(order + 1)
-        ]
-        return total(*values) / rational(step**order)
-
-    step = Fraction(2) ** ((0 if may_be_zero(point) else int(size_bits(point))) - tolerance() // (order + 2))
-    fine, coarse = quotient(step), quotient(2 * step)
-    return fine + within(2 * (fine - coarse))
+    size = 0 if may_be_zero(point) else int(size_bits(point))
+    step = fmpq(2) ** (min(size, 4) - tolerance() // (order + _EXTRAPOLATIONS))
+    values: list[Ball] = [f(point + k * step) for k in range(1, order + _EXTRAPOLATIONS + 2)]
+    # With the forward difference Δ at the first point, the derivative at `point` is log(1 + Δ)**order/(1 + Δ).
+    logarithm = fmpq_poly([0, *(fmpq((-1) ** k, k + 1) for k in range(len(values)))])
+    weights = logarithm**order * fmpq_poly([(-1) ** k for k in range(len(values))])
+    differences = [total(*((-1) ** (n - k) * comb(n, k) * values[k] for k in range(n + 1))) for n in range(len(values))]
+    terms = [weights[n] * differences[n] / step**order for n in range(order, len(values))]
+    return total(*terms) + within(2 * terms[-1])

@@ -15,13 +15,13 @@ from symgittins.evaluation.kinks import linear_zero, own_switches
 from symgittins.expressions.definitions import Alias, Use, inline
 from symgittins.expressions.indexed_sums import Over
 from symgittins.expressions.roots import PolyRoot
-from symgittins.expressions.special import Special
+from symgittins.expressions.special import Slope, Special
 from symgittins.expressions.special_functions import RealPart
 from symgittins.expressions.substitution import integral, substitute
 from symgittins.models.process import LevyProcess, Process
 from symgittins.models.rational_exponent import RationalExponent
 from symgittins.verify.assumptions import Assumptions
-from symgittins.verify.calls import Call, Slope, realize
+from symgittins.verify.calls import Call, realize
 from symgittins.verify.identity import Limit
 from symgittins.verify.provers.exponentials import Algebra
 from symgittins.verify.provers.inequalities import Facts

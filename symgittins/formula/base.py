@@ -1,8 +1,7 @@
-"""`Formula`, the result of every derivation: one expression, from which text, LaTeX, digits and code are made."""
+"""What a formula is made of, and how it is printed, given values, and evaluated."""
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property
@@ -14,14 +13,15 @@ import sympy as sp
 
 from symgittins import progress
 from symgittins.errors import InputError, Interrupted, PrecisionError, brief
+from symgittins.evaluation.denominators import with_denominators
 from symgittins.evaluation.evaluator import Evaluator
+from symgittins.evaluation.plain import plain
 from symgittins.evaluation.signs import vanishes
-from symgittins.export.files import write_atomically
-from symgittins.export.module import Blueprint, build_module, load
+from symgittins.export.module import Module
 from symgittins.expressions.assumptions import Condition
-from symgittins.expressions.definitions import inline
 from symgittins.expressions.operations import constant
 from symgittins.expressions.printing import Statement
+from symgittins.expressions.shortening import shortened
 from symgittins.expressions.substitution import substitute
 from symgittins.expressions.symbols import plain_name
 from symgittins.numerics.ball import Ball, Inexact, Undefined
@@ -30,30 +30,15 @@ from symgittins.numerics.precision import exclusive
 from symgittins.parsing.exact import Scalar, exact
 
 T = TypeVar("T")
+F = TypeVar("F", bound="Base")
 Points: TypeAlias = Scalar | complex | Sequence[Scalar | complex] | np.ndarray
 """What a user may give for a symbol in `Formula.evaluate`: one number or many."""
 Value: TypeAlias = mpmath.mpf | mpmath.mpc
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Formula:
-    """A derived expression that can be printed, evaluated to any number of digits, and exported as NumPy code.
-
-    Functions such as `gittins_index` and `scale_function` return formulas; they are not constructed directly.
-
-    Attributes:
-        variables: The arguments of the function, such as x. Every other free symbol is a parameter.
-        name: The name of the function in exported code.
-        title: What the quantity is, in words.
-        route: How it was derived, in words.
-
-    >>> import symgittins as sg
-    >>> W = sg.scale_function("BM(1)", q="q")
-    >>> W.variables, set(W.free_symbols)
-    ((x,), {q})
-    >>> W.evaluate(x=1, q=0.5, digits=20)  # 2 sinh(1)
-    2.3504023872876029138
-    """
+class Base:
+    """The fields of a `Formula`, and what needs nothing but them."""
 
     _heading: sp.Expr
     _tree: sp.Expr
@@ -65,17 +50,20 @@ class Formula:
     _domain: tuple[sp.Basic, ...] = ()
     _landmarks: tuple[sp.Expr, ...] = ()
     _symbols: frozenset[sp.Symbol] = frozenset()
-    _rederive: Callable[[Mapping[str, sp.Expr]], Formula] | None = None
+    _rederive: Callable[[Mapping[str, sp.Expr]], Any] | None = None
     _rests_on: tuple[str, ...] = ()
-    _special_cases: dict[frozenset[tuple[str, sp.Expr]], Formula] = field(default_factory=dict)
-    _sources: dict[tuple[float, float] | None, str] = field(default_factory=dict)
+    _view: tuple[float, float] | None = None
+    _special_cases: dict[frozenset[tuple[str, sp.Expr]], Any] = field(default_factory=dict)
+    _modules: dict[tuple[float, float] | None, Module] = field(default_factory=dict)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {f.name: getattr(self, f.name) for f in fields(self)} | {"_special_cases": {}}
+        return {f.name: getattr(self, f.name) for f in fields(self)} | {"_special_cases": {}, "_modules": {}}
 
     @cached_property
     def expr(self) -> sp.Expr:
-        """The right-hand side in plain SymPy, ready for `subs`, `diff` and `evalf`.
+        """The right-hand side for SymPy's `subs`, `diff`, `evalf`, `latex`, `pretty` and `lambdify`.
+
+        Roots and numerical methods are classes of this package, which compute their own digits.
 
         >>> import symgittins as sg
         >>> psi = sg.laplace_exponent("BM(2)")
@@ -83,27 +71,37 @@ class Formula:
         4
         """
         with exclusive():
-            return inline(self._tree)
+            return plain(self._short)
 
     @cached_property
     def free_symbols(self) -> frozenset[sp.Symbol]:
         """The parameters that are still symbols."""
         return frozenset((self._tree.free_symbols | self._symbols) - set(self.variables))
 
-    @property
+    @cached_property
     def assumptions(self) -> tuple[sp.Basic, ...]:
-        """What the formula assumes of its parameters and variables: SymPy relations, or statements in words.
+        """What the printed formula assumes of its symbols: SymPy relations, or statements in words.
+
+        Where just a denominator vanishes, `subs`, `evaluate` and exported code still give the limit.
 
         >>> import symgittins as sg
         >>> sg.laplace_exponent("BM(sigma)").assumptions
         (sigma > 0,)
         """
-        return (*self._conditions, *self._domain)
+        with exclusive():
+            found = with_denominators(self._short, self.variables, (*self._conditions, *self._domain))
+            return tuple(found)
+
+    @cached_property
+    def _short(self) -> sp.Expr:
+        """The tree as it is shown."""
+        with exclusive():
+            return shortened(self._tree)
 
     @cached_property
     def _statement(self) -> Statement:
         with exclusive():
-            return Statement(self._heading, self._tree)
+            return Statement(self._heading, self._short)
 
     def __repr__(self) -> str:
         with exclusive():
@@ -132,7 +130,7 @@ class Formula:
         return {name: value for name, value in named.items() if name in known}
 
     @exclusive()
-    def subs(self, values: Mapping[str | sp.Symbol, Scalar] | None = None, /, **named: Scalar) -> Formula:
+    def subs(self: F, values: Mapping[str | sp.Symbol, Scalar] | None = None, /, **named: Scalar) -> F:
         """The formula with values for parameters. It is derived anew, so values are checked, and roots may coincide.
 
         Args:
@@ -147,7 +145,7 @@ class Formula:
         given = {name: exact(value, name) for name, value in self._named({**(values or {}), **named}).items()}
         for v in self.variables:
             if v.name in given:
-                raise InputError(f"{v} is the variable of the formula. Use evaluate({v}=...) for its value")
+                raise InputError(f"{v} is the variable of the formula. Call the formula, as in f({v}=...)")
         if not given or self._rederive is None:
             return self
         key = frozenset(given.items())
@@ -183,13 +181,16 @@ class Formula:
         [2.00, 8.00]
         """
         digits = check_digits(digits)
-        given = self._named(values)
-        if len(points) > len(self.variables) or any(v.name in given for v in self.variables[: len(points)]):
-            raise InputError(f"too many values for the variables {self.variables}. Give each once, and digits= by name")
-        given |= {variable.name: point for variable, point in zip(self.variables, points, strict=False)}
+        given = self._given(points, values)
         if any(isinstance(value, list | tuple | range | np.ndarray) for value in given.values()):
             return _broadcast(lambda one: self._one(one, digits, certify), given)
         return self._one(given, digits, certify)
+
+    def _given(self, points: Sequence[T], values: Mapping[Any, T]) -> dict[str, T]:
+        given = self._named(values)
+        if len(points) > len(self.variables) or any(v.name in given for v in self.variables[: len(points)]):
+            raise InputError(f"too many values for the variables {self.variables}. Give each once, and digits= by name")
+        return given | {variable.name: point for variable, point in zip(self.variables, points, strict=False)}
 
     def _one(self, given: dict[str, Scalar], digits: int, certify: bool) -> Value:
         """The value for one number per symbol: substitute the parameters, then evaluate at the variables."""
@@ -203,7 +204,9 @@ class Formula:
         if len(formula.variables) < len(names):  # with these parameters it no longer depends on the state
             point.pop("x", None)
         numbers = [exact(value, name, allow_complex=name != "x") for name, value in point.items()]
-        return formula._gradually(numbers, digits, certify)
+        found = formula._gradually(numbers, digits, certify)
+        found.origin = formula, dict(zip(point, numbers, strict=True))
+        return found
 
     def _gradually(self, point: list[sp.Expr], digits: int, certify: bool) -> Value:
         """A costly value is first found to fewer digits, which an interrupt or a failure can then give."""
@@ -279,60 +282,6 @@ class Formula:
     def __float__(self) -> float:
         return float(self.evaluate(digits=17))
 
-    @exclusive()
-    def source(self, interval: tuple[Scalar, Scalar] | None = None) -> str:
-        """The text of a module that imports only NumPy, and defines the formula as the function `name`.
-
-        Parameters that are still symbols become keyword arguments.
-
-        Args:
-            interval: The range (low, high) of the variable to cover if an approximation has to be fitted. The module's
-                docstring says whether one was. By default a range around 0, the barriers and the kinks is chosen.
-
-        >>> import symgittins as sg
-        >>> psi = sg.laplace_exponent("BM(sigma)")
-        >>> "def laplace_exponent(theta, *, sigma):" in psi.source()
-        True
-        """
-        ends = _interval(interval)
-        if ends not in self._sources:
-            about = [f"{self.title}.", str(self), f"Route: {self.route}."]
-            plan = Blueprint(
-                self.name, about, self._tree, self.variables, self._conditions, self._domain, self._landmarks
-            )
-            self._sources[ends] = build_module(plan, lambda point: self._at([*map(exact, point)], 16), ends)
-        return self._sources[ends]
-
-    def lambdify(self, interval: tuple[Scalar, Scalar] | None = None) -> Callable[..., np.ndarray]:
-        """The function that `source` defines: array in, array of floats out.
-
-        Args:
-            interval: The range (low, high) to cover if an approximation has to be fitted, as for `source`.
-
-        >>> import symgittins as sg
-        >>> psi = sg.laplace_exponent("BM(sigma)").lambdify()
-        >>> psi([1, 2], sigma=2)
-        array([2., 8.])
-        """
-        return load(self.source(interval), self.name)
-
-    def export(self, path: str | os.PathLike[str], interval: tuple[Scalar, Scalar] | None = None) -> None:
-        """Write `source` to a file, whole or not at all.
-
-        Args:
-            path: The file to write. One that exists is replaced.
-            interval: The range (low, high) to cover if an approximation has to be fitted, as for `source`.
-
-        >>> import symgittins as sg
-        >>> import runpy, tempfile
-        >>> with tempfile.TemporaryDirectory() as folder:
-        ...     sg.laplace_exponent("BM(2)").export(f"{folder}/psi.py")
-        ...     module = runpy.run_path(f"{folder}/psi.py")
-        >>> float(module["laplace_exponent"](3))
-        18.0
-        """
-        write_atomically(path, self.source(interval).encode())
-
 
 def _holds(condition: Condition, evaluator: Evaluator, point: list[Ball]) -> bool:
     """Whether the point meets a condition. For ≤ and ≥, a point that cannot be told from the boundary does."""
@@ -342,15 +291,6 @@ def _holds(condition: Condition, evaluator: Evaluator, point: list[Ball]) -> boo
         if isinstance(condition, sp.Ge | sp.Le):
             return True
         raise
-
-
-def _interval(interval: object) -> tuple[float, float] | None:
-    if interval is None:
-        return None
-    ends = [exact(end, "interval") for end in interval] if isinstance(interval, list | tuple | np.ndarray) else []
-    if len(ends) != 2 or not all(end.is_number for end in ends) or not -1e100 < ends[0] < ends[1] < 1e100:
-        raise InputError(f"interval = {brief(interval)}, but it must be two increasing numbers, such as (-10, 10)")
-    return float(ends[0]), float(ends[1])
 
 
 def _broadcast(function: Callable[[dict[str, Scalar]], Value], given: dict[str, Points]) -> Value | np.ndarray:

@@ -1,0 +1,91 @@
+"""Expressions for SymPy's own tools. Whatever SymPy cannot evaluate, or would evaluate badly, calls the evaluator."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from typing import Any
+
+import mpmath
+import numpy as np
+import sympy as sp
+from flint import acb
+
+from symgittins.errors import InputError, SymgittinsError
+from symgittins.evaluation.derivatives import derivative
+from symgittins.evaluation.evaluator import Evaluator
+from symgittins.expressions.definitions import inline
+from symgittins.expressions.special import LAMBDIFIED, Evaluated
+from symgittins.expressions.substitution import rebuilt
+from symgittins.numerics.ball import Ball, Undefined, from_mpmath, rational, to_fraction
+from symgittins.numerics.digits import certain
+
+
+class Integral(Evaluated, sp.Integral):
+    """SymPy's Integral, but `evalf` and `lambdify` give right digits across kinks, and `diff` sees moving jumps."""
+
+    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
+        return plain(derivative(self, symbol))
+
+    def evalf(self, n: int = 15, subs: Any = None, **options: Any) -> sp.Expr:
+        return sp.Expr.evalf(
+            self.subs({s: sp.nsimplify(v, rational=True) for s, v in (subs or {}).items()}), n, **options
+        )
+
+
+def plain(tree: sp.Expr) -> sp.Expr:
+    """The expression without names, as `Formula.expr` gives it."""
+
+    @cache
+    def converted(part: sp.Basic) -> sp.Basic:
+        found = rebuilt(part, [converted(inner) for inner in part.args])
+        if type(found) is sp.Integral:
+            found = sp.Expr.__new__(Integral, *found.args)
+            found.is_commutative = True
+        return found.as_function() if hasattr(found, "as_function") else found
+
+    return converted(inline(tree))
+
+
+def _ball(number: Any) -> Ball:
+    """Exactly, so that a point on a kink is known to be there."""
+    number = mpmath.mpmathify(number)
+    if not mpmath.isfinite(number):
+        raise InputError(f"an argument is {number}, but it must be finite")
+    if number.imag:
+        return acb(from_mpmath(number))
+    return (
+        rational(to_fraction(number.real))
+        if abs(mpmath.mag(number) or 0) < 20_000 or not number
+        else from_mpmath(number.real)
+    )
+
+
+@cache
+def _function(key: int) -> Callable[..., Any]:
+    evaluator = Evaluator(*LAMBDIFIED[key])
+
+    def value(digits: int, *arguments: Any) -> Any:
+        balls = [_ball(argument) for argument in arguments]
+        try:
+            return +certain(lambda: evaluator(*balls), digits, costly=evaluator.costly)
+        except Undefined as error:
+            raise InputError(f"{LAMBDIFIED[key][0]} has no value at {arguments}: {error}") from error
+
+    return value
+
+
+def in_mpmath(key: int, *arguments: Any) -> Any:
+    """What lambdified code calls for the part LAMBDIFIED[key], at the precision of `mpmath.mp`."""
+    return _function(key)(mpmath.mp.dps + 2, *arguments)
+
+
+def in_numpy(key: int, *arguments: Any) -> Any:
+    """The same for arrays, point by point. It gives nan where there is no value, for NumPy evaluates every branch."""
+
+    def value(*point: Any) -> complex:
+        with suppress(SymgittinsError), mpmath.workprec(53):
+            return complex(_function(key)(17, *(np.asarray(number).item() for number in point)))
+        return np.nan
+
+    result = np.vectorize(value, otypes=[complex])(*arguments) if arguments else np.array(value())
+    return (result if np.any(result.imag) else result.real)[()]
