@@ -8,11 +8,11 @@ import sympy as sp
 from symgittins.errors import InputError, brief
 from symgittins.evaluation.kinks import linear_zero, own_switches, switches
 from symgittins.evaluation.signs import clear_sign
-from symgittins.expressions.definitions import Alias, Definition, Use, walk
+from symgittins.expressions.definitions import Alias, Definition, Use, everywhere, walk
 from symgittins.expressions.equations import LinearSolve
 from symgittins.expressions.indexed_sums import ProductOver, SumOver
 from symgittins.expressions.roots import Crossing, PolyRoot
-from symgittins.expressions.special import Special
+from symgittins.expressions.special import Slope, Special
 from symgittins.expressions.special_functions import RealPart
 from symgittins.expressions.substitution import cases, integral, rebuilt, substitute
 from symgittins.expressions.symbols import THETA
@@ -40,7 +40,11 @@ def _just_above(condition: sp.Basic, symbol: sp.Symbol) -> sp.Basic:
     slope = derivative(high - low, symbol)
     if not slope.free_symbols and (way := clear_sign(slope)):
         return high >= low if way > 0 else high > low
-    return sp.Or(high > low, sp.And(sp.Eq(high, low), slope > 0))
+    if (high - low).is_polynomial(symbol):
+        rises = _just_above(type(condition.reversed if condition.lhs == low else condition)(slope, 0), symbol)
+    else:  # without a value where the slope vanishes too
+        rises = slope > 0 if slope.is_positive else slope / (abs(slope) + abs(high - low)) > 0
+    return sp.Or(high > low, sp.And(sp.Eq(high, low), rises))
 
 
 def _of_root(d: Definition, symbol: sp.Symbol) -> sp.Expr | None:
@@ -170,7 +174,11 @@ def derivative(expr: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
     if isinstance(expr, Alias):
         return derivative(expr.args[-1], symbol)
     if isinstance(expr, Special):
-        return expr.slope(lambda part: derivative(part, symbol), symbol)
+        found = expr.slope(lambda part: derivative(part, symbol), symbol)
+        if found.has(Slope) and any(symbol in use.definition.free_symbols for use in expr.atoms(Use)):
+            own = sp.Dummy(f"{symbol.name}0")  # finite differences must move it inside the names too
+            return substitute(derivative(everywhere(expr, {symbol: own}), own), {own: symbol})
+        return found
     if not all(isinstance(part, sp.Expr) for part in expr.args):
         return expr.diff(symbol)
     moving = {k: sp.Dummy() for k, part in enumerate(expr.args) if symbol in part.free_symbols}

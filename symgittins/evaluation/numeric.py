@@ -1,5 +1,6 @@
 """A closed form with numbers for its roots and constants, in SymPy's own classes alone."""
 
+from contextlib import suppress
 from functools import cache
 
 import sympy as sp
@@ -80,11 +81,13 @@ class _Numeric:
     def _unknown(self, k: int, rows: sp.Tuple) -> sp.Expr:
         """By Cramer's rule."""
         matrices = [sp.Tuple(*((*r[:k], r[j], *r[k + 1 : -1]) for r in rows)) for j in (-1, k)]
-        if len(rows.free_symbols) > 1 or len(rows) > _LARGEST_SYSTEM:
+        sums, (x, *others) = None, rows.free_symbols
+        if not others and len(rows) <= _LARGEST_SYSTEM:
+            with suppress(NoTerms):
+                sums = [self._determinant(matrix, x) for matrix in matrices]
+        if sums is None:
             top, bottom = (sp.Determinant(sp.ImmutableMatrix(self.convert(matrix))) for matrix in matrices)
             return top / bottom
-        (x,) = rows.free_symbols
-        sums = [self._determinant(matrix, x) for matrix in matrices]
         unit, rate, _ = max(sums[1], key=lambda term: abs(term.coefficient).mid())
         top, bottom = (
             sp.Add(

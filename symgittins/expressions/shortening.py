@@ -1,7 +1,7 @@
 """A formula as it is shown: each part in its shortest form, and a quantity named only if that shortens the whole.
 
-The roots of ψ keep their names while they hold symbols, and so do the paper's weight c(x) and numbered constants. No name is dropped at the
-price of a line that is too long to read.
+The roots of ψ keep their names while they hold symbols, and so do the paper's weight c(x) and numbered constants.
+No name is dropped at the price of a line that is too long to read.
 """
 
 import re

@@ -20,6 +20,7 @@ from symgittins.expressions.assumptions import Unverified
 from symgittins.expressions.definitions import everywhere
 from symgittins.expressions.printing import heading, text_of
 from symgittins.expressions.substitution import cases, substitute
+from symgittins.expressions.symbols import unused
 from symgittins.formula.base import Base
 from symgittins.parsing.exact import exact
 
@@ -149,20 +150,27 @@ def at(formula: F, point: Mapping[str, sp.Expr]) -> F:
 
 def _differentiated_again(formula: Base, name: str, values: Values) -> Base:
     """The value of the symbol itself goes into the derivative, once the formula has been seen to hold there."""
-    general = differentiated(_given(formula, {key: value for key, value in values.items() if key != name}), name)
-    return fixed(general, name, values[name], _given(formula, values)) if name in values else general
+    others = {key: value for key, value in values.items() if key != name}
+    incoming, own = {s.name for value in others.values() for s in value.free_symbols}, name
+    if name in incoming:  # it must not move with the values
+        own = unused(name, incoming | {s.name for s in (*formula.free_symbols, *formula.variables)})
+        others[name] = sp.Symbol(own)
+    general = differentiated(formula.subs({k: v for k, v in others.items() if k == name or k in _names(formula)}), own)
+    if name not in values and own == name:
+        return general
+    found = _fixed(general, own, values.get(name, sp.Symbol(name)), _given(formula, values))
+    return replace(found, _rederive=partial(_differentiated_later, formula, name, values))
 
 
-def _fixed_again(general: Base, name: str, value: sp.Expr, special: Base, values: Values) -> Base:
-    return fixed(
-        _given(general, {k: v for k, v in values.items() if k != name}),
-        name,
-        _given(value, values),
-        _given(special, values),
-    )
+def _names(formula: Base) -> set[str]:
+    return {symbol.name for symbol in formula.free_symbols}
 
 
-def fixed(general: F, name: str, value: sp.Expr, special: Base) -> F:
+def _differentiated_later(formula: Base, name: str, first: Values, then: Values) -> Base:
+    return _differentiated_again(formula, name, {**then, **{key: _given(v, then) for key, v in first.items()}})
+
+
+def _fixed(general: F, name: str, value: sp.Expr, special: Base) -> F:
     """`general` with a value put in for a parameter, not derived anew. `special` says what that value rests on."""
     changes = {s: value for s in general.free_symbols if s.name == name}
     assumed = [everywhere(c, changes) for c in general._conditions if not isinstance(c, Unverified)]
@@ -178,7 +186,6 @@ def fixed(general: F, name: str, value: sp.Expr, special: Base) -> F:
         title=f"{general.title}, at {name} = {brief(value)}",
         _domain=(*special._domain, *(c for c in assumed if c is not sp.true and not c.free_symbols)),
         _conditions=(*special._conditions, *(c for c in assumed if c.free_symbols and c not in special._conditions)),
-        _rederive=partial(_fixed_again, general, name, value, special),
     )
 
 

@@ -75,3 +75,18 @@ def test_no_name_breaks_generated_code(name):
     else:
         _, keyword = inspect.signature(function).parameters
         assert agree(function(1.0, **{keyword: 3.0}), 1 + bm_index(3), 13)
+
+
+def test_a_step_at_a_sum_of_parameters():
+    """Just below the step the index is 1 - 1/√3, and above it 1."""
+    function = sg.gittins_index(sg.Arm("BM(1)", "Piecewise((0, x < a + b), (1, True))", "Exp(1)"), 0.5).lambdify()
+    assert function(0.3, a=0.1, b=0.2) == 1
+    assert agree(function(1.0, a=1.0, b=1e-20), 1 - 1 / mp.sqrt(3), 12)
+
+
+def test_a_diffusion_that_lingers_at_zero():
+    """Doubles cannot tell its reflecting solution from the absorbed one. The value is from mpmath's hyperu and hyp1f1."""
+    formula = sg.gittins_index(sg.Arm("CIR(1, 1, s)", "x", "Exp(1)"), 0.5)
+    assert agree(formula(1, s=30), mp.mpf("2.0770097980990922"), 15)
+    with pytest.raises(ArithmeticError):
+        formula.lambdify()(1.0, s=30)

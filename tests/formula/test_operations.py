@@ -89,3 +89,31 @@ def test_an_open_reward_can_be_filled_in():
 def test_plot():
     (line,) = sg.scale_function("BM(1)").plot((0, 2), Figure().subplots(), q=0.5).lines
     np.testing.assert_allclose(line.get_ydata(), 2 * np.sinh(line.get_xdata()), rtol=1e-12)
+
+
+def test_a_derivative_in_a_parameter_that_stands_inside_a_root():
+    def index(s):
+        return one_sided_index(snlp(0, s, 0, 1), 0.5, 1, lambda y: mp.log1p(mp.exp(y)), 1)
+
+    slope = sg.gittins_index(sg.Arm("BM(s)", "softplus", "Exp(1)"), 0.5).diff("s")
+    step = mp.mpf("1e-8")
+    want = (index(2 + step) - index(2 - step)) / (2 * step)
+    assert agree(slope(x=1, s=2), want, 12)
+    assert agree(slope.expr.subs({"x": 1, "s": 2}).evalf(), want, 12)
+
+
+def test_a_value_may_hold_the_symbol_of_differentiation():
+    def want(q, s):
+        return mp.diff(lambda v: 2 * mp.sinh(mp.sqrt(2 * v) / s) / (s * mp.sqrt(2 * v)), q)
+
+    slope = sg.scale_function("BM(s)").diff("q")
+    assert agree(slope.subs(s="q")(x=1, q=2), want(2, 2), 14)
+    assert agree(slope.subs(s="q", q="s")(x=1, q=2, s=3), want(3, 2), 14)
+    assert agree(slope.subs(q="t").subs(s="q")(x=1, q=2, t=3), want(3, 2), 14)
+
+
+def test_a_kink_that_is_met_with_slope_zero():
+    w = sg.scale_function("BM(1)", 0.5)  # 2 sinh(x)
+    assert (w("x^2").diff("x", 2)(0), w("x^3").diff("x", 3)(0), w("-x^2").diff("x", 2)(0)) == (4, 12, 0)
+    with pytest.raises(sg.InputError):
+        w("cosh(x) - 1").diff("x", 2)(0)

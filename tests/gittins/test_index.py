@@ -113,3 +113,9 @@ def test_a_fast_part_of_the_density_under_a_reward_that_vanishes():
 def test_an_infinite_index_is_refused(process, reward):
     with pytest.raises(sg.InputError, match="infinite"):
         sg.gittins_index(sg.Arm(process, reward, "Exp(1)"), 0.5)
+
+
+@pytest.mark.parametrize("reward", ["x", "max(x - 1, 0)"])
+def test_a_geometric_brownian_motion_that_grows_at_the_discount_rate(reward):
+    with pytest.raises(sg.InputError, match="infinite"):
+        sg.gittins_index(sg.Arm("GBM(1/2, 1)", reward, "Exp(1)"), 0.5)

@@ -13,15 +13,23 @@ from symgittins.export.kernels.driver import Expression
 class _Bounded(np.lib.mixins.NDArrayOperatorsMixin):
     """Values with bounds on their errors. NumPy's operators and functions carry the bounds along."""
 
-    def __init__(self, value: Any, error: Any = 0) -> None:
-        self.value, self.error = value, error
+    def __init__(self, value: Any, error: Any = 0, is_given: bool = False) -> None:
+        """The error of a truth value says where it is in doubt. Numbers that are given keep their order if rounded."""
+        self.value, self.error, self.is_given = value, error, is_given or error.__class__ is int
 
     def __array_ufunc__(self, ufunc: np.ufunc, _: str, *inputs: Any) -> Any:
         a, b, name = _bounded(inputs[0]), _bounded(inputs[-1]), ufunc.__name__
         if name in ("greater", "greater_equal", "less", "less_equal", "equal", "not_equal"):
-            return ufunc(np.real(a.value), np.real(b.value))
+            value = ufunc(np.real(a.value), np.real(b.value))
+            doubt = False if a.is_given and b.is_given else abs(a.value - b.value) < a.error + b.error
+            return _Bounded(value, doubt) if np.any(doubt) else value
+        if name in ("bitwise_and", "bitwise_or", "invert"):
+            (u, first), (v, second) = (
+                (getattr(c, "value", c), getattr(c, "error", False)) for c in (inputs[0], inputs[-1])
+            )
+            return _Bounded(ufunc(*(u, v)[: ufunc.nin]), first | second)
         if name in ("negative", "absolute"):
-            return _Bounded(ufunc(a.value), a.error)
+            return _Bounded(ufunc(a.value), a.error, a.is_given)
         if name in ("maximum", "minimum"):
             value, both = ufunc(a.value, b.value), a.error + b.error
             return _Bounded(
@@ -53,6 +61,11 @@ class _Bounded(np.lib.mixins.NDArrayOperatorsMixin):
         if function is not np.where:  # the real or the imaginary part
             return _Bounded(function(self.value), self.error)
         condition, a, b = arguments
+        if isinstance(condition, _Bounded):
+            a, b, found = _bounded(a), _bounded(b), _bounded(np.where(condition.value, _bounded(a), _bounded(b)))
+            return _Bounded(
+                found.value, np.where(condition.error, abs(a.value - b.value) + a.error + b.error, found.error)
+            )
         if not np.ndim(condition):
             return a if condition else b
         a, b = _bounded(a), _bounded(b)
@@ -63,7 +76,7 @@ def _bounded(number: Any) -> _Bounded:
     """A constant of the formula, which may be a product or a quotient of rounded ones."""
     if isinstance(number, _Bounded | int):
         return _Bounded(float(number)) if isinstance(number, int) else number
-    return number.rounded() if hasattr(number, "rounded") else _Bounded(number, 2.3e-16 * abs(number))
+    return number.rounded() if hasattr(number, "rounded") else _Bounded(number, 2.3e-16 * abs(number), True)
 
 
 def _through(function: Callable[..., Any], *arguments: Any) -> _Bounded:
@@ -91,13 +104,16 @@ def _accepted(number: Any, scale: Any = 0) -> Any:
 
 
 def _in_doubles(formula: Expression, points: list[Any], parameters: list[Any]) -> Any:
-    return _accepted(formula(*map(_Bounded, points), *(_Bounded(p, 1.2e-16 * abs(p)) for p in parameters)))
+    return _accepted(formula(*map(_Bounded, points), *(_Bounded(p, 1.2e-16 * abs(p), True) for p in parameters)))
 
 
 def _near_a_zero(formula: Expression, points: list[Any], parameters: list[Any]) -> Any:
     """Next to a change of sign, accept the error that moving the first variable by 2e-13 (1 + |x|) would make."""
     x, *others = points
-    step, rest = abs(x) / 8 + 1 / 64, [*map(_Bounded, others), *(_Bounded(p, 1.2e-16 * abs(p)) for p in parameters)]
+    step, rest = (
+        abs(x) / 8 + 1 / 64,
+        [*map(_Bounded, others), *(_Bounded(p, 1.2e-16 * abs(p), True) for p in parameters)],
+    )
     a, b, c, d = (_bounded(formula(_Bounded(x + n * step), *rest)) for n in (-1, -1 / 64, 1 / 64, 1))
     slope = np.fmin(abs(d.value - a.value), 64 * (abs(c.value - b.value) - c.error - b.error)) / 2
     return _accepted(formula(_Bounded(x), *rest), np.where(_accepted(a) * _accepted(d) <= 0, slope, 0))

@@ -12,7 +12,7 @@ def _solve(*rows: Any) -> list[_Bounded]:
     """Many systems at once. The errors of the entries and the residual pass through the inverse matrix."""
     entries = [_bounded(entry) for row in rows for entry in row]
     stacked = np.array(np.broadcast_arrays(*(e.value for e in entries), *(e.error for e in entries)))
-    stacked = np.moveaxis(stacked.astype(complex if np.iscomplexobj(stacked) else float), 0, -1)
+    stacked = np.moveaxis(stacked, 0, -1).astype(complex if np.iscomplexobj(stacked) else float, order="C")
     system, errors = np.moveaxis(stacked.reshape(*stacked.shape[:-1], 2, len(rows), -1), -3, 0)
     scale = np.abs(system[..., :-1]).max(axis=-1, keepdims=True)
     system, errors = system / scale, errors.real / scale + 2.3e-16 * np.abs(system / scale)

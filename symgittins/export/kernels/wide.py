@@ -121,6 +121,10 @@ class _Wide(np.lib.mixins.NDArrayOperatorsMixin):
         }
         if isinstance(a, _Wide) and isinstance(b, _Wide) and ufunc.__name__ in rules:
             return rules[ufunc.__name__]()
+        if isinstance(a, _Wide) and isinstance(b, _Wide) and ufunc.__name__.endswith(("greater", "less", "equal")):
+            gap = a - b
+            if abs(gap.re) > gap.radius or not gap.radius or gap.bits > 1000:  # 400 equal digits make a tie
+                return ufunc((gap.re > gap.radius) - (gap.re < -gap.radius), 0)
         return ufunc(*map(_bounded, inputs))
 
     def __array_function__(self, function: Callable[..., Any], types: Any, arguments: tuple[Any, ...], _: Any) -> Any:

@@ -90,6 +90,8 @@ class SpeedWeighted(Measure):
                 pair = solution.exponentials
                 if pair and (terms := pair.terms(function)) is not None:
                     rates = [solution.side * m.rate for m in terms.terms if sign(solution.side * m.rate) != -1]
+                    if any(rate != 0 and sign(pair.rises - rate) in (0, -1) for rate in rates):
+                        finite_if(False, reward, "it grows as fast as the tail of the index measure falls")
                     conditions += [sp.Lt(rate, pair.rises, evaluate=False) for rate in rates if rate != 0]
                 elif found := solution.particular(function):
                     conditions += [rate > 0 for rate in found.rates if sign(rate) is None]

@@ -110,18 +110,33 @@ class _Collocation:
                 width = (x - low) * (7 if rows is not None and error < 1000 * allowed else 4) / 10
         raise ArithmeticError("the differential equation of the diffusion could not be solved")
 
+    def _start(self, x: Any, distance: Any) -> tuple[Any, Any]:
+        """A and G at an artificial barrier. If k falls faster than exp(-∫p), the end reflects, and A is like k."""
+        decay, stiffness, _, reward = self._frozen(x + distance)
+        (p, _), (k, further), _ = self._at(np.array([x + distance, x + distance + 8]))
+        if p > 0 and k * 10**12 < p * p:
+            if not further > 0:
+                return 0 * decay, reward
+            room = type(self.one)(np.log(float(min(k / further, self.one * 10**300))) / 8) - p
+            if 0 < room * 3000 < p:
+                raise ArithmeticError("the diffusion is nearly absorbed at the end of its state space")
+            if room > 0:
+                return k / room, reward
+        return decay if stiffness * (distance + abs(x)) > 10**5 else 0 * decay, reward
+
     def _from_afar(self, x: Any) -> Any:
         """The state at x, once moving an artificial barrier further out no longer changes it."""
         far, forgotten, needed = x, 0.0, -float(np.log(float(self.tolerance ** (self.one / 64)))) * 64
         while forgotten < needed and far - x < 50 * (1 + abs(x)):
-            rate = min(self._frozen(far)[1:3])
+            rate = min(rates := self._frozen(far)[1:3])
+            if rate * 10**8 < self.tolerance * max(rates):  # nothing more is forgotten beyond
+                break
             step = min(4 / rate, (1 + abs(far)) / 4)
             far, forgotten = far + step, forgotten + float(rate * step)
         distance, last = max(far - x, abs(x) / 10**6) * 4 / 3, None
         misses: list[Any] = []
         for attempt in range(40):
-            decay, stiffness, _, reward = self._frozen(x + distance)
-            start = decay if stiffness * (distance + abs(x)) > 10**5 else 0 * decay
+            start, reward = self._start(x, distance)
             panels: list[Any] = []
             state = self._descend(panels, (x + distance, start, reward, distance / 8), x, x + distance * 3 / 4)
             if last:
