@@ -13,6 +13,7 @@ from symgittins.models.arm import Arm
 from symgittins.verify.check import check
 from symgittins.verify.paper import verify_paper
 from symgittins.verify.second_opinion import second_opinion
+from symgittins.verify.simplify import simplify
 from symgittins.verify.verdict import Verdict
 
 __all__ = [
@@ -35,5 +36,6 @@ __all__ = [
     "right_inverse",
     "scale_function",
     "second_opinion",
+    "simplify",
     "verify_paper",
 ]

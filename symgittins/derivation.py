@@ -10,13 +10,14 @@ from typing import Any
 import sympy as sp
 
 from symgittins.expressions.assumptions import Condition, Unproved
+from symgittins.expressions.unspecified import Unspecified
 from symgittins.formula import Formula
 from symgittins.models.base import substituted, symbols_in
 
 
 def _open(conditions: Iterable[sp.Basic]) -> tuple[sp.Basic, ...]:
     """The conditions that still hold symbols, each once. Given s ≥ 0, s² > 0 becomes s > 0, which replaces it."""
-    undecided = [c for c in conditions if c is not sp.true and c.free_symbols]
+    undecided = [c for c in conditions if c is not sp.true and (c.free_symbols or c.has(Unspecified))]
     non_negative = {c.lhs for c in undecided if isinstance(c, sp.Ge | sp.Gt) and c.rhs == 0}
     simpler = {s**2 > 0: s > 0 for s in non_negative}
     found = dict.fromkeys(simpler.get(c, c) for c in undecided)

@@ -17,6 +17,7 @@ models (names in any letter case; any number may be a symbol or a fraction):
            Stable(alpha)  TemperedStable(C, G, Y)  CGMY(C, G, M, Y)  NIG(alpha, beta, delta)
            VarianceGamma(sigma, nu, theta)  GammaProcess(mu, sigma, a, b)  InverseGaussianProcess(mu, sigma, a, b)
            Diffusion(drift, sigma), written in x  CIR(kappa, mean, sigma)  GBM(mu, sigma)
+           SpectrallyNegative, for formulas in W, Z and Phi
            Reflected(PROCESS, lower=a, upper=b)  Refracted(PROCESS, level=b, delta=d)
   LAW      Exp(rate)  Erlang(n, rate)  HyperExp([weights], [rates])  PhaseType([alpha], [[T]])  Gamma(shape, rate)
            Fixed(length)  InverseGaussian(mean, shape)  FromTransform(L), written in s  continuous
@@ -96,6 +97,10 @@ def _formula_options(command: argparse.ArgumentParser) -> None:
     command.add_argument("process", metavar="PROCESS")
     command.add_argument("--q", default="q", help="the discount rate (default: the symbol q)")
     command.add_argument("--x", nargs="+", action="extend", default=[], help="states at which to evaluate")
+    _output_options(command)
+
+
+def _output_options(command: argparse.ArgumentParser) -> None:
     _value_options(command)
     command.add_argument("--latex", action="store_true", help="print LaTeX, for math mode with amsmath")
     command.add_argument("--numeric", action="store_true", help="print the formula with numbers for its roots")
@@ -170,14 +175,38 @@ def _verdict_commands(commands: _Commands) -> None:
     check = _command(
         commands,
         "check",
-        "a verdict on your formula in W(q, x), Z(q, x), Z(q, x, theta), Phi(q), psi(theta), diff and Integral",
-        '"Z(q, x)" "1 + q*Integral(W(q, y), (y, 0, x))" --process "SNLP(1, 1, 6, 2)"',
+        "a verdict on your formula in W(q, x), Z(q, x), Phi(q), psi(theta), diff, Integral and limit",
+        '"Z(q, x) = 1 + q*Integral(W(q, y), (y, 0, x))" --steps',
         '"Integral(exp(-s*x)*W(q, x), (x, 0, oo))" "1/(psi(s) - q)" --where "s > Phi(q)"',
+        "'Z^{(q)}(x) \\ge 1' --process 'SNLP(1, 1, 6, 2)'",
     )
-    check.add_argument("lhs", metavar="LHS")
-    check.add_argument("rhs", metavar="RHS")
-    check.add_argument("--process", help="default: a range of spectrally negative processes")
-    check.add_argument(
+    check.add_argument("lhs", metavar="CLAIM", help="with =, <= or >=, as text or LaTeX; or the left side alone")
+    check.add_argument("rhs", metavar="RHS", nargs="?", help="the right side, if CLAIM is the left one")
+    _claim_options(check)
+    check.add_argument("--steps", action="store_true", help="show the proof")
+    check.add_argument("--latex", action="store_true", help="print LaTeX, for math mode with amsmath")
+    check.add_argument("--seed", type=int, default=0, help="for the points (default 0)")
+    _digits(check, 30)
+    _timeout(check)
+
+    simplify = _command(
+        commands,
+        "simplify",
+        "do the integrals of an expression in scale functions; with a process, get its digits and code",
+        '"Integral(exp(-Phi(q + lambda)*y)*W(q, x + y), (y, 0, oo))"',
+        '"Z(q, x) - q/Phi(q)*W(q, x)" --process "SNLP(1, 1, 6, 2)" --at q=1/2 x=1 --export ruin.py',
+    )
+    simplify.add_argument("expr", metavar="EXPR", help="as text or LaTeX, in the language of check")
+    _claim_options(simplify)
+    simplify.add_argument(
+        "--at", nargs="+", action="extend", default=[], metavar="NAME=VALUE", help="values of symbols"
+    )
+    _output_options(simplify)
+
+
+def _claim_options(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--process", help="default: every spectrally negative Lévy process")
+    command.add_argument(
         "--where",
         nargs="+",
         action="extend",
@@ -185,9 +214,13 @@ def _verdict_commands(commands: _Commands) -> None:
         metavar="CONDITION",
         help="such as 'a < 0' or 'x real'; symbols are otherwise positive",
     )
-    check.add_argument("--seed", type=int, default=0, help="for the points (default 0)")
-    _digits(check, 30)
-    _timeout(check)
+    command.add_argument(
+        "--let",
+        action="append",
+        default=[],
+        metavar="DEFINITION",
+        help="such as 'f(x) = W(q, x)/W(q, b)'; repeat it for more",
+    )
 
 
 def _bandit_options(command: argparse.ArgumentParser) -> None:

@@ -1,4 +1,4 @@
-"""The commands index, measure and scale."""
+"""The commands index, measure, scale and simplify."""
 
 import argparse
 import sys
@@ -14,16 +14,19 @@ from symgittins.cli.report import Report, exit_code, remarks, shown, standing
 from symgittins.errors import InputError, brief
 from symgittins.export.files import write_atomically
 from symgittins.expressions.printing import Statement, text_of
-from symgittins.expressions.symbols import X
+from symgittins.expressions.symbols import X, plain_name
 from symgittins.fluctuation.scale_functions import KINDS, scale_function
 from symgittins.formula import Formula
 from symgittins.formula.plots import Curve, draw, figure_class
 from symgittins.gittins.index import gittins_index, index_measure
 from symgittins.models.arm import Arm
 from symgittins.models.domains import choice
+from symgittins.models.process import Process
+from symgittins.models.processes.spectrally_negative import is_general
 from symgittins.numerics.digits import Digits, check_digits
 from symgittins.parsing.exact import exact
 from symgittins.verify.second_opinion import second_opinion
+from symgittins.verify.simplify import simplify as simplify_expression
 
 
 def _statement(formula: Formula, options: argparse.Namespace) -> Statement:
@@ -146,6 +149,28 @@ def scale(options: argparse.Namespace) -> Report:
         curve = _curve(name, formula, options)
         picture = draw(options.plot, [curve], brief(formula.title, 160), "x", f"{name}(x)")
     return _function_of_x(formula, options, name, picture)
+
+
+def simplify(options: argparse.Namespace) -> Report:
+    _prepare(options)
+    pairs = [item.partition("=") for item in options.at]
+    values = {plain_name(name.strip()): value for name, _, value in pairs}
+    if not all(values.values()) or len(values) < len(pairs):
+        raise InputError(f"--at {' '.join(options.at)} was given, but it takes each symbol once, as in --at q=1/2 x=1")
+    options.x = [values.pop("x")] if "x" in values else []
+    formula = simplify_expression(options.expr, options.process, options.where, options.let)
+    if options.x and not exact(options.x[0]).is_positive and formula._domain:  # x is positive only by default
+        formula = simplify_expression(options.expr, options.process, [*options.where, "x real"], options.let)
+    formula = formula.subs(values)
+    picture = (
+        draw(options.plot, [_curve("f", formula, options)], brief(formula.title, 160), "x") if options.plot else None
+    )
+    report = _function_of_x(formula, options, "f", picture)
+    has_process = options.process is not None and not is_general(Process.read(options.process))
+    if not options.x and has_process and not (formula.variables or formula._missing):
+        value = value_of(formula, options)
+        return Report(render([formula], [("f", value)], options), report.data | {"values": [as_json(value)]})
+    return report
 
 
 def measure(options: argparse.Namespace) -> Report:

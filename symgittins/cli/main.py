@@ -14,7 +14,7 @@ from symgittins.cli.watch import Watch
 from symgittins.errors import InputError, InputWarning, Interrupted, PrecisionError, brief
 
 _MODULES = {
-    **dict.fromkeys(("index", "measure", "scale"), "formulas"),
+    **dict.fromkeys(("index", "measure", "scale", "simplify"), "formulas"),
     **dict.fromkeys(("verify", "check"), "verdicts"),
     **dict.fromkeys(("value", "simulate"), "bandits"),
     "reproduce": "reproduction",

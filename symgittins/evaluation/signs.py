@@ -7,6 +7,7 @@ import sympy as sp
 from symgittins.errors import InputError, PrecisionError, brief
 from symgittins.evaluation.evaluator import Evaluator, digits_of
 from symgittins.expressions.definitions import inline
+from symgittins.expressions.unspecified import Unspecified
 from symgittins.numerics.ball import Inexact, Undefined, sign_of
 from symgittins.numerics.precision import precision
 
@@ -33,7 +34,7 @@ def sign(expr: sp.Expr) -> int | None:
     """
     if expr.is_Rational:
         return int(sp.sign(expr))
-    if expr.free_symbols:
+    if expr.free_symbols or expr.has(Unspecified):
         plain = inline(expr)
         assumed = plain.xreplace(positive_symbols(plain))
         for form in (lambda: assumed, lambda: sp.factor(assumed) if sp.count_ops(assumed) < 100 else assumed):

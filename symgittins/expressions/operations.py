@@ -27,6 +27,7 @@ from symgittins.numerics.ball import (
 from symgittins.numerics.certified import asymptotic_functions as far
 from symgittins.numerics.certified import elementary
 from symgittins.numerics.certified.asymptotics import Expansion
+from symgittins.numerics.certified.confluent import by_name
 from symgittins.numerics.certified.elementary import classical, increasing, off_the_cut
 from symgittins.numerics.precision import mp
 
@@ -106,6 +107,10 @@ _ON_BALLS: dict[type, Operation] = {
     sp.Min: elementary.minimum,
     sp.floor: elementary.floor,
     sp.hyper: elementary.hypergeometric,
+    **{getattr(sp, f"bessel{letter}"): by_name(f"bessel_{letter}") for letter in "ijky"},
+    sp.expint: by_name("expint"),
+    sp.Ei: by_name("ei"),
+    sp.uppergamma: by_name("gamma_upper"),
 }
 
 

@@ -155,7 +155,7 @@ class Slope(Special):
 
     def _sympystr(self, printer: Any) -> str:
         function, point, order = self.args
-        (variable,), body = function.args
+        (variable,), body = function.variables, function.expr
         name, place = printer._print(variable), printer._print(point)
         text = f"diff({printer._print(body)}, {name}{f', {order}' * (order != 1)})"
         return text if name == place else f"({text} at {name} = {place})"

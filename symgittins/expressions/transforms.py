@@ -21,6 +21,7 @@ from symgittins.numerics.ball import (
     radius,
     sign_of,
     size_bits,
+    total,
     within,
 )
 from symgittins.numerics.certified.asymptotics import ORDERS, HalfLine
@@ -51,6 +52,12 @@ class InverseLaplace(Special):
     @staticmethod
     def enclose(*arguments: Any) -> Ball:
         transform, t, denominators, *delayed = arguments
+        if t == 0:  # the limit from above, unless there is a mass at 0
+            for order in ORDERS:
+                s = HalfLine.eventually(order).variable()
+                with suppress(Inexact):
+                    if not isinstance(start := (s * transform.far_out(s)).limit(), float):
+                        return start
         if delayed and sign_of(t) > 0 and (found := invert_by_delays(delayed[0], delayed[1], t)) is not None:
             return found
         singularities = denominators.memo.setdefault("singularities", Singularities(denominators))
@@ -155,6 +162,19 @@ class AtInfinity(Special):
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         return _raised(r"\lim_{{{} \to \infty}} \left({}\right)".format(*_function(printer, self.args[0])), exp)
+
+
+class FarOut(AtInfinity):
+    """The same from three points, so far out that a gap like an inverse square root is below the tolerance there."""
+
+    costly, estimate = True, "a limit taken from points far out"
+
+    @staticmethod
+    def enclose(*arguments: Any) -> Ball:
+        (f,), bits = arguments, 2 * tolerance() + 16
+        with extra_precision(10 * bits):
+            *others, last = (f(fmpq(2) ** k * fmpq(k + 1, k)) for k in (bits, 3 * bits // 2, 2 * bits))
+            return last + total(*(within(2 * (other - last)) for other in others))
 
 
 class Remembered(Special):

@@ -17,6 +17,7 @@ from symgittins.evaluation.signs import sign
 from symgittins.expressions.definitions import Definition, Use
 from symgittins.expressions.roots import Crossing, PolyRoot
 from symgittins.expressions.symbols import THETA, bound
+from symgittins.expressions.unspecified import Unspecified
 from symgittins.models.exponent import Exponent
 from symgittins.models.rational_exponent import RationalExponent
 
@@ -26,7 +27,8 @@ S = bound("s")
 def psi(exponent: Exponent, order: int = 0, name: str = "psi") -> Definition:
     """ψ, or its derivative of this order."""
     t = bound("theta")
-    note = ("", psi(exponent, 0, name)(t)) if order else ()
+    note: tuple[object, ...] = ("", psi(exponent, 0, name)(t)) if order else ()
+    note = ("",) if exponent.psi.has(Unspecified) else note
     return Definition(name, (t,), exponent.psi.diff(THETA, order).xreplace({THETA: t}), primes=order, note=note)
 
 
@@ -120,6 +122,8 @@ def right_inverse_of(exponent: Exponent, q: sp.Expr, name: str = "Phi", way: int
             return sp.S.Zero
         return ExponentRoots(exponent).right(S)[0].value.xreplace({S: sp.S.Zero})
     s, t = bound("s"), bound("theta")
+    if exponent.psi.has(Unspecified):
+        return Unspecified.of("Phi", q)
     side = exponent if way > 0 else exponent.dual()
     factor, power = side.psi.as_coeff_exponent(THETA)
     if not factor.has(THETA):

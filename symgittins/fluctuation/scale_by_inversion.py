@@ -31,7 +31,8 @@ class Inversion:
 
     @property
     def starts_at_zero(self) -> bool:
-        return not self.exponent.has_bounded_variation
+        """With symbols, whether it does may depend on their values."""
+        return not self.exponent.psi.free_symbols - {THETA} and not self.exponent.has_bounded_variation
 
     @cached_property
     def _by_delay(self) -> dict[sp.Expr, sp.Expr] | None:
@@ -59,7 +60,7 @@ class Inversion:
         start = sp.S.Zero if self.starts_at_zero else AtInfinity(sp.Lambda(s, s / self.psi(s)))
         if kind == "W":
             return start
-        if self.starts_at_zero:
+        if not self.exponent.has_bounded_variation:
             return AtInfinity(sp.Lambda(s, s**2 / self.psi(s)))
         # Term by term, so that the drift drops out exactly.
         terms = sp.Add.make_args(sp.expand_mul(self.exponent.at(s)))
@@ -77,6 +78,9 @@ class Inversion:
 
     def Z(self, t: sp.Expr) -> sp.Expr:
         return 1 + self.q * self.Wbar(t)
+
+    def Zbar(self, t: sp.Expr) -> sp.Expr:
+        return t + self.q * self._inverse(lambda s: 1 / s**2, t)
 
     def Z_theta(self, t: sp.Expr, theta: sp.Expr, psi_theta: sp.Expr) -> sp.Expr:
         if psi_theta == self.q:
@@ -129,3 +133,6 @@ class MittagLefflerFunctions(Inversion):
 
     def Wbar(self, t: sp.Expr) -> sp.Expr:
         return self._with(1, t)
+
+    def Zbar(self, t: sp.Expr) -> sp.Expr:
+        return t + self.q * self._with(2, t)

@@ -66,6 +66,9 @@ class PartialFractions:
     def Z(self, t: sp.Expr) -> sp.Expr:
         return self.Z_sum()(t)
 
+    def Zbar(self, t: sp.Expr) -> sp.Expr:
+        return self.Z_sum().integral()(t)
+
     def Z_theta(self, t: sp.Expr, theta: sp.Expr, psi_theta: sp.Expr) -> sp.Expr:
         """exp(θt) (1 + (q - ψ(θ)) ∫₀^t exp(-θy) W(y) dy)."""
         return self.Z_theta_sum(theta, psi_theta)(t)

@@ -8,8 +8,10 @@ from symgittins.expressions.definitions import Use
 from symgittins.expressions.printing import heading
 from symgittins.expressions.substitution import cases
 from symgittins.expressions.symbols import X
+from symgittins.expressions.unspecified import Unspecified
 from symgittins.fluctuation.laplace_exponent import spectrally_negative
 from symgittins.fluctuation.scale_by_inversion import Inversion, MittagLefflerFunctions
+from symgittins.fluctuation.scale_by_name import NamedFunctions
 from symgittins.fluctuation.scale_by_residues import PartialFractions
 from symgittins.formula import Formula
 from symgittins.models.domains import Domain, choice, non_negative, positive
@@ -29,6 +31,8 @@ ScaleFunctions = PartialFractions | Inversion
 def scale_functions(exponent: Exponent, q: sp.Expr) -> ScaleFunctions:
     if isinstance(exponent, RationalExponent):
         return PartialFractions(exponent, q)
+    if isinstance(exponent.psi, Unspecified):
+        return NamedFunctions(exponent, q)
     if MittagLefflerFunctions.applies(exponent):
         return MittagLefflerFunctions(exponent, q)
     return Inversion(exponent, q)
@@ -36,6 +40,8 @@ def scale_functions(exponent: Exponent, q: sp.Expr) -> ScaleFunctions:
 
 def on_the_line(functions: ScaleFunctions, kind: str, x: sp.Expr, *extra: sp.Expr) -> sp.Expr:
     """The scale function at any real x. `extra` is θ for Z(x, θ), and λ and a for 𝒵."""
+    if isinstance(functions, NamedFunctions):
+        return Unspecified.of(kind, functions.q, *extra[:-1], x, *extra[-1:])
     if kind == "Zscript":
         rate, a = extra
         below = on_the_line(scale_functions(functions.exponent, functions.q + rate), "Z", x - a)

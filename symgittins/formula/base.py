@@ -19,11 +19,13 @@ from symgittins.evaluation.plain import plain
 from symgittins.evaluation.signs import vanishes
 from symgittins.export.module import Module
 from symgittins.expressions.assumptions import Condition
+from symgittins.expressions.definitions import walk
 from symgittins.expressions.operations import constant
 from symgittins.expressions.printing import Statement
 from symgittins.expressions.shortening import shortened
 from symgittins.expressions.substitution import substitute
 from symgittins.expressions.symbols import plain_name
+from symgittins.expressions.unspecified import Unspecified
 from symgittins.numerics.ball import Ball, Inexact, Undefined
 from symgittins.numerics.digits import Digits, certain, check_digits, digits_in, shortfall
 from symgittins.numerics.precision import exclusive
@@ -181,6 +183,7 @@ class Base:
         [2.00, 8.00]
         """
         digits = check_digits(digits)
+        self._needs_a_process()
         given = self._given(points, values)
         if any(isinstance(value, list | tuple | range | np.ndarray) for value in given.values()):
             return _broadcast(lambda one: self._one(one, digits, certify), given)
@@ -191,6 +194,14 @@ class Base:
         if len(points) > len(self.variables) or any(v.name in given for v in self.variables[: len(points)]):
             raise InputError(f"too many values for the variables {self.variables}. Give each once, and digits= by name")
         return given | {variable.name: point for variable, point in zip(self.variables, points, strict=False)}
+
+    @cached_property
+    def _is_unspecified(self) -> bool:
+        return any(isinstance(part, Unspecified) for part in walk(self._tree))
+
+    def _needs_a_process(self) -> None:
+        if self._is_unspecified:
+            Unspecified.enclose()
 
     def _one(self, given: dict[str, Scalar], digits: int, certify: bool) -> Value:
         """The value for one number per symbol: substitute the parameters, then evaluate at the variables."""

@@ -73,6 +73,7 @@ class Formula(Base):
     @exclusive()
     def _module(self, interval: tuple[Scalar, Scalar] | None) -> Module:
         ends = _interval(interval)
+        self._needs_a_process()
         if ends not in self._modules:
             has_stable_forms = any(isinstance(p, Use) and p.definition.stable is not None for p in walk(self._tree))
             tree = self._tree if has_stable_forms else self._short
@@ -140,6 +141,7 @@ class Formula(Base):
         >>> sg.scale_function("SNLP(2, 0, 1, 1)", q=1).numeric(4)
         Piecewise((0.6036*exp(0.7071*x) - 0.1036*exp(-0.7071*x), x >= 0), (0, True))
         """
+        self._needs_a_process()
         if self._missing:
             raise InputError(f"no value for {', '.join(self._missing)}. Give each parameter a number first, with subs")
         return numeric(self._short, check_digits(digits))

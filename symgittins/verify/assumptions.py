@@ -20,6 +20,7 @@ from symgittins.evaluation.evaluator import Evaluator
 from symgittins.evaluation.kinks import linear_zero
 from symgittins.evaluation.signs import sign
 from symgittins.expressions.assumptions import Condition
+from symgittins.expressions.printing import text_of
 from symgittins.numerics.ball import (
     Ball,
     Inexact,
@@ -70,6 +71,13 @@ def _lifts_positivity(
     return bound.is_Symbol and _is_at_most_zero(bound, relations)  # x < y, where y < 0
 
 
+def _is_evident(condition: sp.Basic, signed: set[sp.Symbol]) -> bool:
+    """Whether it holds because the symbols are positive, and Φ and W are not negative."""
+    calls = {call: sp.Dummy(nonnegative=True) for call in condition.atoms(Call) if call.name in ("Phi", "W")}
+    known = calls | {symbol: sp.Dummy(positive=True) for symbol in condition.free_symbols - signed}
+    return condition.xreplace(known) is sp.true
+
+
 @dataclass(frozen=True)
 class Assumptions:
     """All that is assumed of the symbols of an identity.
@@ -78,14 +86,18 @@ class Assumptions:
         symbols: The symbols, by name. A point gives their values in this order.
         signed: Those that are not assumed positive.
         conditions: Everything that holds, the positivity of the other symbols included.
+        whole: The symbols that are whole numbers.
     """
 
     symbols: tuple[sp.Symbol, ...]
     signed: frozenset[sp.Symbol]
     conditions: tuple[Condition, ...]
+    whole: frozenset[sp.Symbol] = frozenset()
 
     @staticmethod
-    def of(symbols: Iterable[sp.Symbol], stated: list[Condition], implied: list[Condition]) -> "Assumptions":
+    def of(
+        symbols: Iterable[sp.Symbol], stated: list[Condition], implied: list[Condition], whole: Iterable[str] = ()
+    ) -> "Assumptions":
         """Only `stated` conditions can make a symbol signed. A bare symbol among them says that it is real."""
         signed = {condition for condition in stated if isinstance(condition, sp.Symbol)}
         relations = [condition for condition in stated if not isinstance(condition, sp.Symbol)]
@@ -98,17 +110,32 @@ class Assumptions:
         positive = [symbol > 0 for symbol in ordered if symbol not in signed]
         conditions = [*positive, *relations]
         for condition in implied:
-            follows_from_positivity = isinstance(condition, sp.Ge) and sp.Gt(*condition.args) in positive
-            if not follows_from_positivity:
+            is_weaker = isinstance(condition, sp.Ge | sp.Le) and any(
+                condition.canonical in (c.canonical, c.weak.canonical) for c in conditions if isinstance(c, sp.Rel)
+            )
+            if not is_weaker and not (isinstance(condition, sp.Ge) or sp.S(condition).has(Call)) * _is_evident(
+                condition, signed
+            ):
                 conditions.append(condition)
-        return Assumptions(ordered, frozenset(signed), tuple(dict.fromkeys(conditions)))
+        return Assumptions(
+            ordered, frozenset(signed), tuple(dict.fromkeys(conditions)), frozenset(map(sp.Symbol, whole))
+        )
 
     def in_words(self) -> tuple[str, ...]:
         """The conditions as text, and 'x real' for each symbol that has no bound."""
         bounded = {symbol for condition in self.conditions for symbol, _, _ in _bounds(condition)}
-        words = [str(condition) for condition in self.conditions]
+        words = [text_of(c) if sp.S(c).has(Call, sp.Dummy) else str(c) for c in self.conditions]
+        words += [f"{symbol} whole" for symbol in self.symbols if symbol in self.whole]
         words += [f"{symbol} real" for symbol in self.symbols if symbol not in bounded]
         return tuple(words)
+
+
+class NoPoint(InputError):
+    """No point was found that satisfies the assumptions."""
+
+    @staticmethod
+    def of(assumptions: Assumptions) -> "NoPoint":
+        return NoPoint(f"no point was found at which {', '.join(assumptions.in_words())}. Check the conditions")
 
 
 class _Rule(NamedTuple):
@@ -141,6 +168,7 @@ class Sampler:
 
     def _repair(self, point: Point, spread: float, on_edge: bool) -> bool:
         """Whether the point is good. If not, one symbol is moved past the bound that it breaks."""
+        point.update({s: Fraction(math.ceil(point[s])) for s in self._assumptions.whole & point.keys()})
         balls = [rational(value) for value in point.values()]
         for condition, holds, bounds in self._rules:
             closed = on_edge and isinstance(condition, sp.Ge | sp.Le)
@@ -183,7 +211,7 @@ class Sampler:
                             return point
                 except (Inexact, Undefined, OverflowError):
                     continue
-        raise InputError(f"no point was found at which {', '.join(self._assumptions.in_words())}. Check the conditions")
+        raise NoPoint.of(self._assumptions)
 
     def _zeros(self, switch: sp.Expr, symbol: sp.Symbol, start: Point) -> list[Ball]:
         """The zeros of the switch in one symbol, with the others as at `start`. Costly ones are not searched."""
@@ -200,9 +228,9 @@ class Sampler:
             return value
 
         low = -math.inf if symbol in self._assumptions.signed else Fraction(0)
-        return zeros_on_grid(along_symbol, low, math.inf)
+        return zeros_on_grid(along_symbol, low, math.inf, with_dips=True)
 
-    def _values_around(self, switches: list[sp.Expr], symbol: sp.Symbol, start: Point, on_them: bool) -> list[Fraction]:
+    def _values_around(self, switches: list[sp.Expr], symbol: sp.Symbol, start: Point) -> list[Fraction]:
         zeros = []
         relevant = [switch for switch in switches if switch.has(symbol)]
         for switch in relevant[:12]:
@@ -213,21 +241,20 @@ class Sampler:
         if places:
             for outermost in (places[0], places[-1]):
                 values |= {outermost * Fraction(7, 8), outermost * Fraction(9, 8)}
-        if on_them:
-            values |= {value for zero in zeros if (value := exact_value(zero)) is not None}
+        values |= {value for zero in zeros if (value := exact_value(zero)) is not None}
         return sorted(values)
 
-    def around(self, switches: list[sp.Expr], start: Point, on_them: bool) -> list[Point]:
-        """Points between and beside the zeros of the switches, and with `on_them` at the rational zeros too.
+    def around(self, switches: list[sp.Expr], start: Point) -> list[Point]:
+        """Points between and beside the zeros of the switches, and at the rational zeros too.
 
         Each differs from `start` in one symbol.
         """
         found = []
         with precision(160):
             for symbol in self.symbols:
-                for value in self._values_around(switches, symbol, start, on_them):
+                for value in self._values_around(switches, symbol, start):
                     point = start | {symbol: value}
                     with suppress(Inexact, Undefined):
-                        if self._repair(dict(point), 1, on_edge=False):
-                            found.append(point)
+                        if self._repair(kept := dict(point), 1, on_edge=False):
+                            found.append(kept)
         return found

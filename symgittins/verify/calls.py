@@ -1,13 +1,14 @@
-"""Functions of a process as SymPy nodes, and their replacement by the formulas of one process.
+"""The parts of a claim that SymPy lacks: functions of a process that is not yet known, limits, and lost divisors.
 
 A claim such as W(q, 0) = 0 is read before its process is known. Each function in it is then a `Call`, which holds the
-`ProcessFunction` that describes it. `realize` turns the calls into expressions that can be evaluated.
+`ProcessFunction` that describes it. `realization` turns the calls into expressions that can be evaluated.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import sympy as sp
 from sympy.core.symbol import Str
@@ -16,11 +17,12 @@ from sympy.printing.str import StrPrinter
 
 from symgittins.errors import InputError, brief
 from symgittins.expressions.assumptions import Condition
-from symgittins.expressions.definitions import inline, walk
 from symgittins.expressions.printing import heading
-from symgittins.expressions.special import Slope
-from symgittins.expressions.substitution import integral, substitute
-from symgittins.models.process import Process
+from symgittins.expressions.special import Slope, Special
+from symgittins.expressions.substitution import rebuilt, substitute
+
+CHANGES = ("drift", "tilt")
+"""The keywords by which a function is taken for another process."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,15 +34,17 @@ class ProcessFunction:
         arities: The numbers of arguments that it may take.
         meaning: Takes the process and the arguments, and gives an expression that can be evaluated.
         read_first: Turns the first argument into a Lambda, if that argument is a function, such as a reward.
-        levels: How many leading arguments print as a superscript, like q in W^(q)(x).
+        levels: How many leading arguments print as a superscript, like q in W^(q)(x). A single level may be left out,
+            and is then 0.
         indexed: Whether the first argument prints as a subscript, like k in ξ_k(q).
         requires: Takes the arguments, and gives conditions on them, which are added to the assumptions of a claim.
         of_diffusion: Whether it belongs to diffusions. A claim without a process is then tried on diffusions.
+        of_exponent: Whether ψ alone determines it. It then takes the keywords in CHANGES, and ignores barriers.
         definition: Takes the arguments, and gives the function in terms of W, directly or through other calls.
-            The prover uses this in place of `meaning`.
+            The provers use this in place of `meaning`.
         primes: Whether f', f'' and f''' are read, as derivatives in the second argument, or in the only one.
         derivative_of: The name of the function f of which this is the derivative. It is then read and printed as f'.
-        crosscheck: Whether it is a second route to a value. The prover leaves such a function alone.
+        crosscheck: Whether it is a second route to a value. The provers leave such a function alone.
     """
 
     name: str
@@ -51,6 +55,7 @@ class ProcessFunction:
     indexed: bool = False
     requires: Callable[..., list[Condition]] | None = None
     of_diffusion: bool = False
+    of_exponent: bool = False
     definition: Callable[..., sp.Expr] | None = None
     primes: bool = False
     derivative_of: str | None = None
@@ -60,7 +65,9 @@ class ProcessFunction:
         """The call of this function, from the arguments as they are written in a claim."""
         if self.read_first is not None:
             arguments = (self.read_first(arguments[0]), *arguments[1:])
-        return Call(_Head(self), *map(sp.S, arguments))
+        if self.levels == len(arguments) == 1:
+            arguments = (sp.S.Zero, *arguments)
+        return Call(_Head(self), *map(sp.S, arguments), sp.Tuple(sp.S.Zero, sp.S.Zero), sp.Tuple())
 
 
 class _Head(Str):
@@ -82,7 +89,11 @@ class _Head(Str):
 
 
 class Call(sp.Expr):
-    """A ProcessFunction applied to arguments, for a process that is not yet known. Call the record to make one."""
+    """A ProcessFunction applied to arguments. Call the record to make one.
+
+    It also holds the drift and the tilt by which its process is changed, and the value of each parameter of that
+    process. So a derivative or an integral can bind a parameter like any other symbol.
+    """
 
     is_commutative = True
     is_number = False
@@ -98,24 +109,114 @@ class Call(sp.Expr):
 
     @property
     def arguments(self) -> tuple[sp.Expr, ...]:
-        return tuple(self.args[1:])
+        return tuple(self.args[1:-2])
 
-    def _sympystr(self, printer: StrPrinter) -> str:
-        return f"{self.name}({printer.stringify(self.arguments, ', ')})"
+    @property
+    def drift(self) -> sp.Expr:
+        return self.args[-2][0]
 
-    def _latex(self, printer: LatexPrinter, exp: str | None = None) -> str:
+    @property
+    def tilt(self) -> sp.Expr:
+        return self.args[-2][1]
+
+    @property
+    def parameters(self) -> dict[str, sp.Expr]:
+        return {name.name: value for name, value in self.args[-1]}
+
+    def changed(self, drift: sp.Expr = sp.S.Zero, tilt: sp.Expr = sp.S.Zero) -> Call:
+        return Call(*self.args[:-2], sp.Tuple(drift, tilt), self.args[-1])
+
+    def given(self, parameters: Mapping[str, sp.Expr]) -> Call:
+        return Call(*self.args[:-1], sp.Tuple(*((Str(name), parameters[name]) for name in sorted(parameters))))
+
+    def alike(self, function: Callable[..., sp.Basic]) -> sp.Basic:
+        """`function` of the arguments. The calls that it makes are for the process of this one."""
+        stand_ins = [sp.Dummy(real=True) for _ in self.arguments]
+
+        found = Call.everywhere(function(*stand_ins), lambda call: Call(*call.args[:-2], *self.args[-2:]))
+        return substitute(found, dict(zip(stand_ins, self.arguments, strict=True)))
+
+    @staticmethod
+    def everywhere(expr: sp.Basic, change: Callable[[Call], sp.Basic]) -> sp.Basic:
+        """The expression with each call changed, from the inside out."""
+        found = rebuilt(expr, [Call.everywhere(part, change) for part in expr.args])
+        return change(found) if isinstance(found, Call) else found
+
+    def text(self, printer: StrPrinter, primes: int = 0) -> str:
+        function = self.function
+        shown = [printer._print(a.expr if isinstance(a, sp.Lambda) else a) for a in self.arguments]
+        shown += [f"{word}={printer._print(v)}" for word, v in zip(CHANGES, self.args[-2], strict=True) if v != 0]
+        marks = "'" * (primes + bool(function.derivative_of))
+        return f"{function.derivative_of or function.name}{marks}({', '.join(shown)})"
+
+    _sympystr = text
+
+    def _latex(self, printer: LatexPrinter, exp: str | None = None, primes: int = 0) -> str:
         """As the literature writes it: W^(q)(x)."""
         function = self.function
         shown = [argument.expr if isinstance(argument, sp.Lambda) else argument for argument in self.arguments]
         levels, others = shown[: function.levels], shown[function.levels :]
+        others += [
+            sp.Eq(sp.Symbol(w), v, evaluate=False) for w, v in zip(CHANGES, self.args[-2], strict=True) if v != 0
+        ]
         head = heading(
             function.derivative_of or function.name,
             *others,
             tag=sp.Tuple(*levels) if levels else None,
-            primes=1 if function.derivative_of else 0,
+            primes=primes + bool(function.derivative_of),
             indexed=function.indexed,
         )
         return str(head._latex(printer, exp))
+
+
+class Primed(Slope):
+    """The Slope of a call in its state, which is written with primes."""
+
+    @property
+    def _there(self) -> sp.Expr:
+        return substitute(self.args[0].expr, {self.args[0].variables[0]: self.args[1]})
+
+    def _sympystr(self, printer: Any) -> str:
+        there = self._there
+        return there.text(printer, int(self.args[2])) if isinstance(there, Call) else super()._sympystr(printer)
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        there = self._there
+        return (
+            there._latex(printer, exp, int(self.args[2])) if isinstance(there, Call) else super()._latex(printer, exp)
+        )
+
+
+class LimitOf(Special):
+    """LimitOf(Lambda(t, f), point): the limit as t falls to a finite point, or grows to oo."""
+
+    costly = True
+
+    def _sympystr(self, printer: Any) -> str:
+        function, point = self.args
+        return f"limit({printer.stringify([function.expr, *function.variables, point], ', ')})"
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        t, body, point = (printer._print(part) for part in (*self.args[0].variables, self.args[0].expr, self.args[1]))
+        arrow = r"\to" if self.args[1] is sp.oo else r"\downarrow"
+        text = rf"\lim_{{{t} {arrow} {point}}} \left({body}\right)"
+        return text if exp is None else rf"\left({text}\right)^{{{exp}}}"
+
+
+class Provided(Special):
+    """Provided(value, parts...): the value, if the parts have values too. They cancelled while the text was read."""
+
+    enclose = on_boxes = far_out = staticmethod(lambda value, *_: value)
+
+    def slope(self, of: Callable[[sp.Expr], sp.Expr], symbol: sp.Symbol) -> sp.Expr:
+        return Provided(of(self.args[0]), *self.args[1:])
+
+    def _sympystr(self, printer: Any) -> str:
+        return str(printer.parenthesize(self.args[0], 50, strict=False))
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        text = str(printer.parenthesize(self.args[0], 50))
+        return text if exp is None else f"{{{text}}}^{{{exp}}}"
 
 
 def bind(expr: sp.Expr, variable: sp.Basic) -> tuple[sp.Dummy, sp.Expr]:
@@ -129,53 +230,3 @@ def bind(expr: sp.Expr, variable: sp.Basic) -> tuple[sp.Dummy, sp.Expr]:
 def as_lambda(expr: sp.Expr, variable: sp.Basic) -> sp.Lambda:
     """The expression as a function of one of its symbols."""
     return sp.Lambda(*bind(expr, variable))
-
-
-def implied_conditions(expr: sp.Basic) -> list[Condition]:
-    """What the calls in an expression require of its free symbols. Conditions on bound variables are left out."""
-    found = []
-    for call in expr.atoms(Call):
-        if call.function.requires is None:
-            continue
-        for condition in map(sp.S, call.function.requires(*call.arguments)):
-            if condition.free_symbols and condition.free_symbols <= expr.free_symbols:
-                found.append(condition)
-    return sorted(found, key=str)
-
-
-def _from_the_right(expr: sp.Expr, t: sp.Symbol) -> sp.Expr:
-    """At a kink, take the branch that holds just above it: a derivative is the one from the right, as W' is."""
-
-    def just_above(relation: sp.Rel) -> Condition:
-        if isinstance(relation, sp.Eq):
-            return sp.false
-        if isinstance(relation, sp.Ne):
-            return sp.true
-        slope = (relation.gts - relation.lts).diff(t)
-        if not slope.is_Rational:
-            return relation
-        return sp.Ge(relation.gts, relation.lts) if slope > 0 else sp.Gt(relation.gts, relation.lts)
-
-    return expr.replace(lambda part: isinstance(part, sp.Rel) and part.has(t), just_above)
-
-
-def _is_numerical(expr: sp.Basic) -> bool:
-    return any(isinstance(part, sp.Integral) or getattr(part, "costly", False) for part in walk(expr))
-
-
-def realize(expr: sp.Basic, process: Process | None) -> sp.Basic:
-    """An expression or a condition, with each call replaced by its formula for this process."""
-    if not expr.has(Call, Slope):
-        return expr
-    if isinstance(expr, sp.Integral):
-        return integral(realize(expr.function, process), *realize(expr.limits[0], process))
-    if isinstance(expr, Call):
-        return expr.function.meaning(process, *(realize(argument, process) for argument in expr.arguments))
-    parts = [realize(part, process) for part in expr.args]
-    if isinstance(expr, Slope):
-        function, point, order = parts
-        if not _is_numerical(function):
-            (t,) = function.variables
-            body = _from_the_right(inline(function.expr), t)
-            return substitute(body.diff(t, order), {t: point})
-    return expr.func(*parts)

@@ -30,6 +30,7 @@ from symgittins.numerics.ball import (
 )
 from symgittins.numerics.digits import Digits, starting_bits
 from symgittins.numerics.precision import mp, precision
+from symgittins.numerics.standing import recording
 from symgittins.verify.verdict import CHECKED, REFUTED, UNDECIDED
 
 SKIPPED = "skipped"
@@ -43,6 +44,7 @@ class Outcome(NamedTuple):
     lhs: str = ""
     rhs: str = ""
     reason: str = ""
+    rests_on: tuple[str, ...] = ()
 
 
 def _text(ball: Ball, digits: int) -> str:
@@ -60,11 +62,14 @@ class Sides:
 
     They agree if their relative difference is below 10**-digits. With `strict`, any difference that their errors do
     not explain refutes, however small it is. Limits are not strict, since they are compared at a finite point.
+    An inequality holds if the sides differ the right way, or, for ≤ and ≥, if they agree.
     """
 
-    def __init__(self, lhs: sp.Expr, rhs: sp.Expr, symbols: Sequence[sp.Symbol], digits: int, strict: bool) -> None:
+    def __init__(
+        self, lhs: sp.Expr, rhs: sp.Expr, symbols: Sequence[sp.Symbol], digits: int, strict: bool, relation: str
+    ) -> None:
         self.values = Evaluator(sp.Tuple(lhs, rhs), symbols)
-        self._digits, self._strict = digits, strict
+        self._digits, self._strict, self._relation = digits, strict, relation
 
     def gap(self, point: Sequence[Fraction]) -> mpmath.mpf:
         """|lhs - rhs| at the point."""
@@ -81,17 +86,22 @@ class Sides:
         last_error = None
         for _ in range(3 if self.values.costly else 7):
             try:
-                with precision(bits):
+                with precision(bits), recording() as reasons:
                     left, right = self.values(*map(rational, point))
                     gap = left - right
                     scale = max((size_bits(side) for side in (left, right) if not may_be_zero(side)), default=None)
                     agree = (gap == 0) or (scale is not None and bound_bits(gap) < scale - needed)
                     differ = size_bits(gap) > error_bits(gap) + 8
-                    if differ and (self._strict or not agree):
+                    if self._relation != "=":
+                        if not all(may_be_zero(imaginary_part(side)) for side in (left, right)):
+                            return Outcome(UNDECIDED, reason="a side of the inequality is not real")
+                        if differ and (real_part(gap) > 0) == (">" in self._relation):
+                            return Outcome(CHECKED)
+                    if (differ and (self._strict or not agree)) or (gap == 0 and self._relation in "<>"):
                         shown = self._digits
-                        if scale is not None:  # enough digits for the difference to show
+                        if scale is not None and differ:  # enough digits for the difference to show
                             shown = max(shown, int((scale - size_bits(gap)) * 0.302) + 4)
-                        return Outcome(REFUTED, _text(left, shown), _text(right, shown))
+                        return Outcome(REFUTED, _text(left, shown), _text(right, shown), rests_on=tuple(reasons))
             except Divergent:
                 return Outcome(UNDECIDED, reason="an integral diverges. If it needs a condition, give it with --where")
             except Inexact as error:
@@ -102,6 +112,8 @@ class Sides:
                 return Outcome(UNDECIDED, reason=f"a side has no value: {error}")
             # If both sides are zero, they must stay so while the error shrinks by the digits asked for.
             stay_zero = scale is None and first_zero_bound is not None and bound_bits(gap) < first_zero_bound - needed
+            if (agree or stay_zero) and self._relation in "<>":
+                return Outcome(SKIPPED, reason="the sides cannot be told apart")
             if agree or stay_zero:
                 return Outcome(CHECKED)
             if last_error is not None and error_bits(gap) > last_error - 6:

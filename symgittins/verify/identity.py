@@ -48,6 +48,12 @@ class Identity:
         limit: If given, the left side is taken in this limit.
         how: In words, the routes by which the two sides are computed.
         near: Further conditions on the points, which keep a slow comparison quick. They are no part of the claim.
+        relation: What is claimed between the sides: "=", "<=", ">=", "<" or ">".
+        let: Definitions that the sides and the conditions may use.
+        whole: The names of the symbols that are whole numbers.
+        is_range: Whether `check_on` stands for all processes of a kind. Conditions may then exclude some of them.
+        kind: What an entry of the catalogue tests: a "result" of the paper, by routes that share no formula; the
+            "transcription" of one into the package; or a "property" of the package's formula.
     """
 
     name: str
@@ -63,8 +69,13 @@ class Identity:
     limit: Limit | None = None
     how: str = ""
     near: tuple[str, ...] = ()
+    relation: str = "="
+    let: tuple[str, ...] = ()
+    whole: tuple[str, ...] = ()
+    is_range: bool = False
+    kind: str = "result"
 
     @property
     def statement(self) -> str:
         prefix = f"limit as {self.limit.variable} -> {self.limit.to} of " if self.limit else ""
-        return f"{prefix}{self.lhs} = {self.rhs}"
+        return f"{prefix}{self.lhs} {self.relation} {self.rhs}"

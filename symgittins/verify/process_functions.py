@@ -39,7 +39,7 @@ def call(name: str, *arguments: sp.Expr) -> Call:
 
 
 def _psi(process: Process, theta: sp.Expr) -> sp.Expr:
-    return psi(levy_exponent(process.dynamics.free))(theta)
+    return psi(levy_exponent(process))(theta)
 
 
 def _phi(process: Process, q: sp.Expr) -> sp.Expr:
@@ -47,7 +47,7 @@ def _phi(process: Process, q: sp.Expr) -> sp.Expr:
 
 
 def _xi(process: Process, k: sp.Expr, q: sp.Expr) -> sp.Expr:
-    values = xi_values(process.dynamics.free, q)
+    values = xi_values(process, q)
     if not k.is_Integer or not 1 <= k <= len(values):
         raise InputError(f"xi({k}, q) was asked for, but {process} has {len(values)} such roots, counted from 1")
     return values[k - 1]
@@ -59,7 +59,7 @@ def _xi(process: Process, k: sp.Expr, q: sp.Expr) -> sp.Expr:
 def _scale_functions(process: Process, q: sp.Expr) -> ScaleFunctions:
     if q.is_negative:
         raise InputError(f"a scale function is taken at q = {q}, but q must not be negative")
-    return scale_functions(spectrally_negative(process.dynamics.free), q)
+    return scale_functions(spectrally_negative(process), q)
 
 
 def _scale(kind: str, process: Process, q: sp.Expr, x: sp.Expr, *theta: sp.Expr) -> sp.Expr:
@@ -69,6 +69,15 @@ def _scale(kind: str, process: Process, q: sp.Expr, x: sp.Expr, *theta: sp.Expr)
         t = sp.Dummy("t")
         return AtInfinity(sp.Lambda(t, on_the_line(functions, kind, t, *theta)))
     return on_the_line(functions, kind, x, *theta)
+
+
+def _z_bar(process: Process, q: sp.Expr, x: sp.Expr) -> sp.Expr:
+    return cases((_scale_functions(process, q).Zbar(x), x > 0), (x, True))
+
+
+def _z_bar_from_z(q: sp.Expr, x: sp.Expr) -> sp.Expr:
+    y = sp.Dummy("y", real=True)
+    return integral(call("Z", q, y), y, 0, x)
 
 
 def _z_script(process: Process, q: sp.Expr, rate: sp.Expr, x: sp.Expr, a: sp.Expr) -> sp.Expr:
@@ -165,23 +174,21 @@ def _speed(process: Process, x: sp.Expr) -> sp.Expr:
     return _diffusion("speed", process, sp.S.One, x)  # any q will do
 
 
+_of_exponent = partial(ProcessFunction, of_exponent=True)
+_scale_function = partial(_of_exponent, levels=1, requires=_q_not_negative)
+
 FUNCTIONS: dict[str, ProcessFunction] = {
     function.name: function
     for function in (
-        ProcessFunction("psi", (1,), _psi, primes=True),
-        ProcessFunction("Phi", (1,), _phi, requires=_q_not_negative, primes=True),
-        ProcessFunction("xi", (2,), _xi, indexed=True),
-        ProcessFunction("W", (2,), partial(_scale, "W"), levels=1, requires=_q_not_negative, primes=True),
-        ProcessFunction("dW", (2,), partial(_scale, "dW"), levels=1, requires=_q_not_negative, derivative_of="W"),
-        ProcessFunction(
-            "Wbar", (2,), partial(_scale, "Wbar"), levels=1, requires=_q_not_negative, definition=_w_bar_from_w
-        ),
-        ProcessFunction(
-            "Z", (2, 3), partial(_scale, "Z"), levels=1, requires=_q_not_negative, definition=_z_from_w, primes=True
-        ),
-        ProcessFunction(
-            "Zscript", (4,), _z_script, levels=2, requires=_z_script_conditions, definition=_z_script_from_w
-        ),
+        _of_exponent("psi", (1,), _psi, primes=True),
+        _of_exponent("Phi", (1,), _phi, requires=_q_not_negative, primes=True),
+        _of_exponent("xi", (2,), _xi, indexed=True),
+        _scale_function("W", (2,), partial(_scale, "W"), primes=True),
+        _scale_function("dW", (2,), partial(_scale, "dW"), derivative_of="W"),
+        _scale_function("Wbar", (2,), partial(_scale, "Wbar"), definition=_w_bar_from_w, primes=True),
+        _scale_function("Z", (2, 3), partial(_scale, "Z"), definition=_z_from_w, primes=True),
+        _scale_function("Zbar", (2,), _z_bar, definition=_z_bar_from_z, primes=True),
+        _of_exponent("Zscript", (4,), _z_script, levels=2, requires=_z_script_conditions, definition=_z_script_from_w),
         ProcessFunction("Index", (4,), _index, read_first=as_reward),
         ProcessFunction("RunningIndex", (4,), partial(_index, running=True), read_first=as_reward),
         ProcessFunction("atom", (3,), _atom),

@@ -1,6 +1,6 @@
 """`Verdict`, the result of `check` and `verify_paper`, and its four statuses."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 PROVED, CHECKED, REFUTED, UNDECIDED = "proved", "checked", "refuted", "undecided"
@@ -15,14 +15,17 @@ class Verdict:
     Args:
         name: The entry of the catalogue, or "check" for a user's own identity.
         statement: The identity as it was given.
-        status: "proved" if the difference of the sides reduced exactly to zero; "checked" if they agree at the points
+        status: "proved" if it reduced exactly, under its `assumptions`; "checked" if they agree at the points
             tried; "refuted" if they differ at one; "undecided" if a side could not be computed.
         method: In words, what was done, or why it failed.
-        assumptions: The conditions on the symbols, both stated and implied.
+        assumptions: The conditions on the symbols, both stated and implied, and those that a proof used.
         digits: To how many significant digits the sides were required to agree. None if a value refutes the identity.
         points: Where the sides agreed. Each point gives, as text, the "process" and the value of each symbol.
-        counterexample: If it is refuted: the "process", the "point", and the values "lhs" and "rhs" there.
+        counterexample: If it is refuted: the "process", the "point", the values "lhs" and "rhs" there, and
+            whether they are "certified".
         latex: The identity as it was read, in LaTeX.
+        read_as: If it was given in LaTeX: how it was read, in plain text.
+        steps: If they were asked for: the lines of the proof, each as "text" and as "latex".
 
     >>> from symgittins import check
     >>> verdict = check("sqrt(x^2)", "x")
@@ -42,6 +45,8 @@ class Verdict:
     points: tuple[dict[str, str], ...] = ()
     counterexample: dict[str, Any] | None = None
     latex: str = ""
+    read_as: str | None = None
+    steps: tuple[dict[str, str], ...] | None = None
 
     def __bool__(self) -> bool:
         return self.status in (PROVED, CHECKED)
@@ -52,8 +57,25 @@ class Verdict:
 
     def __repr__(self) -> str:
         lines = [f"{self.status}: {self.method}"]
+        if self.read_as:
+            lines.append(f"  read as {self.read_as}")
         if self.assumptions:
             lines.append(f"  assuming {', '.join(self.assumptions)}")
         if self.counterexample:
             lines.append(f"  left  = {self.counterexample['lhs']}\n  right = {self.counterexample['rhs']}")
+        lines += [f"  {'' if step['text'].startswith('Case') else '  '}{step['text']}" for step in self.steps or ()]
         return "\n".join(lines)
+
+
+def weakest(verdicts: list[Verdict]) -> Verdict:
+    """The verdict on several claims together."""
+    worst = min(verdicts, key=lambda verdict: (REFUTED, UNDECIDED, CHECKED, PROVED).index(verdict.status))
+    if not worst:
+        return worst
+    return replace(
+        worst,
+        method="; and ".join(dict.fromkeys(verdict.method for verdict in verdicts)),
+        assumptions=tuple(dict.fromkeys(words for verdict in verdicts for words in verdict.assumptions)),
+        points=tuple(point for verdict in verdicts for point in verdict.points),
+        steps=tuple(step for verdict in verdicts for step in verdict.steps or ()) or None,
+    )

@@ -85,7 +85,7 @@ def test_a_step_at_a_sum_of_parameters():
 
 
 def test_a_diffusion_that_lingers_at_zero():
-    """Doubles cannot tell its reflecting solution from the absorbed one. The value is from mpmath's hyperu and hyp1f1."""
+    """Doubles cannot tell its reflecting solution from the absorbed one. The value is by mpmath."""
     formula = sg.gittins_index(sg.Arm("CIR(1, 1, s)", "x", "Exp(1)"), 0.5)
     assert agree(formula(1, s=30), mp.mpf("2.0770097980990922"), 15)
     with pytest.raises(ArithmeticError):

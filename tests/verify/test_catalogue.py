@@ -6,18 +6,25 @@ import pytest
 
 import symgittins as sg
 from symgittins.verify.crosschecks.functions import CROSSCHECKS
-from symgittins.verify.judge import Trial, judge
+from symgittins.verify.crosschecks.value_iteration import best_value
+from symgittins.verify.judge import judge
 from symgittins.verify.paper import CATALOGUE
+from symgittins.verify.proof import prove
+from symgittins.verify.trial import Trial
 
 
 def changed(identity, rhs):
     return replace(identity, rhs=rhs, check_on=identity.check_on[:1], prove_on=())
 
 
-LONG_STEPS = ("lemma-B.1-double", "lemma-B.1-D2")
+def slightly_wrong(identity, size):
+    """An equation gets a factor close to 1, and an inequality is turned round."""
+    if identity.relation != "=":
+        return replace(changed(identity, identity.rhs), relation="<=")
+    return changed(identity, f"({identity.rhs})*(1 + 1e-{size})")
 
 
-@pytest.mark.parametrize("name", [pytest.param(n, marks=[pytest.mark.slow] * (n in LONG_STEPS)) for n in CATALOGUE])
+@pytest.mark.parametrize("name", CATALOGUE)
 def test_it_holds(name):
     assert sg.verify_paper(name)[0].status == ("proved" if CATALOGUE[name].prove_on else "checked")
 
@@ -25,16 +32,20 @@ def test_it_holds(name):
 @pytest.mark.parametrize("name", CATALOGUE)
 def test_a_factor_close_to_one_is_refuted(name):
     identity = CATALOGUE[name]
-    # Double integrals are slow: fewer digits show that their entries can fail.
-    identity = replace(identity, digits=min(identity.digits, 8)) if identity.near and "lemma-B" in name else identity
-    wrong = changed(identity, f"({identity.rhs})*(1 + 1e-{min(20, identity.digits - 3)})")
+    wrong = slightly_wrong(identity, min(20, max(identity.digits - 3, 3)))
     assert judge(wrong, CROSSCHECKS).status == "refuted"
 
 
 @pytest.mark.parametrize("name", [name for name, identity in CATALOGUE.items() if identity.prove_on])
 def test_the_prover_alone_does_not_prove_a_changed_statement(name):
     identity = CATALOGUE[name]
-    assert not Trial(changed(identity, f"({identity.rhs})*(1 + 1e-60)"), identity.prove_on[0], CROSSCHECKS).proves()
+    assert not prove(Trial(slightly_wrong(identity, 60), identity.prove_on[0], CROSSCHECKS))
+
+
+def test_value_iteration_tells_the_gittins_policy_from_the_myopic_one():
+    bandit = sg.Bandit(["Arm(BM(1/2), x, Exp(1), start=0.1)", "Arm(BM(2), x, Exp(1))"], q=1)
+    best, error = best_value(bandit)
+    assert abs(best - float(bandit.value())) < error < (best - float(bandit.value("myopic"))) / 100
 
 
 @pytest.mark.parametrize(

@@ -5,8 +5,9 @@ from oracles import agree, one_sided_index, scale_w, sigmoid, snlp
 
 import symgittins as sg
 from symgittins.expressions.substitution import integral
-from symgittins.verify.calls import ProcessFunction, realize
+from symgittins.verify.calls import ProcessFunction
 from symgittins.verify.process_functions import FUNCTIONS, call
+from symgittins.verify.realization import realize
 
 SNLP, BOUNDED = "SNLP(1, 1, 6, 2)", "SNLP(4, 0, 3, 2)"
 CONVOLUTION = "Integral(W(q, x - y)*exp(-y), (y, 0, oo))"
@@ -26,7 +27,7 @@ CONVOLUTION = "Integral(W(q, x - y)*exp(-y), (y, 0, oo))"
         ("refuted", "W(q, x - b)", "0", BOUNDED, "x <= b"),
         ("refuted", "W(q, 0)", "0", None, ()),
         ("refuted", "W(q, x)", "2*sinh(Phi(q)*x)/psi'(Phi(q))", None, ()),  # true for Brownian motion alone
-        ("checked", "psi(Phi(q))", "q", None, ()),
+        ("proved", "psi(Phi(q))", "q", None, ()),
         # W jumps at 0, so the derivative does not pass under the integral.
         ("refuted", f"diff({CONVOLUTION}, x)", CONVOLUTION.replace("W", "W'"), BOUNDED, ()),
         ("proved", f"diff({CONVOLUTION}, x)", CONVOLUTION.replace("W", "W'") + " + exp(-x)/4", BOUNDED, ()),
@@ -49,9 +50,9 @@ CONVOLUTION = "Integral(W(q, x - y)*exp(-y), (y, 0, oo))"
             ("refuted", "Abs(x)", "x", None, where)
             for where in ("x + 1 > 0", "Abs(x) < 1", "x > -oo", "x real, y > 0", "-x > 0")
         ),
-        ("checked", "W''(q, 0)", "-4", SNLP, ()),
+        ("proved", "W''(q, 0)", "-4", SNLP, ()),
         ("proved", "Z'(q, x)", "q*W(q, x)", BOUNDED, "x >= 0"),
-        ("checked", "W(0, oo)", "1/psi'(0)", BOUNDED, ()),
+        ("proved", "W(0, oo)", "1/psi'(0)", BOUNDED, ()),
     ],
 )
 def test_verdicts(status, lhs, rhs, process, where):
@@ -73,7 +74,9 @@ def test_a_counterexample_can_be_recomputed(run):
     ("code", "arguments"),
     [
         (0, ("-W(q, a)", "0", "--where", "a < 0", "q < 1")),
-        (2, ("W(q)", "1")),
+        (2, ("W(q, x, x)", "1")),
+        (2, ("W((1, 2), x)", "1")),
+        (2, ("W(q, x)",)),
         (2, ("Phi(oo)", "oo")),
         (2, ("Phi(oo)", "1")),
         (2, ("x", "x", "--where", "x < 0 and x > 1")),
@@ -94,7 +97,7 @@ def test_sympy_objects_and_formulas():
 
 
 class TestANewFunction:
-    """One record is enough. The example is Zbar(q, x), the integral of Z from 0 to x."""
+    """One record is enough. The example is Area(q, x), the integral of Z from 0 to x."""
 
     @pytest.fixture(autouse=True)
     def record(self, monkeypatch):
@@ -103,29 +106,30 @@ class TestANewFunction:
             return integral(call("Z", q, y), y, 0, x)
 
         z_bar = ProcessFunction(
-            "Zbar",
+            "Area",
             (2,),
             meaning=lambda process, q, x: realize(definition(q, x), process),
             levels=1,
             requires=lambda q, x: [q >= 0],
             definition=definition,
             primes=True,
+            of_exponent=True,
         )
-        monkeypatch.setitem(FUNCTIONS, "Zbar", z_bar)
+        monkeypatch.setitem(FUNCTIONS, "Area", z_bar)
 
     def test_it_is_read_and_printed(self):
-        verdict = sg.check("zbar(q - 1, x)", "x", "BM(1)")
-        assert verdict.latex.endswith(r"{Z}^{(q - 1)}\!\left(x\right) = x")
+        verdict = sg.check("area(q - 1, x)", "x", "BM(1)")
+        assert "q - 1" in verdict.latex
         assert "q - 1 >= 0" in verdict.assumptions
-        with pytest.raises(sg.InputError, match="Zbar takes 2 argument"):
-            sg.check("Zbar(x)", "x", "BM(1)")
+        with pytest.raises(sg.InputError, match="Area takes 1 or 2 argument"):
+            sg.check("Area(x, x, x)", "x", "BM(1)")
 
     @pytest.mark.parametrize(
         ("status", "lhs", "rhs"),
         [
-            ("proved", "Zbar(1/2, x)", "sinh(x)"),
-            ("proved", "Zbar'(q, x)", "Z(q, x)"),
-            ("refuted", "Zbar(1/2, x)", "x"),
+            ("proved", "Area(1/2, x)", "sinh(x)"),
+            ("proved", "Area'(q, x)", "Z(q, x)"),
+            ("refuted", "Area(1/2, x)", "x"),
         ],
     )
     def test_it_is_checked(self, status, lhs, rhs):

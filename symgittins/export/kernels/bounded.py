@@ -62,7 +62,11 @@ class _Bounded(np.lib.mixins.NDArrayOperatorsMixin):
             return _Bounded(function(self.value), self.error)
         condition, a, b = arguments
         if isinstance(condition, _Bounded):
-            a, b, found = _bounded(a), _bounded(b), _bounded(np.where(condition.value, _bounded(a), _bounded(b)))
+            found, a, b = (
+                _bounded(self.__array_function__(function, _, (condition.value, a, b), __)),
+                _bounded(a),
+                _bounded(b),
+            )
             return _Bounded(
                 found.value, np.where(condition.error, abs(a.value - b.value) + a.error + b.error, found.error)
             )

@@ -19,7 +19,8 @@ from symgittins.expressions.assumptions import Condition, Unproved
 from symgittins.expressions.definitions import Definition, inline
 from symgittins.expressions.special_functions import sigmoid
 from symgittins.expressions.substitution import cases
-from symgittins.expressions.symbols import X, bound
+from symgittins.expressions.symbols import X, bound, unused
+from symgittins.expressions.unspecified import Unspecified
 from symgittins.models.reward import Reward
 
 
@@ -56,11 +57,12 @@ def exponential_tail(reward: Reward, outer: sp.Expr, decay: sp.Expr) -> list[Con
     rates = [
         m.rate for m in (found.terms if found else ()) if m.rate != 0 and (m.rate.free_symbols or sign(m.rate) == 1)
     ]
+    tail_rate = sp.Symbol(unused("Phi", map(str, outer.free_symbols))) if decay.has(Unspecified) else decay
     if found is None:
-        is_finite = Approach(outer.xreplace({X: y}) * sp.exp(-inline(decay) * y), y).is_integrable()
+        is_finite = Approach(outer.xreplace({X: y}) * sp.exp(-inline(tail_rate) * y), y).is_integrable()
     else:
-        is_finite = all((decay - rate).free_symbols or sign(decay - rate) == 1 for rate in rates)
-    tail = "" if is_finite is not False else f"{float(rough(decay, 12)):.10g}"
+        is_finite = all((tail_rate - rate).free_symbols or sign(decay - rate) == 1 for rate in rates)
+    tail = str(decay) if is_finite is not False or tail_rate.free_symbols else f"{float(rough(decay, 12)):.10g}"
     conditions = finite_if(is_finite, reward, f"it outgrows the index measure, whose tail has the decay rate {tail}")
     return conditions + [sp.Lt(rate, decay, evaluate=False) for rate in rates]
 

@@ -144,3 +144,13 @@ def parabolic_cylinder(order: Ball, z: Ball) -> Ball:
         return exp(-z * z / 4) * falling_cylinder(-order, z)
     value = exp(-z * z / 4) * _accurately(_two_series, acb(-order), acb(z))
     return value.real if is_real(order) and is_real(z) else value
+
+
+def by_name(method: str) -> Callable[..., Ball]:
+    """One of flint's functions of a complex ball, such as bessel_i. The argument comes after the parameters."""
+
+    def function(*arguments: Ball) -> Ball:
+        value = _accurately(lambda *balls: getattr(acb(balls[-1]), method)(*map(acb, balls[:-1])), *arguments)
+        return value.real if value.imag == 0 else value
+
+    return function

@@ -102,7 +102,7 @@ class Quadrature:
             value, acb(a), acb(b), rel_tol=self._relative, abs_tol=least, eval_limit=2**30, depth_limit=4 * mp.prec
         )
         if failures:
-            raise failures[0]
+            raise failures[0].__cause__ if isinstance(failures[0].__cause__, KeyboardInterrupt) else failures[0]
         if not result.is_finite():
             raise Unbounded("an integrand is not bounded inside its range")
         self._scale = self._scale.max(result.abs_lower())

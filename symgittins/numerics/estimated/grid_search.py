@@ -1,11 +1,12 @@
 """Changes of sign on a grid at all scales. This finds zeros, but cannot show that there are no others."""
 
-from collections.abc import Callable, Iterable
+import math
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from fractions import Fraction
 from itertools import pairwise
 
-from symgittins.numerics.ball import Ball, Inexact, Undefined, rational, sign_of
+from symgittins.numerics.ball import Ball, Inexact, Undefined, as_real, midpoint, rational, sign_of
 from symgittins.numerics.certified.root_isolation import crossing
 
 End = Fraction | float
@@ -30,9 +31,31 @@ def sign_changes(f: Callable[[Ball], Ball], points: Iterable[Fraction]) -> list[
     return [(a, b, after > 0) for (a, before), (b, after) in pairwise(known) if before != after]
 
 
-def zeros_on_grid(f: Callable[[Ball], Ball], low: End, high: End) -> list[Ball]:
-    """An enclosure of one zero for each change of sign on the grid."""
+def _dips(f: Callable[[Ball], Ball], points: list[Fraction]) -> Iterator[Fraction]:
+    """Where |f| has a clear minimum on the grid, a search by thirds for a point at which f has the other sign."""
+
+    def value(point: Fraction) -> float:
+        with suppress(Inexact, Undefined, OverflowError):
+            return float(midpoint(as_real(f(rational(point)))))
+        return math.nan
+
+    values = list(map(value, points))
+    for k in range(1, len(points) - 1):
+        if values[k] and min(values[k - 1] / values[k], values[k + 1] / values[k]) > 1 + 1e-9:
+            low, high = points[k - 1], points[k + 1]
+            for _ in range(70):
+                thirds = [Fraction(float(low + (high - low) * n / 3)) for n in (1, 2)]
+                first, second = (value(point) / values[k] for point in thirds)
+                if min(first, second) < 0:
+                    yield thirds[second < first]
+                    break
+                low, high = (low, thirds[1]) if first < second else (thirds[0], high)
+
+
+def zeros_on_grid(f: Callable[[Ball], Ball], low: End, high: End, *, with_dips: bool = False) -> list[Ball]:
+    """An enclosure of one zero for each change of sign on the grid. `with_dips` looks for pairs between its points."""
+    points = grid(low, high)
+    points = sorted({*points, *_dips(f, points)}) if with_dips else points
     return [
-        crossing(f if rises else lambda t: -f(t), rational(a), rational(b))
-        for a, b, rises in sign_changes(f, grid(low, high))
+        crossing(f if rises else lambda t: -f(t), rational(a), rational(b)) for a, b, rises in sign_changes(f, points)
     ]

@@ -11,11 +11,11 @@ IDENTITIES = (
     Identity(
         "theorem-2.1",
         "Theorem 2.1",
-        "Max(gittins_value(seed), myopic_value(seed), continuous_value(seed))",
         "gittins_value(seed)",
+        "best_value(seed)",
         check_on=(None,),
-        digits=8,
-        how="on the random bandit of each seed, no other policy's exact value exceeds the Gittins value",
+        digits=4,
+        how="against value iteration over all policies of a random bandit on a grid",
     ),
     Identity(
         "remark-2.3",

@@ -1,13 +1,10 @@
 """Lemma B.1, on the Laplace transform of 𝒵 at Φ(q + λ), with the steps of its proof.
 
-Each entry is proved for all a < 0. Nested integrals are slow to evaluate, so they are compared on one model only, at a
-point where they converge fast.
+Each entry is proved for all a < 0. Nested integrals are slow to evaluate, so they are compared to fewer digits.
 """
 
-from symgittins.verify.catalogue.models import BM, BOUNDED, SNLP, SYMBOLIC
+from symgittins.verify.catalogue.models import BOUNDED, EVERY, SNLP
 from symgittins.verify.identity import Identity
-
-_FAST_CONVERGENCE = ("a > -1/50", "lambda > 170", "lambda < 180", "q < 1")
 
 IDENTITIES = (
     Identity(
@@ -17,11 +14,12 @@ IDENTITIES = (
         "*(Z(q + lambda, z - a) - lambda*Integral(W(q, z - u)*Z(q + lambda, u - a), (u, 0, z))), "
         "(z, 0, oo))",
         "(q + lambda)/(lambda*Phi(q + lambda))*exp(-Phi(q + lambda)*a)",
-        check_on=(BM,),
-        prove_on=SYMBOLIC,
+        check_on=(SNLP,),
+        prove_on=EVERY,
         where=("a < 0",),
         points=1,
-        near=_FAST_CONVERGENCE,
+        digits=6,
+        spread=0.3,
     ),
     Identity(
         "lemma-B.1-closed-form",
@@ -29,7 +27,7 @@ IDENTITIES = (
         "Integral(exp(-Phi(q + lambda)*z)*Zscript(q, lambda, z, a), (z, 0, oo))",
         "(q + lambda)/(lambda*Phi(q + lambda))*exp(-Phi(q + lambda)*a)",
         check_on=(SNLP, BOUNDED),
-        prove_on=SYMBOLIC,
+        prove_on=EVERY,
         where=("a < 0",),
         points=1,
     ),
@@ -39,7 +37,7 @@ IDENTITIES = (
         "Z(q + lambda, z - a) - lambda*Integral(W(q, z - u)*Z(q + lambda, u - a), (u, 0, z))",
         "Z(q, z - a) + lambda*Integral(W(q, z - u)*Z(q + lambda, u - a), (u, a, 0))",
         check_on=(SNLP, BOUNDED),
-        prove_on=SYMBOLIC,
+        prove_on=EVERY,
         where=("a < 0",),
         points=1,
     ),
@@ -49,7 +47,7 @@ IDENTITIES = (
         "Integral(exp(-Phi(q + lambda)*z)*Z(q, z - a), (z, 0, oo))",
         "q/(lambda*Phi(q + lambda))*Z(q, -a, Phi(q + lambda)) + Z(q, -a)/Phi(q + lambda)",
         check_on=(SNLP, BOUNDED),
-        prove_on=SYMBOLIC,
+        prove_on=EVERY,
         where=("a < 0",),
         points=1,
     ),
@@ -59,7 +57,7 @@ IDENTITIES = (
         "Z(q, -a, Phi(q + lambda))",
         "lambda*Integral(exp(-Phi(q + lambda)*z)*W(q, z - a), (z, 0, oo))",
         check_on=(SNLP, BOUNDED),
-        prove_on=SYMBOLIC,
+        prove_on=EVERY,
         where=("a < 0",),
         points=1,
     ),
@@ -70,7 +68,7 @@ IDENTITIES = (
         "-Wbar(q, z)*Z(q + lambda, -a) + Wbar(q, z - a)"
         " + (q + lambda)*Integral(Wbar(q, z - u)*W(q + lambda, u - a), (u, a, 0))",
         check_on=(SNLP, BOUNDED),
-        prove_on=SYMBOLIC,
+        prove_on=EVERY,
         where=("a < 0",),
         points=1,
     ),
@@ -80,7 +78,7 @@ IDENTITIES = (
         "lambda*Integral(exp(-Phi(q + lambda)*z)*Wbar(q, z), (z, 0, oo))",
         "1/Phi(q + lambda)",
         check_on=(SNLP, BOUNDED),
-        prove_on=SYMBOLIC,
+        prove_on=EVERY,
         where=("a < 0",),
         points=1,
     ),
@@ -90,7 +88,7 @@ IDENTITIES = (
         "lambda*Integral(exp(-Phi(q + lambda)*z)*Wbar(q, z - a), (z, 0, oo))",
         "lambda/Phi(q + lambda)*(Z(q, -a) - 1)/q + Z(q, -a, Phi(q + lambda))/Phi(q + lambda)",
         check_on=(SNLP, BOUNDED),
-        prove_on=SYMBOLIC,
+        prove_on=EVERY,
         where=("a < 0",),
         points=1,
     ),
@@ -102,11 +100,12 @@ IDENTITIES = (
         "((q + lambda)/q*(Z(q + lambda, -a) - Z(q, -a)) - lambda/q*(Z(q + lambda, -a) - 1))/Phi(q + lambda)"
         " + (q + lambda)/(lambda*Phi(q + lambda))"
         "*(Z(q + lambda, -a, Phi(q + lambda)) - Z(q, -a, Phi(q + lambda)))",
-        check_on=(BM,),
-        prove_on=SYMBOLIC,
+        check_on=(SNLP,),
+        prove_on=EVERY,
         where=("a < 0",),
         points=1,
-        near=_FAST_CONVERGENCE,
+        digits=6,
+        spread=0.3,
     ),
     Identity(
         "lemma-B.1-D2",
@@ -114,10 +113,11 @@ IDENTITIES = (
         "lambda*Integral(exp(-Phi(q + lambda)*z)*Integral(W(q, z - u)*Z(q + lambda, u - a), (u, a, 0)), (z, 0, oo))",
         "-(Z(q, -a) - (q + lambda)/lambda*Z(q + lambda, -a, Phi(q + lambda))"
         " + q/lambda*Z(q, -a, Phi(q + lambda)))/Phi(q + lambda)",
-        check_on=(BM,),
-        prove_on=SYMBOLIC,
+        check_on=(SNLP,),
+        prove_on=EVERY,
         where=("a < 0",),
         points=1,
-        near=_FAST_CONVERGENCE,
+        digits=6,
+        spread=0.3,
     ),
 )

@@ -1,11 +1,12 @@
 """The processes on which the entries of the catalogue are tested.
 
-Proofs use families with symbolic parameters. Comparisons at points use numbers, chosen to cover bounded and unbounded
+Proofs are for every spectrally negative process, or for a family with symbolic parameters.
+ Comparisons at points use numbers, chosen to cover bounded and unbounded
 variation, jumps either way, complex roots of ψ = q, and reflection.
 """
 
-SYMBOLIC_BM = "BM(sigma)"
-SYMBOLIC = (SYMBOLIC_BM, "SNLP(mu, sigma, ell, r)")
+EVERY = ("SpectrallyNegative",)
+EVERY_REFLECTED = ("Reflected(SpectrallyNegative, lower=b)",)
 
 # No upward jumps
 BM = "BM(3/2)"

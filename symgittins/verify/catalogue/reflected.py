@@ -3,7 +3,17 @@
 The models with numbers have their barrier at b = -1, so the paper's x - b is x + 1 here. The reward is the sigmoid.
 """
 
-from symgittins.verify.catalogue.models import BM, BOUNDED, RBM, RBOUNDED, REFLECTED, RSNLP, SNLP, SYMBOLIC, SYMBOLIC_BM
+from symgittins.verify.catalogue.models import (
+    BM,
+    BOUNDED,
+    EVERY,
+    EVERY_REFLECTED,
+    RBM,
+    RBOUNDED,
+    REFLECTED,
+    RSNLP,
+    SNLP,
+)
 from symgittins.verify.identity import Identity, Limit
 
 IDENTITIES = (
@@ -43,6 +53,7 @@ IDENTITIES = (
         check_on=REFLECTED,
         where=("x > -1",),
         points=1,
+        kind="transcription",
     ),
     Identity(
         "prop-4.2-potential",
@@ -64,6 +75,7 @@ IDENTITIES = (
         check_on=(BM, SNLP, BOUNDED),
         where=("a < 0",),
         limit=Limit("c", "oo"),
+        prove_on=EVERY,
     ),
     Identity(
         "prop-4.2-B-potential",
@@ -86,7 +98,7 @@ IDENTITIES = (
         "exp(-Phi(q)*a) + lambda/q*Phi(q)*Integral(exp(-Phi(q)*z)*Z(q + lambda, z - a), (z, a, 0))",
         "(q + lambda)/q*Z(q + lambda, -a, Phi(q)) - lambda/q*Z(q + lambda, -a)",
         check_on=(BM, SNLP, BOUNDED),
-        prove_on=SYMBOLIC,
+        prove_on=EVERY,
         where=("a < 0",),
         points=1,
     ),
@@ -100,7 +112,7 @@ IDENTITIES = (
         "Phi(q + lambda)/(q + lambda)*exp(Phi(q + lambda)*a)*Z(q + lambda, -a)"
         "*((q + lambda)*Z(q + lambda, -a, Phi(q))/Z(q + lambda, -a) - lambda)/Phi(q)",
         check_on=(BM, SNLP, BOUNDED),
-        prove_on=(SYMBOLIC_BM,),
+        prove_on=EVERY,
         where=("a < 0",),
         points=1,
     ),
@@ -110,7 +122,7 @@ IDENTITIES = (
         "atom(q, lambda, x)",
         "Phi(q)/Phi(q + lambda)",
         check_on=REFLECTED,
-        prove_on=("RBM(0, sigma)",),
+        prove_on=EVERY_REFLECTED,
         limit=Limit("x", "oo"),
     ),
     Identity(
@@ -119,7 +131,7 @@ IDENTITIES = (
         "transform(q, lambda, x, theta)",
         "Phi(q)/(Phi(q) + theta)",
         check_on=REFLECTED,
-        prove_on=("RBM(0, sigma)",),
+        prove_on=EVERY_REFLECTED,
         limit=Limit("lambda", "oo", orders={RBM: 0.5, RSNLP: 0.5, RBOUNDED: 1}),
     ),
     Identity(
@@ -128,7 +140,7 @@ IDENTITIES = (
         "Z(q + lambda, x, Phi(q))/Z(q + lambda, x)",
         "1",
         check_on=(BM, SNLP, BOUNDED),
-        prove_on=(SYMBOLIC_BM,),
+        prove_on=EVERY,
         limit=Limit("lambda", "oo", orders={BM: 0.5, SNLP: 0.5, BOUNDED: 1}),
     ),
 )

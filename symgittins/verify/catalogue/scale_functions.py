@@ -1,6 +1,6 @@
 """The scale functions of Section 4.3 and Appendix B.1: the Laplace transform of W, its limits at ∞, and Z(x, θ)."""
 
-from symgittins.verify.catalogue.models import NEGATIVE, SYMBOLIC, SYMBOLIC_BM
+from symgittins.verify.catalogue.models import EVERY, NEGATIVE
 from symgittins.verify.identity import Identity, Limit
 
 IDENTITIES = (
@@ -10,7 +10,7 @@ IDENTITIES = (
         "Integral(exp(-s*x)*W(q, x), (x, 0, oo))",
         "1/(psi(s) - q)",
         check_on=NEGATIVE,
-        prove_on=SYMBOLIC,
+        prove_on=EVERY,
         where=("s > Phi(q)",),
         points=1,
     ),
@@ -20,7 +20,7 @@ IDENTITIES = (
         "W(q, y + x)/W(q, y)",
         "exp(Phi(q)*x)",
         check_on=NEGATIVE,
-        prove_on=(SYMBOLIC_BM,),
+        prove_on=EVERY,
         limit=Limit("y", "oo"),
     ),
     Identity(
@@ -29,7 +29,7 @@ IDENTITIES = (
         "W(q, y)/Z(q, y)",
         "Phi(q)/q",
         check_on=NEGATIVE,
-        prove_on=(SYMBOLIC_BM,),
+        prove_on=EVERY,
         limit=Limit("y", "oo"),
     ),
     Identity(
@@ -40,5 +40,6 @@ IDENTITIES = (
         check_on=NEGATIVE,
         points=1,
         how="the closed form against quadrature",
+        kind="transcription",
     ),
 )

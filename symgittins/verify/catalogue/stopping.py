@@ -3,7 +3,7 @@
 The derived index is compared with routes in floats that use no scale function or Green function.
 """
 
-from symgittins.verify.catalogue.models import BM, BOUNDED, OU, RBM, RSNLP, SNLP, SYMBOLIC, UPWARD, UPWARD_BOUNDED
+from symgittins.verify.catalogue.models import BM, BOUNDED, EVERY, OU, RBM, RSNLP, SNLP, UPWARD, UPWARD_BOUNDED
 from symgittins.verify.identity import Identity, Limit
 
 IDENTITIES = (
@@ -35,7 +35,7 @@ IDENTITIES = (
         "Index(identity, q, lambda, x)",
         "x",
         check_on=(BM, RBM, OU, SNLP, RSNLP),
-        prove_on=SYMBOLIC,
+        prove_on=EVERY,
         limit=Limit("lambda", "0", orders={BM: 1, RBM: 1, OU: 1, SNLP: 1, RSNLP: 1}),
     ),
 )

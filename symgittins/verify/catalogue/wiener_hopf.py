@@ -5,7 +5,7 @@ discount rate q + (1 - r)*lambda with the decision rate r*lambda. For a process 
 and Φ are those of the dual process, and are written psi(-theta) and xi(1, q).
 """
 
-from symgittins.verify.catalogue.models import BM, BOUNDED, NEGATIVE, POSITIVE, SNLP, SYMBOLIC, UPWARD, UPWARD_BOUNDED
+from symgittins.verify.catalogue.models import BM, BOUNDED, EVERY, NEGATIVE, POSITIVE, SNLP, UPWARD, UPWARD_BOUNDED
 from symgittins.verify.identity import Identity, Limit
 
 IDENTITIES = (
@@ -50,7 +50,8 @@ IDENTITIES = (
         "transform(q, lambda, 0, theta)",
         "(Phi(q + lambda) + theta)/(theta + Phi(q))*Phi(q)/Phi(q + lambda)",
         check_on=NEGATIVE,
-        prove_on=SYMBOLIC,
+        prove_on=EVERY,
+        kind="transcription",
     ),
     Identity(
         "example-4.1-mass",
@@ -58,17 +59,21 @@ IDENTITIES = (
         "atom(q, lambda, 0) + Integral(density(q, lambda, 0, y), (y, 0, oo))",
         "1",
         check_on=NEGATIVE,
-        prove_on=SYMBOLIC,
+        prove_on=EVERY,
         points=1,
+        kind="property",
     ),
     Identity(
         "example-4.1-non-negative",
         "Example 4.1: the density is not negative",
         "density(q, lambda, 0, y)",
-        "Abs(density(q, lambda, 0, y))",
+        "0",
         check_on=NEGATIVE,
         points=20,
         spread=2,
+        prove_on=EVERY,
+        relation=">=",
+        kind="property",
     ),
     Identity(
         "example-4.1-fourier",
@@ -99,15 +104,18 @@ IDENTITIES = (
         check_on=POSITIVE,
         prove_on=("JumpDiffusion(-mu, sigma, up=[ell, Exp(r)])",),
         points=1,
+        kind="property",
     ),
     Identity(
         "example-4.2-non-negative",
         "Example 4.2: the density is not negative",
         "density(q, lambda, 0, y)",
-        "Abs(density(q, lambda, 0, y))",
+        "0",
         check_on=POSITIVE,
         points=20,
         spread=2,
+        relation=">=",
+        kind="property",
     ),
     Identity(
         "example-4.2-fourier",
@@ -129,7 +137,7 @@ IDENTITIES = (
         "transform(q, lambda, 0, theta)",
         "Phi(q)/(Phi(q) + theta)",
         check_on=(BM, SNLP, BOUNDED),
-        prove_on=SYMBOLIC,
+        prove_on=EVERY,
         limit=Limit("lambda", "oo", orders={BM: 0.5, SNLP: 0.5, BOUNDED: 1}),
     ),
     Identity(

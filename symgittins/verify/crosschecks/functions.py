@@ -13,7 +13,8 @@ With λ the rate of the exponential holding times, R a reward and f an expressio
     gamma_index(R, q, shape, rate, x)      the package's own index for gamma holding times
     contour_index(R, q, shape, rate, x)    the same, always by the contour integral
     fixed_index(R, q, d, x)                the package's own index for holding times of length d
-    gittins_value(seed)                    the value of that policy on a random bandit; likewise for the other policies
+    gittins_value(seed)                    the package's value of the Gittins policy on a random bandit
+    best_value(seed)                       the best value of all policies on it, by value iteration
 """
 
 import math
@@ -24,7 +25,6 @@ import mpmath
 import numpy as np
 import sympy as sp
 
-from symgittins.bandit.policies import POLICIES
 from symgittins.evaluation.evaluator import Evaluator
 from symgittins.export.module import array_function
 from symgittins.expressions.definitions import Definition
@@ -44,9 +44,10 @@ from symgittins.verify.calls import ProcessFunction, as_lambda
 from symgittins.verify.crosschecks.double_integral import double_integral
 from symgittins.verify.crosschecks.generator import Generator, NumericalProblem, numerical_problem
 from symgittins.verify.crosschecks.generator_equation import Estimate, index_by_generator, solve
-from symgittins.verify.crosschecks.random_bandits import random_value
+from symgittins.verify.crosschecks.random_bandits import gittins_value, random_bandit
 from symgittins.verify.crosschecks.spitzer_series import fourier_inversion, spitzer_mean, spitzer_series
 from symgittins.verify.crosschecks.stopping_rules import index_by_search
+from symgittins.verify.crosschecks.value_iteration import best_value
 from symgittins.verify.process_functions import arm_of, as_reward
 
 
@@ -111,8 +112,8 @@ def _fourier(process: Process, transform: Callable[[Ball], Ball], y: Ball) -> Ba
     return fourier_inversion(transform, midpoint(y))
 
 
-def _policy_value(policy: str, process: Process | None, seed: Ball) -> Ball:
-    return random_value(policy, seed)
+def _best_value(process: None, seed: Ball) -> Ball:
+    return _ball(best_value(random_bandit(str(seed))))
 
 
 def _on_balls(route: Callable[..., Ball]) -> Callable[..., sp.Expr]:
@@ -175,5 +176,6 @@ CROSSCHECKS = (
     _crosscheck("gamma_index", (5,), _gamma_index, read_first=as_reward),
     _crosscheck("contour_index", (5,), _contour_index, read_first=as_reward),
     _crosscheck("fixed_index", (4,), _fixed_index, read_first=as_reward),
-    *(_crosscheck(f"{policy}_value", (1,), _on_balls(partial(_policy_value, policy))) for policy in POLICIES),
+    _crosscheck("gittins_value", (1,), _on_balls(lambda _, seed: gittins_value(seed))),
+    _crosscheck("best_value", (1,), _on_balls(_best_value)),
 )

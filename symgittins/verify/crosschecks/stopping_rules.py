@@ -35,7 +35,7 @@ def _upward_jump_rates(terms: list[JumpTerm], y: np.ndarray) -> np.ndarray:
     return np.triu(landing, 1)
 
 
-def _rates(generator: Generator, y: np.ndarray) -> np.ndarray:
+def transition_rates(generator: Generator, y: np.ndarray) -> np.ndarray:
     """The rate matrix of the chain on the states y. Moves to neighbours match the drift and the variance."""
     steps = np.diff(y)
     below = np.concatenate([[steps[0]], steps])
@@ -94,7 +94,7 @@ def index_by_search(
         u = np.unique(np.concatenate(pieces))
         y = np.clip(x + length * np.sinh(u), low, high)
         target = int(np.abs(u).argmin())
-        resolvent = np.linalg.inv((q + rate) * np.eye(y.size) - _rates(generator, y))
+        resolvent = np.linalg.inv((q + rate) * np.eye(y.size) - transition_rates(generator, y))
         rewards = (q + rate) * resolvent @ reward(y) if running else reward(y)
         value, going_on = _index(rate * resolvent, rewards, target)
         flat = np.flatnonzero(np.abs(rewards - value) <= 1e-12 * abs(value))  # there, stopping or not is all the same

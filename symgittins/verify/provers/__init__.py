@@ -1,5 +1,6 @@
-"""Prove an identity by reducing the difference of its sides exactly to zero.
+"""Prove a claim by reducing it exactly. A failure to prove says nothing about the claim.
 
-`rational_exponent.proves` is the entry. It relies on `root_relations` for the roots of ψ, `inequalities` for signs,
-`exponentials` for integrals, and `zero_test` for the last step. A failure to prove says nothing about the identity.
+`cases` walks over the claim, and `rational_exponent` gives the functions of one process. They rely on `root_relations`
+for the roots of ψ, `inequalities` for signs, `exponentials` for integrals, `leading_terms` for limits, and `zero_test`
+for the last step.
 """

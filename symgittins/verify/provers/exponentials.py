@@ -9,7 +9,6 @@ from math import perm
 
 import sympy as sp
 
-from symgittins.verify.provers.root_relations import RootSystem
 from symgittins.verify.provers.zero_test import GiveUp, ZeroTest
 
 Form = dict[sp.Expr, sp.Expr]
@@ -47,55 +46,57 @@ def _polynomial(expr: sp.Expr, y: sp.Symbol) -> Form:
     return first
 
 
+def quotient(expr: sp.Expr) -> tuple[Form, Form]:
+    """The numerator and the denominator."""
+    if not expr.has(sp.exp, sp.sinh, sp.cosh, sp.tanh, sp.E):
+        return {sp.S.Zero: expr}, _ONE
+    if isinstance(expr, sp.exp) or expr is sp.E:
+        return {sp.expand(expr.as_base_exp()[1]): sp.S.One}, _ONE
+    if isinstance(expr, sp.sinh | sp.cosh | sp.tanh):
+        return quotient(expr.rewrite(sp.exp))
+    if expr.is_Pow and expr.exp.is_Integer and abs(expr.exp) < 8:
+        parts = [quotient(expr.base)[:: 1 if expr.exp > 0 else -1]] * abs(expr.exp)
+    elif expr.is_Add or expr.is_Mul:
+        parts = [quotient(part) for part in expr.args]
+    else:
+        return {sp.S.Zero: expr}, _ONE
+    top, bottom = parts[0]
+    for other, below in parts[1:]:
+        if not expr.is_Add:
+            top, bottom = _product(top, other), _product(bottom, below)
+        elif below == bottom:
+            top = _sum(top, other)
+        else:
+            top, bottom = _sum(_product(top, below), _product(other, bottom)), _product(bottom, below)
+    if len(bottom) == 1:
+        return _product(top, {-exponent: 1 / c for exponent, c in bottom.items()}), _ONE
+    return top, bottom
+
+
 class Algebra:
     """Tests and integrates exponential sums whose coefficients and exponents hold the roots of a RootSystem."""
 
-    def __init__(self, system: RootSystem) -> None:
-        self._system, self.is_zero = system, ZeroTest(system.relations)
-
-    def _quotient(self, expr: sp.Expr) -> tuple[Form, Form]:
-        if not expr.has(sp.exp, sp.sinh, sp.cosh, sp.tanh, sp.E):
-            return {sp.S.Zero: expr}, _ONE
-        if isinstance(expr, sp.exp) or expr is sp.E:
-            return {sp.expand(expr.as_base_exp()[1]): sp.S.One}, _ONE
-        if isinstance(expr, sp.sinh | sp.cosh | sp.tanh):
-            return self._quotient(expr.rewrite(sp.exp))
-        if expr.is_Pow and expr.exp.is_Integer and abs(expr.exp) < 8:
-            parts = [self._quotient(expr.base)[:: 1 if expr.exp > 0 else -1]] * abs(expr.exp)
-        elif expr.is_Add or expr.is_Mul:
-            parts = [self._quotient(part) for part in expr.args]
-        else:
-            return {sp.S.Zero: expr}, _ONE
-        top, bottom = parts[0]
-        for other, below in parts[1:]:
-            if not expr.is_Add:
-                top, bottom = _product(top, other), _product(bottom, below)
-            elif below == bottom:
-                top = _sum(top, other)
-            else:
-                top, bottom = _sum(_product(top, below), _product(other, bottom)), _product(bottom, below)
-        if len(bottom) == 1:
-            return _product(top, {-exponent: 1 / c for exponent, c in bottom.items()}), _ONE
-        return top, bottom
+    def __init__(self, relations: dict[sp.Symbol, sp.Expr], traces: dict[sp.Symbol, sp.Expr]) -> None:
+        self._traces, self.is_zero = traces, ZeroTest(relations)
 
     def _pruned(self, form: Form) -> Form:
         """Exponents that the roots' equations make equal are merged, and terms that they make zero are dropped."""
         merged: dict[sp.Expr, tuple[sp.Expr, sp.Expr]] = {}
         for exponent, c in form.items():
-            key = sp.expand(exponent.xreplace(self._system.traces))
+            key = sp.expand(exponent.xreplace(self._traces))
             first, total = merged.get(key, (exponent, sp.S.Zero))
             merged[key] = first, total + c
         return {exponent: c for exponent, c in merged.values() if not self.is_zero(c)}
 
     def vanishes(self, expr: sp.Expr) -> bool:
-        top, bottom = self._quotient(expr)
+        top, bottom = quotient(expr)
         return not self._pruned(top) and bool(self._pruned(bottom))
 
     def integral(
         self, expr: sp.Expr, y: sp.Symbol, low: sp.Expr, high: sp.Expr, positive: Callable[[sp.Expr], bool]
     ) -> sp.Expr:
         """At an infinite limit, `positive` must show that every term that is left decays."""
-        top, bottom = self._quotient(expr)
+        top, bottom = quotient(expr)
         divisor, total = _expression(bottom), []
         if divisor.has(y):
             raise GiveUp

@@ -7,7 +7,7 @@ that does follow.
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy as sp
 
@@ -25,7 +25,7 @@ def _evident(unknown: sp.Expr) -> Iterable[Row]:
     if unknown.is_number and unknown.is_real:
         value, slack = sp.Rational(str(rough(unknown, 30))), sp.Rational(1, 10**25)
         return _row(unknown - value + slack * abs(value), True), _row(value + slack * abs(value) - unknown, True)
-    return [_row(unknown, True)] if unknown.is_positive else []
+    return [_row(unknown, bool(unknown.is_positive))] if unknown.is_nonnegative else []
 
 
 def _impossible(rows: list[Row]) -> bool:
@@ -46,14 +46,27 @@ def _impossible(rows: list[Row]) -> bool:
 class Facts:
     """The inequalities that are known at one step of a proof.
 
-    Each is a pair (expression, strict), which says expression > 0 if strict, and else expression ≥ 0. A complex root
-    of ψ stands for its real part.
+    Attributes:
+        known: Pairs (expression, strict), which say expression > 0 if strict, and else expression ≥ 0. A complex root
+            of ψ stands for its real part.
+        ranges: The variables of the integrals around this step, with their limits.
+        near: Each variable that is as close as need be to a point, with the variables of the integrals inside it.
     """
 
     known: tuple[tuple[sp.Expr, bool], ...] = ()
+    ranges: tuple[tuple[sp.Symbol, sp.Expr, sp.Expr], ...] = ()
+    near: tuple[tuple[sp.Symbol, sp.Expr, tuple[sp.Symbol, ...]], ...] = ()
 
     def given(self, *expressions: sp.Expr, strict: bool = True) -> Facts:
-        return Facts((*self.known, *((expr, strict) for expr in expressions if expr is not sp.oo)))
+        return replace(self, known=(*self.known, *((e, strict) for e in expressions if not e.has(sp.oo, -sp.oo))))
+
+    def between(self, y: sp.Symbol, low: sp.Expr, high: sp.Expr) -> Facts:
+        near = tuple((t, point, (*inner, y)) for t, point, inner in self.near)
+        return replace(self.given(y - low, high - y), ranges=(*self.ranges, (y, low, high)), near=near)
+
+    def approaching(self, t: sp.Symbol, point: sp.Expr) -> Facts:
+        """From above, if the point is finite."""
+        return replace(self.given(t - point), near=(*self.near, (t, point, ())))
 
     def implies(self, expr: sp.Expr, strict: bool = True) -> bool:
         """Whether expr > 0, or expr ≥ 0."""

@@ -94,3 +94,12 @@ class RootSystem:
         if right == 1:
             found += [self.levels[a][0] - self.levels[b][0] for a, b in permutations(live, 2) if facts.implies(a - b)]
         return facts.given(*found)
+
+    def real_roots(self, facts: Facts) -> list[sp.Expr]:
+        """All of them for hyperexponential jumps, and else one that is alone in its half-plane."""
+        found = []
+        for s, roots in self.levels.items():
+            if facts.implies(s):
+                sides = roots[: self.exponent.right_roots], roots[self.exponent.right_roots :]
+                found += [root for side in sides if len(side) == 1 or self.exponent.has_real_roots for root in side]
+        return found

@@ -1,0 +1,40 @@
+"""Every spectrally negative Lévy process at once."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import sympy as sp
+
+from symgittins.expressions.symbols import THETA
+from symgittins.expressions.unspecified import Unspecified
+from symgittins.models.exponent import Exponent
+from symgittins.models.process import LevyProcess, Process
+
+
+class _AnyExponent(Exponent):
+    _has_symbols = True
+
+
+@dataclass(frozen=True, repr=False)
+class SpectrallyNegative(LevyProcess):
+    """Any Lévy process that can move up but has no upward jumps. Its formulas are in ψ, Φ, W and Z, and have no digits.
+
+    >>> import symgittins as sg
+    >>> sg.check("psi(Phi(q)) = q", process=sg.SpectrallyNegative()).status
+    'proved'
+    """
+
+    def laplace_exponent(self, theta: sp.Expr) -> sp.Expr:
+        return Unspecified.of("psi", theta)
+
+    @cached_property
+    def exponent(self) -> Exponent:
+        return _AnyExponent(self.laplace_exponent(THETA), jumps_up=False, jumps_down=True)
+
+    def __repr__(self) -> str:
+        return type(self).__name__
+
+
+def is_general(process: Process) -> bool:
+    """Whether it is SpectrallyNegative, with or without barriers."""
+    return isinstance(process.dynamics.free, SpectrallyNegative)
