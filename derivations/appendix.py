@@ -45,9 +45,9 @@ class Appendix:
         print(f"\\[ {formula.latex()} \\]" if self.latex else "\n" + re.sub("(?m)^", "    ", str(formula)))
 
     def claim(self, text: str, lhs: str, rhs: str, process: str, *where: str) -> None:
-        """State an identity, with the verdict on it."""
+        """State an identity, with the verdict on it. One about SpectrallyNegative must be proved."""
         verdict = sg.check(lhs, rhs, process, where, digits=15)
-        self.holds &= bool(verdict)
+        self.holds &= verdict.status == "proved" if "SpectrallyNegative" in process else bool(verdict)
         self.say(text)
         print(f"\\[ {verdict.latex} \\]" if self.latex else f"\n    {lhs}\n      = {rhs}")
         self.say(f"[{verdict.status.capitalize()}: {verdict.method}.]")

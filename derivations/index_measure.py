@@ -4,7 +4,7 @@ from appendix import Appendix
 
 import symgittins as sg
 
-DOWN, UP = "SNLP(mu, sigma, ell, r)", "JumpDiffusion(-mu, sigma, up=(ell, Exp(r)))"
+DOWN, UP = "SpectrallyNegative", "JumpDiffusion(-mu, sigma, up=(ell, Exp(r)))"
 MASS = "atom(q, lambda, 0) + Integral(density(q, lambda, 0, y), (y, 0, oo))"
 
 with Appendix("The index measure for one-sided jumps") as page:
@@ -19,7 +19,7 @@ with Appendix("The index measure for one-sided jumps") as page:
     page.claim("The mass is one:", MASS, "1", DOWN)
 
     measure = sg.index_measure(sg.Arm(UP))
-    page.show("With the jumps upwards instead, each factor has two roots:", measure.transform)
+    page.show("With exponential jumps upwards instead, each factor has two roots:", measure.transform)
     page.claim(
         r"The remaining root is $-\xi_1$, where $\xi_1$ is the right inverse of the dual exponent. "
         "Taking it out of the cubic gives the form of Example 4.2:",

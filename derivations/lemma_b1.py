@@ -2,9 +2,7 @@
 
 from appendix import Appendix
 
-import symgittins as sg
-
-PROCESS, P = "SNLP(1, 1, 6, 2)", "Phi(q + lambda)"
+PROCESS, P = "SpectrallyNegative", "Phi(q + lambda)"
 D1 = f"q/(lambda*{P})*Z(q, -a, {P}) + Z(q, -a)/{P}"
 
 with Appendix("Lemma B.1") as page:
@@ -15,7 +13,6 @@ with Appendix("Lemma B.1") as page:
         PROCESS,
         "a < 0",
     )
-    page.show("Only the roots at level $q$ are left in its closed form:", sg.scale_function(PROCESS, kind="Zscript"))
     page.claim("The first part transforms to", f"Integral(exp(-{P}*z)*Z(q, z - a), (z, 0, oo))", D1, PROCESS, "a < 0")
     page.claim(
         "In the second, the integral over $z$ comes first. For $u < 0$,",

@@ -4,7 +4,7 @@ from appendix import Appendix
 
 import symgittins as sg
 
-FREE, P = "SNLP(1, 1, 6, 2)", "Phi(q + lambda)"
+FREE, P = "SpectrallyNegative", "Phi(q + lambda)"
 K = "((q + lambda)*Z(q + lambda, -a, Phi(q))/Z(q + lambda, -a) - lambda)"
 B = f"(Zscript(q, lambda, z, a)/Z(q + lambda, -a) - W(q, z)*{K}/Phi(q))"
 STEP = f"{P}/(q + lambda)*exp(-{P}*(z - a))*Z(q + lambda, -a)"
@@ -28,14 +28,16 @@ with Appendix("Proposition 4.2") as page:
         r"The quotient is the potential density. With mass $1/K$, Theorem 4.1 gives the atom $1/(1 + \lambda/K)$:",
         "atom(q, lambda, -a)",
         f"1/(1 + lambda/{K})",
-        "RSNLP(0, 1, 1, 6, 2)",
+        f"Reflected({FREE}, lower=0)",
         "a < 0",
     )
+    page.show(
+        "So for any reward, with the barrier at $b$:", sg.gittins_index(sg.Arm(f"Reflected({FREE}, lower=b)", "R(x)"))
+    )
     arm = sg.Arm("RSNLP(-1, 1, 1, 6, 2)", "sigmoid", "Exp(1/10)")
-    page.show("For the sigmoid reward, with the barrier at $-1$:", sg.gittins_index(arm))
     opinion = sg.second_opinion(arm, q=0.5, x=0)
     page.holds &= opinion.status == "checked"
     page.say(
-        f"At $q = 1/2$ and $x = 0$ this is {opinion.formula}. The generator equation, solved numerically, "
+        f"For {arm} at $q = 1/2$ and $x = 0$ this is {opinion.formula}. The generator equation, solved numerically, "
         f"gives {opinion.generator.value:.10f}."
     )

@@ -97,5 +97,7 @@ def test_paths_exist(path):
 
 
 def test_the_table_of_results_is_the_catalogue():
-    rows = re.findall(r"\| `(\S+)` \|.*\| (proved|checked) \| (\d+) \|", page("paper.md"))
-    assert rows == [(n, "proved" if e.prove_on else "checked", str(e.digits)) for n, e in CATALOGUE.items()]
+    names = {"SpectrallyNegative": "all", "Reflected(SpectrallyNegative, lower=b)": "all, reflected"}
+    scopes = {n: ", ".join(names.get(m, f"`{m}`") for m in e.prove_on) or "only checked" for n, e in CATALOGUE.items()}
+    rows = re.findall(r"\| `(\S+)` \|.*\| (result|transcription|property) \| (.*) \| (\d+) \|", page("paper.md"))
+    assert rows == [(n, e.kind, scopes[n], str(e.digits)) for n, e in CATALOGUE.items()]

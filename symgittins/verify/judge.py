@@ -26,11 +26,11 @@ _DIGITS_BESIDE_A_PROOF = 8
 """For nested integrals, which are slow."""
 
 
-def _proofs(identity: Identity, extra: Sequence[ProcessFunction], general: bool = True) -> list[Proof]:
+def _proofs(trial: Trial, extra: Sequence[ProcessFunction], general: bool = True) -> list[Proof]:
     """One for each model that is named, or else none."""
     found = []
-    for model in identity.prove_on:
-        if (proof := prove(Trial(identity, model, extra), general)) is None:
+    for model in trial.identity.prove_on:
+        if (proof := prove(trial.on(model, extra), general)) is None:
             return []
         found.append(proof)
     return found
@@ -106,10 +106,10 @@ def _stands(proofs: list[Proof], evidence: list[Evidence]) -> bool:
 def _judged(
     identity: Identity, trials: list[Trial], extra: Sequence[ProcessFunction], seed: int, steps: bool
 ) -> Verdict:
-    proofs = _proofs(identity, extra)
+    proofs = _proofs(trials[0], extra)
     evidence = _gathered(trials, bool(proofs), seed)
     if evidence[0].verdict.status != REFUTED and proofs and not _stands(proofs, evidence):
-        proofs = [] if identity.is_range else _proofs(identity, extra, general=False)
+        proofs = [] if identity.is_range else _proofs(trials[0], extra, general=False)
         evidence = evidence if identity.points else _gathered(trials, False, seed)
         proofs = proofs if _stands(proofs, evidence) else []
     if evidence[0].verdict.status == REFUTED:
@@ -138,7 +138,8 @@ def judge(identity: Identity, extra: Sequence[ProcessFunction] = (), seed: int =
     A proof counts only if no point contradicts it, and a point that cannot be computed is never a pass. With `steps`,
     the verdict has the lines of its proof.
     """
-    trials = [Trial(identity, model, extra) for model in identity.check_on]
+    trials = [Trial(identity, identity.check_on[0], extra)]
+    trials += [trials[0].on(model, extra) for model in identity.check_on[1:]]
     verdicts, covered = [_judged(identity, trials, extra, seed, steps)], set()
     for excluding, edge in trials[0].edges() if len(trials) == 1 and verdicts[0] else ():
         verdicts.append(judge(edge, extra, seed, steps))

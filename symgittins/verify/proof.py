@@ -17,7 +17,7 @@ from symgittins.verify.calculus.readable import tidy
 from symgittins.verify.calculus.reducer import GeneralReducer
 from symgittins.verify.calls import Call, LimitOf, as_lambda
 from symgittins.verify.provers.cases import Case, Reducer
-from symgittins.verify.provers.inequalities import Facts
+from symgittins.verify.provers.inequalities import Facts, expanded
 from symgittins.verify.provers.rational_exponent import RationalReducer
 from symgittins.verify.provers.zero_test import GiveUp
 from symgittins.verify.steps import lines
@@ -94,7 +94,7 @@ class Work:
         gap = rhs - lhs if relation.startswith("<") else lhs - rhs
         if relation.endswith("=") and self.reducer.algebra.vanishes(gap):
             return True
-        forms = () if relation == "=" else (gap, sp.expand(gap))
+        forms = () if relation == "=" else (gap, expanded(gap))
         return any(self.reducer.shows(form, case.facts, strict=len(relation) == 1) for form in forms)
 
     def _all_hold(self, cases: Iterator[Case]) -> list[Case] | None:
@@ -106,10 +106,14 @@ class Work:
         return found
 
     def is_non_zero(self, expr: sp.Expr) -> bool:
-        """Whether its sign is known in every case. Nothing that this assumes is kept, for it proves nothing."""
+        """Whether its sign is known in every case, without any divisor being taken as non-zero."""
         with suppress(*FAILURES):
-            work = Work(self.trial, self.is_general)
-            return all(c.value is not None and work.reducer.way(c.value, c.facts, True) for c in work.cases(expr))
+            work = Work(
+                self.trial,
+                has_general_calculus(self.trial) and all(call.function.of_exponent for call in expr.atoms(Call)),
+            )
+            signs = (c.value is not None and work.reducer.way(c.value, c.facts, True) for c in work.cases(expr))
+            return all(signs) and not work.reducer.divisors
         return False
 
     def _divisors(self, sides: sp.Tuple, cases: list[Case]) -> list[sp.Expr]:

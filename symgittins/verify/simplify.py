@@ -154,6 +154,7 @@ def _derived(problem: _Problem) -> Formula:
         assumed = [realize(c, trial.family) for c in assumed if not isinstance(c, Unverified)]
         if any(_decided(c, set()) is sp.false for c in assumed):
             result, assumed = trial.lhs, []
+        assumed = assumed if trial.lhs.has(LimitOf) else []  # an integral is continuous where a divisor vanishes
     is_same, trial = result == trial.lhs, _widest(problem, trial, result)
     conditions = [*trial.assumptions.conditions, *assumed]
     if is_open:

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from copy import copy
 from dataclasses import replace
+from functools import lru_cache
 
 import sympy as sp
 
@@ -33,6 +35,12 @@ def _required(expr: sp.Basic) -> list[Condition]:
     return sorted(found, key=str)
 
 
+@lru_cache(maxsize=8)
+def _shown(lhs: sp.Expr, relation: str, rhs: sp.Expr) -> tuple[str, str]:
+    text = f"{text_of(lhs)} {relation} {text_of(rhs)}"
+    return text, f"{latex_of(lhs)} {_LATEX.get(relation, relation)} {latex_of(rhs)}"
+
+
 class Trial:
     """`values` and the equations among the conditions are substituted into the sides and the `process`.
 
@@ -57,8 +65,7 @@ class Trial:
         self.language = language = Language(identity.let, self.family.free_symbols if self.family else (), extra)
         stated = [condition for text in identity.where for condition in language.conditions(text)]
         lhs, rhs = language.side(identity.lhs), language.side(identity.rhs)
-        self.text = f"{text_of(lhs)} {identity.relation} {text_of(rhs)}"
-        self.latex = f"{latex_of(lhs)} {_LATEX.get(identity.relation, identity.relation)} {latex_of(rhs)}"
+        self._as_read = lhs, identity.relation, rhs
 
         self.equations: list[str] = []
         claim = self._given(sp.Tuple(lhs, rhs, *stated), dict(values or {}))
@@ -77,6 +84,23 @@ class Trial:
             self.of_process = [plain_symbols(c) for c in self.process.conditions if isinstance(c, sp.Rel)]
         implied = [*self.of_process, *_required(sp.Tuple(self.lhs, self.rhs))]
         self.assumptions = Assumptions.of(symbols, self.stated, implied, identity.whole)
+
+    @property
+    def text(self) -> str:
+        return _shown(*self._as_read)[0]
+
+    @property
+    def latex(self) -> str:
+        return _shown(*self._as_read)[1]
+
+    def on(self, model: Model, extra: Sequence[ProcessFunction]) -> "Trial":
+        """The same identity on another model. It is read again only if a model has symbols."""
+        process = None if model is None else Process.read(model)
+        if any(part is not None and part.free_symbols for part in (process, self.family)):
+            return Trial(self.identity, process, extra)
+        other = copy(self)
+        other.family = other.process = process
+        return other
 
     def _given(self, claim: sp.Tuple, values: dict[sp.Symbol, sp.Expr]) -> sp.Tuple:
         if self.process is not None and values.keys() & self.process.free_symbols:

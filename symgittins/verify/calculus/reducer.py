@@ -83,6 +83,8 @@ class GeneralReducer(Reducer):
                 continue
             if all(k < 0 for _, k in inverse.monomial):
                 yield inverse, all(self.shows(x, facts) for x in inverse.places.values())
+                if inverse.kernel == 1 / (Psi(t, 0) - levels[0]):
+                    yield inverse - W0, False
                 if len(levels) == 1:
                     shape = inverse.kernel.xreplace({with_psi[0][0]: with_psi[0][0] + levels[0]})
                     shapes[inverse] = shape, levels[0], inverse.places[t]

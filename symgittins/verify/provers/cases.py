@@ -20,7 +20,7 @@ from symgittins.expressions.unspecified import Unspecified
 from symgittins.verify.calls import Call, LimitOf, Provided
 from symgittins.verify.process_functions import call
 from symgittins.verify.provers.exponentials import Algebra
-from symgittins.verify.provers.inequalities import Facts
+from symgittins.verify.provers.inequalities import Facts, expanded
 from symgittins.verify.provers.root_relations import tidy_radicals
 from symgittins.verify.provers.zero_test import GiveUp
 
@@ -173,7 +173,7 @@ class Reducer:
     def sign(self, expr: sp.Expr, facts: Facts) -> int:
         if abs(expr.as_coeff_Add()[0]) is sp.oo:
             return 1 if expr.as_coeff_Add()[0] > 0 else -1
-        if sp.expand(expr) == 0:
+        if expanded(expr) == 0:
             return 0
         if expr.has(*_INFINITE) or not self.is_real(expr, facts):
             raise GiveUp

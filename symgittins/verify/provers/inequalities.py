@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from math import prod
 
 import sympy as sp
 
@@ -17,8 +18,19 @@ Row = tuple[dict[sp.Expr, sp.Rational], bool]
 """Σ coefficient * unknown > 0, or ≥ 0 if not strict. The unknown 1 is the constant term."""
 
 
+def _terms(expr: sp.Expr) -> int:
+    if expr.is_Pow and expr.exp.is_Integer:
+        return _terms(expr.base) ** min(abs(int(expr.exp)), 8)
+    return sum(map(_terms, expr.args)) if expr.is_Add else prod(map(_terms, expr.args)) if expr.is_Mul else 1
+
+
+def expanded(expr: sp.Expr) -> sp.Expr:
+    """Multiplied out, unless that would be long."""
+    return sp.expand(expr) if _terms(expr) < 100 else expr
+
+
 def _row(expr: sp.Expr, strict: bool) -> Row:
-    return {unknown: c for unknown, c in sp.expand(expr).as_coefficients_dict().items() if c != 0}, strict
+    return {unknown: c for unknown, c in expanded(expr).as_coefficients_dict().items() if c != 0}, strict
 
 
 def _evident(unknown: sp.Expr) -> Iterable[Row]:
