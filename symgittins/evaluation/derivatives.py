@@ -52,7 +52,7 @@ def _of_root(d: Definition, symbol: sp.Symbol) -> sp.Expr | None:
     if not (len(d.note) == 2 and isinstance(d.note[1], sp.Eq) and d.body.has(PolyRoot, Crossing)):
         return None
     gap = d.note[1].lhs - d.note[1].rhs
-    (unknown,) = (s for s in gap.free_symbols - set(d.parameters) if s.is_Dummy or s == THETA)
+    (unknown,) = (s for s in gap.free_symbols - {*d.parameters, *d.captured} if s.is_Dummy or s == THETA)
     return substitute(-derivative(gap, symbol) / derivative(gap, unknown), {unknown: d(*d.parameters)})
 
 

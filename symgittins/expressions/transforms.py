@@ -18,6 +18,7 @@ from symgittins.numerics.ball import (
     hull,
     inexact,
     key_of,
+    may_be_zero,
     radius,
     sign_of,
     size_bits,
@@ -165,7 +166,10 @@ class AtInfinity(Special):
 
 
 class FarOut(AtInfinity):
-    """The same from three points, so far out that a gap like an inverse square root is below the tolerance there."""
+    """The same from three points, so far out that a gap like an inverse square root is below the tolerance there.
+
+    If growing exponentials cancel, no precision will do so far out, and nearer points are taken.
+    """
 
     costly, estimate = True, "a limit taken from points far out"
 
@@ -173,8 +177,12 @@ class FarOut(AtInfinity):
     def enclose(*arguments: Any) -> Ball:
         (f,), bits = arguments, 2 * tolerance() + 16
         with extra_precision(10 * bits):
-            *others, last = (f(fmpq(2) ** k * fmpq(k + 1, k)) for k in (bits, 3 * bits // 2, 2 * bits))
-            return last + total(*(within(2 * (other - last)) for other in others))
+            values = [f(fmpq(2) ** k * fmpq(k + 1, k)) for k in (bits, 3 * bits // 2, 2 * bits)]
+        if may_be_zero(values[-1]) and not radius(values[-1]) < 1:
+            with extra_precision(100 * bits):
+                values = [f(fmpq(k * bits)) for k in (2, 3, 4)]
+        with extra_precision(32):
+            return values[-1] + total(*(within(2 * (other - values[-1])) for other in values[:-1]))
 
 
 class Remembered(Special):

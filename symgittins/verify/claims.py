@@ -30,14 +30,21 @@ def _assumed_by(symbol: sp.Symbol) -> list[str]:
 
 def own_conditions(sides: Iterable[Any], where: list[Any]) -> tuple[tuple[str | Condition, ...], tuple[str, ...]]:
     """The conditions, with those that the sides bring along; and the names of the symbols that are whole numbers."""
-    found, symbols = list(where), set()
+    found, symbols, every, bases = list(where), set(), set(), set()
     for part in (*sides, *where):
         if isinstance(part, Formula):  # a >= would lift the positivity of its symbol
             relations = [c for c in part.assumptions if isinstance(c, sp.Rel) and not c.has(sp.Ge)]
             found += [plain_symbols(c) for c in relations if c.lhs.is_Symbol and c.rhs.is_Atom]
         elif isinstance(part, sp.Basic):
             symbols |= part.free_symbols
+            every |= part.atoms(sp.Symbol)
+            bases |= {power.base for power in part.atoms(sp.Pow)}
     for symbol in sorted(symbols, key=str):
+        is_constant = symbol.name.lower() in ("pi", "oo", "inf", "infinity") or (
+            symbol.name in ("e", "E") and symbol in bases
+        )
+        if is_constant or any(s != symbol and s.name == symbol.name and (s.is_Dummy or symbol.is_Dummy) for s in every):
+            raise InputError(f"the symbol {symbol.name} shares its name with another, or with a constant. Rename it")
         found += _assumed_by(symbol)
     return tuple(found), tuple(sorted(plain_name(symbol.name) for symbol in symbols if symbol.is_integer))
 

@@ -33,6 +33,7 @@ from symgittins.numerics.precision import mp, precision
 from symgittins.numerics.standing import recording
 from symgittins.verify.verdict import CHECKED, REFUTED, UNDECIDED
 
+_MOST_BITS = 20_000
 SKIPPED = "skipped"
 """At this point the terms of a side are so large that no precision within reach leaves a digit."""
 
@@ -116,6 +117,9 @@ class Sides:
                 return Outcome(SKIPPED, reason="the sides cannot be told apart")
             if agree or stay_zero:
                 return Outcome(CHECKED)
+            if bits == _MOST_BITS:
+                reason = ""
+                break
             if last_error is not None and error_bits(gap) > last_error - 6:
                 return Outcome(UNDECIDED, reason="a side cannot be computed to that many digits")
             reason = ""
@@ -126,7 +130,7 @@ class Sides:
                 bits += needed + 24
             else:
                 bits += int(2 * (bound_bits(gap) - scale + needed)) + 16
-            bits = min(bits, 20_000)
+            bits = min(bits, _MOST_BITS)
         if reason:
             return Outcome(UNDECIDED, reason=reason)
         return Outcome(SKIPPED, reason="the sides cancel too deeply")

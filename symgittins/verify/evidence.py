@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -9,6 +10,7 @@ from functools import partial
 import mpmath
 import sympy as sp
 
+from symgittins.errors import InputError
 from symgittins.evaluation.kinks import switches
 from symgittins.evaluation.singularities import factors
 from symgittins.expressions.assumptions import Unproved
@@ -154,6 +156,10 @@ class Evidence:
             point[sp.Symbol(limit.variable)] = _FAR if limit.to == "oo" else 1 / _FAR
         sides = self._sides_at(point)
         outcome = sides.compare(list(point.values()))
+        if outcome.status == UNDECIDED and 0 in point.values():  # roots meet at the level 0, which has its own formulas
+            with suppress(InputError):
+                sides = self._compiled(self._at(point, sp.Tuple(self.trial.lhs, self.trial.rhs)))
+                outcome = sides.compare(list(point.values()))
         shown = {symbol.name: _decimal(value) for symbol, value in point.items()}
         place = _place(self.trial.process, shown)
         if outcome.status == REFUTED:
@@ -171,7 +177,9 @@ class Evidence:
             # Deep cancellation is excused after the first three points, if half of those so far have agreed.
             excused = outcome.status == SKIPPED and count >= 3 and 2 * len(verdict.points) >= count
             if verdict.status != UNDECIDED and not excused:
-                self.verdict = replace(verdict, status=UNDECIDED, method=f"{outcome.reason} (at {place})")
+                self.verdict = replace(
+                    verdict, status=UNDECIDED, method=outcome.reason + f" (at {place})" * bool(place)
+                )
 
     def at_random(self, count: int, spread: float) -> Iterator[None]:
         """Try random points until there are `count`, with a pause after each. They spread out gradually."""

@@ -15,7 +15,7 @@ from symgittins.errors import InputError
 from symgittins.expressions.printing import text_of
 from symgittins.numerics.precision import exclusive
 from symgittins.verify.assumptions import NoPoint
-from symgittins.verify.calls import ProcessFunction
+from symgittins.verify.calls import LimitOf, ProcessFunction
 from symgittins.verify.evidence import Evidence, nesting
 from symgittins.verify.identity import Identity
 from symgittins.verify.proof import Proof, prove
@@ -44,10 +44,10 @@ def _points(evidence: Evidence, is_proved: bool, depth: int) -> Iterator[None]:
             yield from evidence.at_random(identity.points, identity.spread)
         elif is_proved:
             yield from evidence.at_random(1 if costly and (identity.is_range or depth > 1) else 2, 1.0)
-        elif identity.is_range and costly and (depth > 1 or not evidence.is_rational):
-            yield from evidence.at_random(1, 1.0)
+        elif identity.is_range and (not evidence.is_rational or (costly and depth > 1)):
+            yield from evidence.at_random(1 if costly else 4, 0.7)
         else:
-            count = (3 if identity.is_range or depth > 1 else 8) if costly else 16 if identity.is_range else 40
+            count = (2 if identity.is_range or depth > 1 else 8) if costly else 16 if identity.is_range else 40
             yield from chain(evidence.at_random(count, 2.0 if costly else 3.0), evidence.at_features())
 
 
@@ -62,7 +62,8 @@ def _gathered(trials: list[Trial], is_proved: bool, seed: int) -> list[Evidence]
         enough = (1 if depth > 1 else 2) <= sum(bool(e.verdict.points) for e in found if e.costly)
         if not (is_brief and enough):
             found.append(evidence := Evidence(trial, digits, seed))
-            if not (is_brief and identity.is_range and evidence.costly and not evidence.is_rational):
+            is_slow = is_brief or sp.Tuple(trial.lhs, trial.rhs).has(LimitOf)
+            if not (is_slow and identity.is_range and evidence.costly and not evidence.is_rational):
                 yield from (evidence for _ in _points(evidence, is_proved, depth))
 
     runs = [run(trial) for trial in trials]

@@ -12,15 +12,22 @@ from symgittins.errors import InputError
 from symgittins.expressions.symbols import latex_name
 from symgittins.parsing.tokens import unreadable
 
+_GOES_ON = r"[-+=<>.,]|$|\\(?:times|cdot|[lg]eq?|\]|\))"
+"""After a break or a wide space, what shows that the same formula goes on."""
 _SPELLINGS = (
-    (r"\\(?:begin|end|label|tag)\*?\{[^{}]*\}|\\\\|\\(?:left|right)\.", " "),
+    (r"\\(?:begin|end|label|tag)\*?\{[^{}]*\}|\\(?:left|right)\.|\\(?:nonumber|notag)|[$&]", " "),
+    (rf"(?:\\\\|\\q?quad)(?=(?:\s|\\q?quad)*(?:{_GOES_ON}))", " "),
+    (r"\\\\", r"\\newline "),
+    (r"(?<=[\w)}\]'|.])(?:\s*\\q?quad)+", ","),
+    (r"([\^_])\s*\{\s*([+-])\s*\}", r"\1\2"),
     (
-        r"\\(?:left|right|[bB]igg?[lrm]?|q?quad|displaystyle|limits|nonumber|notag)(?![a-zA-Z])",
+        r"\\(?:left|right|[bB]igg?[lrm]?|q?quad|displaystyle|limits)(?![a-zA-Z])",
         " ",
     ),
-    (r"\\[,;:! ()\[\]]|[$&~]|\{\}", " "),
+    (r"\\[,;:! ()\[\]]|~|\{\}", " "),
     (
-        r"\\(?:mathrm|operatorname|text|textrm)\s*\{\s*d\s*\}|\{\s*\\rm\s+d\s*\}|\\(?:mathrm\s+d|(?:diff|dd|ud)(?![a-zA-Z]))",
+        r"\\(?:mathrm|operatorname|text|textrm)\s*\{\s*d\s*\}"
+        r"|\{\s*\\rm\s+d\s*\}|\\(?:mathrm\s+d|(?:diff|dd|ud)(?![a-zA-Z]))",
         r" \\d ",
     ),
     (r"\\(?:mathrm|operatorname|text)\s*\{\s*e\s*\}|\{\s*\\rm\s+e\s*\}|\\mathrm\s+e", " e"),
@@ -32,7 +39,7 @@ _SPELLINGS = (
     (r"\{\s*(\\[WZ]bar|\\Zscript|[WZ])\s*\}\s*(?=\^)", r" \1"),
     (r"\\(?:mathbf|mathbb|mathbbm|mathds|boldsymbol)\s*(?:\{1\}|1)|\b1(?=_)", r"\\indicator"),
     (r"\\in\s*\\(?:mathbb\s*\{R\}|mathbb\s+R|R(?![a-zA-Z]))", r"\\real"),
-    (r"(?<=[0-9a-z])\s*(?:\^\s*\{\s*\+\s*\}|(?<=0)\^\+|\+)\s*(?=\))", ""),
+    (r"(?:(?<=\b0)\s*\^\s*\+|(?<=[0-9a-z])\s*\+)\s*(?=\))", ""),  # W(0+) is W(0)
     (r"\\[dt]frac", r"\\frac"),
     (r"\\var(?=theta|epsilon|rho)", r"\\"),
     (r"\\prime", "'"),
@@ -86,6 +93,13 @@ class _Translator:
         for pattern, spelling in _SPELLINGS:
             text = re.sub(pattern, spelling, text)
         self.tokens = _TOKEN.findall(text)[::-1]
+        words = re.findall(r"(?<![\\a-zA-Z])[a-zA-Z]{2,}", text)
+        if plain := [
+            w for w in words if len(w) > 3 or w in (*_FUNCTIONS, "Max", "Min", "oo", "Abs") or latex_name(w) == f"\\{w}"
+        ]:
+            raise unreadable(self.text, f"{plain[0]} is plain text, but the rest is LaTeX. Use one of the two")
+        if r"\newline" in self.tokens:
+            raise unreadable(self.text, "it has several lines. Give one claim at a time")
 
     def peek(self, ahead: int = 0) -> str:
         return self.tokens[-1 - ahead] if ahead < len(self.tokens) else ""
@@ -140,8 +154,7 @@ class _Translator:
             raise self.error(f"it is nested more than {limits.NESTING} deep")
         text = self.primary()
         if self.take("^"):
-            if self.peek() == "+" or self.tokens[-3:] == ["}", "+", "{"]:
-                del self.tokens[-1 if self.peek() == "+" else -3 :]
+            if self.take("+"):
                 text = f"Max({text}, 0)"
             else:
                 text = f"exp({self.argument()})" if text == "e" else f"({text})^({self.argument()})"
@@ -234,8 +247,8 @@ class _Translator:
         """W^{(q)\\prime}(x), W_q(x), W_c^{(q)}(x) for a tilt, \\Phi_q, \\psi'(0), and E_{a,b}(z)."""
         levels, lowered, primes = list[str](), list[str](), self._primes()
         while sign := self.take("^", "_"):
-            if sign == "_" and (self.peek() == "+" or self.tokens[-3:] == ["}", "+", "{"]):  # from the right
-                del self.tokens[-1 if self.peek() == "+" else -3 :]
+            if sign == "_" and self.take("+"):  # from the right
+                pass
             elif sign == "_":
                 lowered = self.bracket(is_list=True) if self.peek() == "{" else [self.argument()]
             elif name == "Phi" and lowered and self.peek(self.peek() == "{") != "'":
@@ -250,8 +263,8 @@ class _Translator:
                     raise self.error(f"a superscript of {name} must be a level in brackets, or primes")
             primes += self._primes()
         if name == "Phi" and lowered:
-            if self.peek() == "(" and self.peek(2) == ")":
-                raise self.error("Phi with a subscript and an argument has two readings")
+            if self.peek() == "(":
+                raise self.error("Phi with a subscript and then a bracket has two readings")
             return f"Phi{primes}({', '.join(lowered)})"
         if (
             self.peek() != "("
@@ -298,10 +311,14 @@ class _Translator:
         if len(ends) < 2:
             raise self.error("an integral needs a lower and an upper limit")
         self.open_integrals += 1
-        body = "1" if self.at_end() and self.peek() in ("d", r"\d") else self.sum()
+        is_bare = self.at_end()
+        body = "1" if is_bare else self.sum()
         self.open_integrals -= 1
         self.need("d", r"\d")
-        return f"Integral({body}, ({self.symbol()}, {ends['_']}, {ends['^']}))"
+        variable = self.symbol()
+        if variable in _SCALE_FUNCTIONS or self.peek() in ("^", "(") or (is_bare and not self.at_end()):
+            raise self.error("an integral must end with the differential of its variable, as in dy")
+        return f"Integral({body}, ({variable}, {ends['_']}, {ends['^']}))"
 
     def _sum(self) -> str:
         ends = self.scripts()

@@ -43,9 +43,8 @@ def _denominators(expr: sp.Basic) -> Iterator[sp.Expr]:
         yield from (substitute(part, {t: expr.args[1]}) for part in _denominators(body))
     if expr.is_Pow and expr.exp.is_negative:
         yield from (part.base if part.is_Pow else part for part in sp.Mul.make_args(expr.base))
-    if not isinstance(expr, sp.Piecewise):
-        for part in expr.args:
-            yield from _denominators(part)
+    for part in expr.args:
+        yield from _denominators(part)
 
 
 class Work:
@@ -57,7 +56,9 @@ class Work:
             s: sp.Dummy(s.name, **{"real" if s in signed else "positive": True}) for s in trial.assumptions.symbols
         }
         self.reducer: Reducer = (
-            GeneralReducer(trial.family) if is_general else RationalReducer(trial.family, trial.process, self.names)
+            GeneralReducer(trial.family, trial.parameters)
+            if is_general
+            else RationalReducer(trial.family, trial.parameters, trial.process, self.names)
         )
         self.conditions = sp.Tuple(*map(self._condition, trial.assumptions.conditions))
 
@@ -75,11 +76,8 @@ class Work:
 
     def in_claim(self, expr: sp.Basic) -> sp.Basic:
         """In the user's symbols again, and with the calls for the process of the trial."""
-        parameters: dict[str, sp.Expr] = next(
-            (call.parameters for call in sp.Tuple(self.trial.lhs, self.trial.rhs).atoms(Call)), {}
-        )
         found = substitute(expr, {new: old for old, new in self.names.items()})
-        return Call.everywhere(found, lambda call: call.given(parameters))
+        return Call.everywhere(found, lambda call: call.given(self.trial.parameters))
 
     def written(self, value: sp.Expr, facts: Facts) -> sp.Expr:
         return self.in_claim(tidy(self.reducer.readable(tidy(value), facts)))

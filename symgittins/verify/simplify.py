@@ -152,7 +152,8 @@ def _derived(problem: _Problem) -> Formula:
     result, assumed = _reduced(trial.lhs, trial) if has_general_calculus(trial) else (trial.lhs, [])
     if not is_open:  # the functions of one process are smooth, or say so when they are evaluated
         assumed = [realize(c, trial.family) for c in assumed if not isinstance(c, Unverified)]
-        if any(_decided(c, set()) is sp.false for c in assumed):
+        is_void = any(c is sp.false or (isinstance(c, sp.Ne) and sign(c.lhs) == 0) for c in assumed)
+        if is_void or _by_sign_of_x(realize(result, trial.family), trial).has(sp.nan, sp.zoo):
             result, assumed = trial.lhs, []
         assumed = assumed if trial.lhs.has(LimitOf) else []  # an integral is continuous where a divisor vanishes
     is_same, trial = result == trial.lhs, _widest(problem, trial, result)

@@ -11,10 +11,11 @@ import sympy as sp
 from symgittins.errors import InputError
 from symgittins.expressions.assumptions import Condition
 from symgittins.expressions.printing import latex_of, text_of
+from symgittins.expressions.special import Slope
 from symgittins.expressions.substitution import substitute
 from symgittins.models.process import Process
 from symgittins.verify.assumptions import Assumptions
-from symgittins.verify.calls import Call, ProcessFunction
+from symgittins.verify.calls import Call, LimitOf, ProcessFunction
 from symgittins.verify.identity import Identity, Model
 from symgittins.verify.language import Language, plain_symbols
 from symgittins.verify.process_functions import call
@@ -22,10 +23,18 @@ from symgittins.verify.process_functions import call
 _LATEX = {"<=": r"\le", ">=": r"\ge"}
 
 
+def _calls(expr: sp.Basic) -> set[Call]:
+    """In a derivative or a finite limit, they are taken at its point."""
+    if isinstance(expr, Slope | LimitOf) and expr.args[1] is not sp.oo:
+        function, point = expr.args[:2]
+        return _calls(point) | {substitute(part, {function.variables[0]: point}) for part in _calls(function.expr)}
+    return set().union(*map(_calls, expr.args), [expr] * isinstance(expr, Call))
+
+
 def _required(expr: sp.Basic) -> list[Condition]:
     """What the calls in an expression require. Conditions on bound variables are left out."""
     found = []
-    for part in expr.atoms(Call):
+    for part in _calls(expr):
         conditions = [*(part.function.requires(*part.arguments) if part.function.requires else ()), part.tilt >= 0]
         if not part.drift.is_nonnegative and part.name != "psi":  # the process must still move up
             conditions.append(1 + part.drift * call("W", sp.S.Zero).given(part.parameters) > 0)
@@ -45,7 +54,8 @@ class Trial:
     """`values` and the equations among the conditions are substituted into the sides and the `process`.
 
     The other conditions become `assumptions`, together with what the process and the functions require. `family` is the
-    process before any substitution, whose parameters the calls give. `extra` are functions that the sides may use
+    process before any substitution, and `parameters` are the values that make it `process`.
+    `extra` are functions that the sides may use
     besides those of `check`.
     """
 
@@ -62,6 +72,7 @@ class Trial:
             process = Process.read(model)
             self.family = process.subs({symbol.name: sp.Symbol(symbol.name) for symbol in process.free_symbols})
         self.process = self.family
+        self.parameters = {symbol.name: symbol for symbol in (self.family.free_symbols if self.family else ())}
         self.language = language = Language(identity.let, self.family.free_symbols if self.family else (), extra)
         stated = [condition for text in identity.where for condition in language.conditions(text)]
         lhs, rhs = language.side(identity.lhs), language.side(identity.rhs)
@@ -105,6 +116,7 @@ class Trial:
     def _given(self, claim: sp.Tuple, values: dict[sp.Symbol, sp.Expr]) -> sp.Tuple:
         if self.process is not None and values.keys() & self.process.free_symbols:
             self.process = self.process.subs({symbol.name: value for symbol, value in values.items()})
+        self.parameters = {name: substitute(value, values) for name, value in self.parameters.items()}
         return substitute(claim, values)
 
     def _eliminate(self, claim: sp.Tuple, equation: sp.Eq) -> sp.Tuple:

@@ -53,6 +53,8 @@ Integral(x*exp(-s*x)*W(q,x),(x,0,oo)) = psi'(s)/(psi(s)-q)^2 | s>Phi(q)
 Integral(exp(-s*x)*(Z(q,x)-q/Phi(q)*W(q,x)),(x,0,oo)) = (psi(s)/s-q/Phi(q))/(psi(s)-q)
 diff(Z(q,x),q) = Integral(W(q,x-y)*Z(q,y),(y,0,x))
 W(q,x) = 0 | x<0
+limit(theta/psi(theta),theta,oo) = W(0)
+limit(Phi(q)/q,q,oo) = W(0)
 Phi(psi(theta)) = theta | psi(theta)>=0
 W(q,x+y) >= W(q,x)
 W(q+p,x) >= W(q,x) | x real
@@ -97,6 +99,7 @@ limit(Z(0,x)-W(0,x)*psi'(0),x,oo) = 0
 limit(Z(q+lambda,0,Phi(q))/(Z(q+lambda,0)+lambda),lambda,oo) = 1
 limit(lambda/Phi(q+lambda)^2,lambda,oo) = 0
 limit(Phi(q+lambda)/lambda,lambda,oo) = 0
+limit(Phi(q)/q,q,oo) = 0
 W(q,oo)/W(q,oo) = 1
 (psi(Phi(q))-q)/(psi(Phi(q))-q) = 1
 W(q,x) > 0 | x>=0

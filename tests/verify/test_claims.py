@@ -23,6 +23,9 @@ NARROW = "JumpDiffusion(0, 1/1000, down=(1/1000000, Erlang(2, 4)))"  # its roots
         ("checked", "Integral(Phi(q), (sigma, 1, 2)) = sqrt(2*q)*log(2)", "BM(sigma)", ()),
         ("proved", "diff(Index(x, q, lambda, x), lambda) = (2*q + 2*lambda)^(-3/2)", "BM(1)", ()),
         ("refuted", "diff(Index(exp(a*x), 1, 1, 0), a) = 0", "BM(1)", "a < 1"),
+        ("proved", "diff(Phi(q, drift=d), d) < 0", None, ()),
+        ("checked", "diff(Phi(q), c) = -Phi(q)*Phi'(q)", "JumpDiffusion(c, 1, down=(1, Erlang(5, 3)))", ()),
+        ("refuted", "Sum(W(q, x), (sigma, 1, 2)) = 2*Sum(W(q, x), (sigma, 1, 1))", "BM(sigma)", ()),
         # Bounded variation with symbols, at an edge, and with a negative mean.
         ("checked", "W(q, 0) = 1/c", "GammaProcess(c, 0, 1, 1)", ()),
         ("checked", "diff(W(q, 0), c) = -1/c^2", "GammaProcess(c, 0, 1, 1)", ()),
@@ -48,6 +51,9 @@ NARROW = "JumpDiffusion(0, 1/1000, down=(1/1000000, Erlang(2, 4)))"  # its roots
         ("refuted", "Z(q, x) > 1", None, "x >= 0"),
         ("checked", "Z(q, x) >= q/Phi(q)*W(q, x)", SNLP, ()),
         ("refuted", "limit(W(q, x + 1)/W(q, x), x, oo) = 1", None, ()),
+        ("proved", "limit(Zbar(q, x) - Z(q, x)/Phi(q) + psi'(0)/q, x, oo) = 0", None, ()),
+        ("checked", "limit(W'(q, x)/W(q, x), x, oo) = Phi(q)", "BM(1)", "q >= 0"),
+        ("checked", "Z(q, x) - q/Phi(q)*W(q, x) <= 1", "SNLP(4, 0, 3, 2)", ()),
         ("proved", 'limit(W(q, x), x, 0, "-") = 0', None, ()),
         ("proved", "W(q, x) = exp(Phi(q)*x)/psi'(Phi(q)) + Sum(exp(-xi(k, q)*x)/psi'(-xi(k, q)), (k, 1, 2))", SNLP, ()),
         ("proved", "W(q, x) = exp(Phi(q)*x)*W(x, tilt=Phi(q))", None, ()),
@@ -74,6 +80,8 @@ def test_verdicts(status, claim, process, where):
         (r"W^{(q)}(x) = e^{\Phi(q) x} W_{\Phi(q)}(x)", "W(q, x) = exp(Phi(q)*x)*W(0, x, tilt=Phi(q))"),
         (r"{Z^{(q)}}'(x) = qW^{(q)}(x), \quad x \in \mathbb{R}", "Z'(q, x) = q*W(q, x)"),
         (r"\frac{\partial}{\partial x} \overline{Z}^{(q)}(x) \geq 1", "diff(Zbar(q, x), x) >= 1"),
+        (r"W^{(q)}(x) &= 0 \\ & \quad + 0 \quad x<0", "W(q, x) = 0"),
+        (r"\lim_{x\to 0^{+}} W(x) = W(a^{+}), a < 0", "limit(W(0, x), x, 0) = W(0, Max(0, a))"),
         (r"W^{(q)}(0+) \le W^{(q)}\left(x \wedge b\right)", "W(q, 0) <= W(q, Min(b, x))"),
     ],
 )
@@ -88,6 +96,13 @@ def test_latex_is_read_and_echoed(latex, text):
         (r"f(x) = \frac{1}{2}", {}, "f is not a known function"),
         (r"\alpha/2x = 1", {}, "two readings"),
         (r"\int_0^x W^{(q)}(dy) = 1", {}, r"W\(dx\)"),
+        (r"\int_0^x dZ^{(q)}(y) = 1", {}, "differential of its variable"),
+        (r"\int_0^x dy\, W^{(q)}(y) = 1", {}, "differential of its variable"),
+        (r"\Phi_c(q+1) = 1", {}, "two readings"),
+        (r"W(x) = a \\ Z(x) = 1", {}, "several lines"),
+        ("x^{2} + log(x+1) = 1", {}, "log is plain text"),
+        (sp.Eq(sp.Dummy("y"), sp.Dummy("y")), {}, "shares its name"),
+        (sp.Eq(sp.Symbol("pi"), sp.pi), {}, "shares its name"),
         (r"\input{x} = 1", {}, "is not known"),
         ("W(q, x) = 1", {"process": "Refracted(BM(1), level=1, delta=1)"}, "refracted"),
         ("Sum(x^k, (k, 0, oo)) = 1/(1 - x)", {}, "whole numbers"),
@@ -142,3 +157,21 @@ def test_the_steps(run, tmp_path):
         assert not subprocess.run(
             ["pdflatex", "-halt-on-error", "page.tex"], cwd=tmp_path, capture_output=True
         ).returncode
+
+
+def test_a_definition_may_change_the_process():
+    options = {"process": "BM(sigma)", "let": "f(sigma) = W(q, x)"}  # it decreases in sigma
+    assert sg.check("f(a) <= f(1/10)", **options).status == "refuted"
+    assert sg.check("f(a) <= f(1)", where="a > 0.9", **options).status == "refuted"
+
+
+@pytest.mark.parametrize(
+    ("claim", "condition"),
+    [
+        ("diff(Phi(q, drift=-d), d) > 0", "d*W(0, 0)"),
+        ("Piecewise(((p^2 - q^2)/(p - q), x > 0), (0, True)) = p + q", "p - q != 0"),
+    ],
+)
+def test_conditions_are_stated(claim, condition):
+    verdict = sg.check(claim)
+    assert (verdict.status, condition in str(verdict.assumptions)) == ("proved", True)

@@ -71,3 +71,23 @@ def test_proposition_4_2_in_its_generality(run):
     for use in (lambda: index(0), index.lambdify):
         with pytest.raises(sg.InputError, match="gives no numbers"):
             use()
+
+
+@pytest.mark.parametrize(
+    ("expr", "process", "values", "want"),
+    [
+        ("Sum(W(q, x), (sigma, 1, 2))", "BM(sigma)", {"q": 2}, lambda: mp.sinh(2) + mp.sinh(1) / 2),
+        ("Integral(exp(-2*y)*W(2, y), (y, 0, x))", "BM(1)", {}, lambda: (3 + mp.exp(-4)) / 8),
+        ("Integral(exp(-t*y)*W(q, y), (y, 0, x))", "BM(1)", {"q": 2, "t": 2}, lambda: (3 + mp.exp(-4)) / 8),
+        ("Integral(exp(-t*y)*W(t^2/2, y), (y, 0, x))", "BM(1)", {"t": 2}, lambda: (3 + mp.exp(-4)) / 8),
+        ("Integral(W(y)*W(x - y), (y, 0, x))", "BM(1)", {}, lambda: mp.mpf(2) / 3),
+    ],
+)
+def test_where_the_general_answer_does_not_apply(expr, process, values, want):
+    formula = sg.simplify(expr, process)
+    assert agree(formula.evaluate(x=1, **values), want(), 15)
+    assert agree(formula.lambdify()(1, **values), want(), 12)
+
+
+def test_a_divisor_of_the_answer_is_stated():
+    assert "psi(theta)" in str(sg.simplify("Integral(exp(-theta*y)*W(q, y), (y, 0, x))").assumptions)

@@ -9,7 +9,7 @@ from math import factorial
 
 import sympy as sp
 
-from symgittins.verify.calculus.exponent import Phi, Psi
+from symgittins.verify.calculus.exponent import W0, Phi, Psi
 from symgittins.verify.calculus.inverses import VARIABLES, Bromwich, Inverses, Places
 from symgittins.verify.calculus.kernels import expression
 from symgittins.verify.provers.leading_terms import Growth
@@ -97,8 +97,26 @@ class Asymptotics:
     def _expanded(self, expr: sp.Expr, rule: Callable[[Bromwich], sp.Expr]) -> sp.Expr:
         return expr.xreplace({part: rule(part) for part in sp.ordered(expr.atoms(Bromwich)) if part.has(self._y)})
 
+    def _by_ratio(self, expr: sp.Expr) -> sp.Expr | None:
+        """For a rational function of y and ψ(y), or of y and Φ(y): the ratio u = θ/ψ(θ) tends to W(0)."""
+        y, u = self._y, sp.Dummy()
+        moving = {part for part in expr.atoms(sp.Function) if part.has(y)}
+        if moving not in ({Psi(y, 0)}, {Phi(y, 0)}) or any(
+            p.has(y) and not p.exp.is_Integer for p in expr.atoms(sp.Pow)
+        ):
+            return None
+        ratio = sp.cancel(expr.xreplace({Psi(y, 0): y / u, Phi(y, 0): y * u}))
+        top, bottom = (sp.Poly(part, y) for part in sp.fraction(ratio))
+        divisor = bottom.LC().xreplace({u: W0})
+        if top.degree() > bottom.degree() or divisor.xreplace({W0: sp.S.Zero}) == 0:
+            return None
+        self._inverses.divide(divisor)
+        return top.nth(bottom.degree()).xreplace({u: W0}) / divisor
+
     def limit(self, expr: sp.Expr) -> sp.Expr:
         y = self._y
+        if (found := self._by_ratio(expr)) is not None:
+            return found
         if not any(part.kernel.has(y) for part in expr.atoms(Bromwich)) and not any(p.has(y) for p in expr.atoms(Phi)):
             return self._leading(self._expanded(expr, self._far), y, {y: (1, 1)})
         expr = self._expanded(expr, self._high)

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable
 from math import factorial
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -14,6 +15,13 @@ from symgittins.verify.calculus.kernels import Kernels, Monomial
 from symgittins.verify.calls import Call, Primed
 from symgittins.verify.process_functions import call
 from symgittins.verify.provers.zero_test import GiveUp
+
+
+class Signs(NamedTuple):
+    """`shows(e, strict)` says whether e is known to be positive, or not negative. `divide` is told of each divisor."""
+
+    shows: Callable[[sp.Expr, bool], bool]
+    divide: Callable[[sp.Expr], None]
 
 
 def _in_level(function: Callable[[sp.Expr], sp.Expr], level: sp.Expr, order: int) -> sp.Expr:
@@ -33,7 +41,7 @@ def _scale_function(level: sp.Expr, drift: sp.Expr, x: sp.Expr, slopes: int = 0)
     return Primed(sp.Lambda(t, call("W", level, t).changed(drift=drift)), x, slopes)
 
 
-def _written(monomial: Monomial, places: Places, shows: Callable[[sp.Expr, bool], bool], depth: int = 0) -> sp.Expr:
+def _written(monomial: Monomial, places: Places, signs: Signs, depth: int = 0) -> sp.Expr:
     """By the factors of the outermost variable. A pole that has no function of its own becomes an integral."""
     if not places:
         return sp.S.One
@@ -51,41 +59,51 @@ def _written(monomial: Monomial, places: Places, shows: Callable[[sp.Expr, bool]
 
     def without(pair: tuple[sp.Expr, int], y: sp.Expr) -> sp.Expr:
         slope = {s: -1 if s == t else pole.diff(s) * (pair[0] == linear) for s in places}
-        return _written(monomial - {pair}, {s: place + slope[s] * y for s, place in places.items()}, shows, depth + 1)
+        return _written(monomial - {pair}, {s: place + slope[s] * y for s, place in places.items()}, signs, depth + 1)
 
     if power < 0 and pole == fixed and order == -1 and not more and shift == 0:
-        others = _written(monomial - set(own), dict(list(places.items())[:-1]), shows, depth)
+        others = _written(monomial - set(own), dict(list(places.items())[:-1]), signs, depth)
 
         def named(function: str, *theta: sp.Expr) -> sp.Expr:
             return call(function, level, x, *theta).changed(drift=drift)
 
         gap = sp.expand(level - Psi(pole, 0) - drift * pole)
         if pole == 0 and power == -1:
-            return others * ((named("Z") - 1) / level if shows(level, True) else named("Wbar"))
-        if pole == 0 and power == -2 and shows(level, True):
+            return others * ((named("Z") - 1) / level if signs.shows(level, True) else named("Wbar"))
+        if pole == 0 and power == -2 and signs.shows(level, True):
             return others * (named("Zbar") - x) / level
-        if power == -1 and gap != 0 and shows(pole, False):
+        if power == -1 and gap != 0 and signs.shows(pole, False):
+            signs.divide(gap)
             return others * (named("Z", pole) - sp.exp(pole * x)) / gap
     if power < 0:
         return _convolution(fixed, -power, x, lambda y: without((linear, power), y), name)
+    if order < -1 and not (more or power or signs.shows(level, True)):  # at 0 the roots may have no derivative
+        first = frozenset({(factor, -1)})
+        rest = monomial - {(factor, order)} | {(factor, order + 1)}
+        return _convolution(
+            sp.S.Zero,
+            1,
+            x,
+            lambda y: _written(first, {t: y}, signs) * _written(rest, places | {t: x - y}, signs, depth + 1),
+            name,
+        )
     if more:
         first = frozenset({(factor, order)})
         return _convolution(
-            sp.S.Zero, 1, x, lambda y: _written(first, {t: y}, shows) * without((factor, order), y), name
+            sp.S.Zero, 1, x, lambda y: _written(first, {t: y}, signs) * without((factor, order), y), name
         )
-    others = _written(monomial - set(own), dict(list(places.items())[:-1]), shows, depth)
+    others = _written(monomial - set(own), dict(list(places.items())[:-1]), signs, depth)
     return others * sp.exp(-shift * x) * _in_level(lambda s: _scale_function(s, drift, x, power), level, -order - 1)
 
 
-def readable(expr: sp.Basic, shows: Callable[[sp.Expr, bool], bool]) -> sp.Basic:
-    """`shows(e, strict)` says whether e is known to be positive, or not negative."""
+def readable(expr: sp.Basic, signs: Signs) -> sp.Basic:
     if isinstance(expr, Bromwich):
         if len(expr.places) > 1 and any(power > 0 for _, power in expr.monomial):
             raise GiveUp  # it may hold the mass of dW at 0
-        return readable(_written(expr.monomial, expr.places, shows), shows)
+        return readable(_written(expr.monomial, expr.places, signs), signs)
     if expr == W0:
         return call("W", sp.S.Zero, sp.S.Zero)
-    parts = [readable(part, shows) for part in expr.args]
+    parts = [readable(part, signs) for part in expr.args]
     if isinstance(expr, Phi):
         return call("Phi", parts[0]).changed(drift=parts[1])
     if isinstance(expr, Psi):

@@ -13,7 +13,7 @@ from symgittins.models.processes.spectrally_negative import is_general
 from symgittins.verify.calculus.asymptotics import Asymptotics
 from symgittins.verify.calculus.exponent import W0, Phi, Psi, consequences
 from symgittins.verify.calculus.inverses import VARIABLES, Bromwich, Inverses
-from symgittins.verify.calculus.readable import readable
+from symgittins.verify.calculus.readable import Signs, readable
 from symgittins.verify.calls import Call
 from symgittins.verify.provers.cases import PRIMITIVES, Reducer, finite
 from symgittins.verify.provers.exponentials import Algebra
@@ -27,13 +27,13 @@ class GeneralReducer(Reducer):
 
     method = "by Laplace transforms"
 
-    def __init__(self, family: Process | None) -> None:
+    def __init__(self, family: Process | None, parameters: dict[str, sp.Expr]) -> None:
         super().__init__(Algebra({}, {}))
-        self._family = family
+        self._family, self._parameters = family, parameters
 
     def opened(self, call: Call) -> sp.Expr | None:
-        if any(value.has(sp.Dummy) for value in call.parameters.values()):
-            raise GiveUp  # a parameter of the process is a variable
+        if call.parameters not in ({}, self._parameters):
+            raise GiveUp  # it belongs to another process
         if call.name in PRIMITIVES or call.function.definition:
             return None
         if self._family is None or not is_general(self._family):
@@ -44,7 +44,9 @@ class GeneralReducer(Reducer):
         return Inverses(partial(self.sign, facts=facts), partial(self.divide, facts=facts), self.algebra.vanishes)
 
     def readable(self, expr: sp.Expr, facts: Facts) -> sp.Expr:
-        return readable(expr, lambda part, strict: self.shows(part, facts, strict))
+        return readable(
+            expr, Signs(lambda part, strict: self.shows(part, facts, strict), partial(self.divide, facts=facts))
+        )
 
     # Signs
 

@@ -21,7 +21,7 @@ from symgittins.verify.provers.inequalities import Facts
 from symgittins.verify.provers.leading_terms import Growth
 from symgittins.verify.provers.root_relations import RootSystem, tidy_radicals
 from symgittins.verify.provers.zero_test import GiveUp
-from symgittins.verify.realization import realize, with_values
+from symgittins.verify.realization import realize
 
 
 class RationalReducer(Reducer):
@@ -29,8 +29,14 @@ class RationalReducer(Reducer):
 
     method = "term by term"
 
-    def __init__(self, family: Process | None, process: Process | None, names: dict[sp.Symbol, sp.Symbol]) -> None:
-        self._family, self._process = family, process
+    def __init__(
+        self,
+        family: Process | None,
+        parameters: dict[str, sp.Expr],
+        process: Process | None,
+        names: dict[sp.Symbol, sp.Symbol],
+    ) -> None:
+        self._family, self._parameters = family, parameters
         free = process.dynamics.free if process else None
         is_rational = isinstance(free, LevyProcess) and isinstance(free.exponent, RationalExponent)
         self.system = RootSystem(free.exponent if free and is_rational else None, names)
@@ -38,12 +44,7 @@ class RationalReducer(Reducer):
         self.fixed = self.system.parameters
 
     def opened(self, call: Call) -> sp.Expr | None:
-        parameters = tuple(call.parameters.items())
-        is_own = not parameters or (
-            self._family is not None
-            and not any(value.has(sp.Dummy) for _, value in parameters)
-            and with_values(self._family, parameters) == self._process
-        )
+        is_own = call.parameters in ({}, self._parameters)
         if (call.name in PRIMITIVES or call.function.definition) and is_own and call.drift == call.tilt == 0:
             return None
         return inline(realize(call, self._family))
