@@ -32,7 +32,7 @@ def test_it_holds(name):
 @pytest.mark.parametrize("name", CATALOGUE)
 def test_a_factor_close_to_one_is_refuted(name):
     identity = CATALOGUE[name]
-    wrong = slightly_wrong(identity, min(20, max(identity.digits - 3, 3)))
+    wrong = slightly_wrong(identity, min(20, identity.digits - 3))
     assert judge(wrong, CROSSCHECKS).status == "refuted"
 
 

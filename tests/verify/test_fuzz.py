@@ -27,7 +27,8 @@ def random_expression(draw):
     core = draw.choice(
         [
             f"Integral({weight}*{factor('y', 'x - y', 'y - a', 'x + y')}, (y, {low}, {high}))",
-            f"Integral({weight}*{factor('x - y', 'a - y', 'x + y')}*{factor('y', 'y + a', 'y - a')}, (y, {low}, {high}))",
+            f"Integral({weight}*{factor('x - y', 'a - y', 'x + y')}*{factor('y', 'y + a', 'y - a')}, "
+            f"(y, {low}, {high}))",
             f"Integral(exp(-Phi(2*q + 2*p + 9)*y)*{weight}*{factor('y', 'x - y', 'x + y', 'y - a')}, (y, 0, oo))",
             f"{factor('x', 'x - a')}*{factor('x', 'a')}",
         ]

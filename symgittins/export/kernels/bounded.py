@@ -23,7 +23,7 @@ class _Bounded(np.lib.mixins.NDArrayOperatorsMixin):
             value = ufunc(np.real(a.value), np.real(b.value))
             doubt = False if a.is_given and b.is_given else abs(a.value - b.value) < a.error + b.error
             return _Bounded(value, doubt) if np.any(doubt) else value
-        if name in ("bitwise_and", "bitwise_or", "invert"):
+        if name.startswith(("logical", "bitwise", "invert")):
             (u, first), (v, second) = (
                 (getattr(c, "value", c), getattr(c, "error", False)) for c in (inputs[0], inputs[-1])
             )
