@@ -66,7 +66,7 @@ def verify_paper(
     """Test the results of Noba, Pérez, Yamazaki and Zhang (arXiv:2603.03661), each as an identity of a catalogue.
 
     'Proved' means reduced exactly for the processes that the verdict names: mostly every spectrally negative
-    one. The whole catalogue takes about a minute; `symgittins verify --list` shows its entries.
+    one. The whole catalogue takes under a minute; `symgittins verify --list` shows its entries.
 
     Args:
         *names: Entries, such as "prop-4.2" or "Proposition 4.2". A final * takes every entry that starts so:
