@@ -90,8 +90,10 @@ def _one_sided(expr: sp.Basic, y: sp.Symbol, place: sp.Expr, way: int) -> sp.Bas
         return _one_sided(expr.unfold(), y, place, way)
     if isinstance(expr, sp.sign | sp.Heaviside):
         return _one_sided(as_cases(expr), y, place, way)
-    if isinstance(expr, sp.Rel) and linear_zero(gap := expr.lhs - expr.rhs, y) == place:
-        return expr.func(way * gap.diff(y), 0)
+    if isinstance(expr, sp.Rel):
+        zero = linear_zero(gap := expr.lhs - expr.rhs, y)
+        if zero is not None and sp.expand(zero - place) == 0:
+            return expr.func(way * gap.diff(y), 0)
     parts = [_one_sided(part, y, place, way) for part in expr.args]
     return cases(*(part.args for part in parts)) if isinstance(expr, sp.Piecewise) else rebuilt(expr, parts)
 
@@ -107,7 +109,7 @@ def _of_integral(f: sp.Expr, limits: sp.Tuple, symbol: sp.Symbol) -> sp.Expr:
     parts = [] if inner == 0 else [integral(inner, y, low, high)]
     for end, way in ((low, 1), (high, -1)):
         if symbol in end.free_symbols:
-            parts.append(-way * derivative(end, symbol) * _from_above(substitute(f, {y: end}), symbol))
+            parts.append(-way * derivative(end, symbol) * _from_above(beside(end, way), symbol))
     if any(isinstance(part, sp.Piecewise | sp.sign | sp.Heaviside) for part in walk(f)):
         moving = {switch: linear_zero(switch, y) for switch in switches(f) if switch.has(y) and switch.has(symbol)}
         if None in moving.values():

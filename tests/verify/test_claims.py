@@ -37,6 +37,8 @@ NARROW = "JumpDiffusion(0, 1/1000, down=(1/1000000, Erlang(2, 4)))"  # its roots
         ("refuted", "diff(x, x)*sign(x - 1)^2 = 1", None, ()),
         ("proved", "Z'(q, 0) = q*W(q, 0)", "GammaProcess(2, 0, 1, 1)", ()),
         ("refuted", "Z'(q, 0) = 0", "GammaProcess(2, 0, 1, 1)", ()),
+        ("proved", "diff(Integral(y*W(q, y - a), (y, 0, a)), a) = 0", None, ()),  # W(0) is met only at the end
+        ("proved", "diff(Integral(Heaviside(y - a, 1), (y, a - 1, a)), a) = 0", None, ()),
         # What SymPy would cancel
         ("undecided", "(psi(Phi(1)) - 1)/(psi(Phi(1)) - 1) = 1", SNLP, ()),
         ("undecided", "W(1, oo) - W(1, oo) = 0", SNLP, ()),
