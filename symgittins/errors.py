@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -44,7 +45,9 @@ class InputWarning(UserWarning):
 def brief(value: object, width: int = 80) -> str:
     """A value as text that is short enough for an error message."""
     try:
-        text = str(value)
+        text = (
+            value if isinstance(value, str) else re.sub(r"\b_(?=[A-Za-z])", "", str(value))
+        )  # SymPy's bound variables
     except ValueError:  # Python declines to print integers of thousands of digits
         return "a very long number"
     return text if len(text) <= width else f"{text[: width - 3]}..."

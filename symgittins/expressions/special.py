@@ -158,7 +158,7 @@ class Slope(Special):
         (variable,), body = function.variables, function.expr
         name, place = printer._print(variable), printer._print(point)
         text = f"diff({printer._print(body)}, {name}{f', {order}' * (order != 1)})"
-        return text if name == place else f"({text} at {name} = {place})"
+        return text if name.lstrip("_") == place else f"({text} at {name} = {place})"
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         function, point, order = self.args

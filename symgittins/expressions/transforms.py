@@ -178,6 +178,8 @@ class FarOut(AtInfinity):
         (f,), bits = arguments, 2 * tolerance() + 16
         with extra_precision(10 * bits):
             values = [f(fmpq(2) ** k * fmpq(k + 1, k)) for k in (bits, 3 * bits // 2, 2 * bits)]
+        if not any(map(may_be_zero, values)) and all(size_bits(b) > size_bits(a) + 16 for a, b in pairwise(values)):
+            raise Undefined("it grows without bound")
         if may_be_zero(values[-1]) and not radius(values[-1]) < 1:
             with extra_precision(100 * bits):
                 values = [f(fmpq(k * bits)) for k in (2, 3, 4)]

@@ -18,7 +18,7 @@ from symgittins.evaluation.kinks import breakpoints
 from symgittins.evaluation.signs import rough
 from symgittins.expressions.special import Computed
 from symgittins.expressions.substitution import integral, rebuilt, substitute
-from symgittins.numerics.ball import Ball, Inexact, Undefined, rational
+from symgittins.numerics.ball import Ball, Divergent, Inexact, Undefined, rational
 from symgittins.numerics.precision import extra_precision, precision
 
 
@@ -31,7 +31,7 @@ def _tail(f: sp.Expr, y: sp.Symbol, start: int, way: int) -> Ball:
     with extra_precision(400):
         kept = merged(_terms(f, y, start))
         if not all(way * rate.real < 0 for _, rate, _ in kept):
-            raise Inexact("the growing terms of an integrand may not cancel")
+            raise Divergent("an integral does not converge")
         total = sum((way * c * math.factorial(k) / (-rate) ** (k + 1) for c, rate, k in kept), acb(0))
         return total.real if total.imag.contains(0) else total
 
@@ -45,7 +45,6 @@ def _split(f: sp.Expr, y: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Expr:
                 far = substitute(smooth, {ANCHOR: sp.Integer(start)})
                 tail = integral(far, y, *(sp.Integer(start), end)[::way])
                 if any(not way * rate.real < 0 for _, rate, _ in _terms(far, y, start)):
-                    _tail(far, y, start, way)
                     tail = Computed.of(partial(_tail, far, y, start, way))
                 elif not any(part.has(sp.Piecewise) for part in f.atoms(sp.Add) if part.has(y)):
                     continue

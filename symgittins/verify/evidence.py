@@ -22,12 +22,12 @@ from symgittins.expressions.transforms import Abscissa
 from symgittins.models.process import LevyProcess, Process
 from symgittins.models.rational_exponent import RationalExponent
 from symgittins.numerics.precision import mp
-from symgittins.verify.assumptions import Point, Sampler
 from symgittins.verify.calls import Call
 from symgittins.verify.cancelling_tails import with_tails_done
 from symgittins.verify.comparison import SKIPPED, Outcome, Sides
 from symgittins.verify.identity import Limit
 from symgittins.verify.realization import realize
+from symgittins.verify.sampler import Point, Sampler
 from symgittins.verify.trial import Trial
 from symgittins.verify.verdict import CHECKED, REFUTED, UNDECIDED, Verdict
 

@@ -14,16 +14,16 @@ import sympy as sp
 from symgittins.errors import InputError
 from symgittins.expressions.printing import text_of
 from symgittins.numerics.precision import exclusive
-from symgittins.verify.assumptions import NoPoint
 from symgittins.verify.calls import LimitOf, ProcessFunction
 from symgittins.verify.evidence import Evidence, nesting
 from symgittins.verify.identity import Identity
 from symgittins.verify.proof import Proof, prove
+from symgittins.verify.sampler import NoPoint
 from symgittins.verify.trial import Trial
 from symgittins.verify.verdict import CHECKED, PROVED, REFUTED, UNDECIDED, Verdict, weakest
 
-_DIGITS_BESIDE_A_PROOF = 8
-"""For nested integrals, which are slow."""
+_FEW_DIGITS = 6
+"""For nested integrals, which are slow: beside a proof, and in a first search for a counterexample."""
 
 
 def _proofs(trial: Trial, extra: Sequence[ProcessFunction], general: bool = True) -> list[Proof]:
@@ -43,7 +43,8 @@ def _points(evidence: Evidence, is_proved: bool, depth: int) -> Iterator[None]:
         if identity.points:
             yield from evidence.at_random(identity.points, identity.spread)
         elif is_proved:
-            yield from evidence.at_random(1 if costly and (identity.is_range or depth > 1) else 2, 1.0)
+            count = 1 if costly and (identity.is_range or depth > 1) else 2
+            yield from evidence.at_random(count, 0.15 if depth > 1 else 1.0)
         elif identity.is_range and (not evidence.is_rational or (costly and depth > 1)):
             yield from evidence.at_random(1 if costly else 4, 0.7)
         else:
@@ -55,14 +56,15 @@ def _gathered(trials: list[Trial], is_proved: bool, seed: int) -> list[Evidence]
     """The models take turns, so that a counterexample is met early. It ends the list."""
     identity, depth = trials[0].identity, nesting(sp.Tuple(trials[0].lhs, trials[0].rhs))
     is_brief = is_proved and not identity.points
-    digits = min(identity.digits, _DIGITS_BESIDE_A_PROOF) if is_brief and depth > 1 else identity.digits
+    digits = min(identity.digits, _FEW_DIGITS) if is_brief and depth > 1 else identity.digits
     found: list[Evidence] = []
 
     def run(trial: Trial) -> Iterator[Evidence]:
         enough = (1 if depth > 1 else 2) <= sum(bool(e.verdict.points) for e in found if e.costly)
         if not (is_brief and enough):
             found.append(evidence := Evidence(trial, digits, seed))
-            is_slow = is_brief or sp.Tuple(trial.lhs, trial.rhs).has(LimitOf)
+            is_open = any(e.verdict.status == UNDECIDED for e in found)
+            is_slow = is_brief or is_open or sp.Tuple(trial.lhs, trial.rhs).has(LimitOf)
             if not (is_slow and identity.is_range and evidence.costly and not evidence.is_rational):
                 yield from (evidence for _ in _points(evidence, is_proved, depth))
 
@@ -108,7 +110,10 @@ def _judged(
     identity: Identity, trials: list[Trial], extra: Sequence[ProcessFunction], seed: int, steps: bool
 ) -> Verdict:
     proofs = _proofs(trials[0], extra)
-    evidence = _gathered(trials, bool(proofs), seed)
+    is_slow = not identity.points and nesting(sp.Tuple(trials[0].lhs, trials[0].rhs)) > 1
+    evidence = _gathered(trials, bool(proofs) or is_slow, seed)
+    if is_slow and not proofs and evidence[0].verdict.status == CHECKED:
+        evidence = _gathered(trials, False, seed)
     if evidence[0].verdict.status != REFUTED and proofs and not _stands(proofs, evidence):
         proofs = [] if identity.is_range else _proofs(trials[0], extra, general=False)
         evidence = evidence if identity.points else _gathered(trials, False, seed)

@@ -50,14 +50,14 @@ def _denominators(expr: sp.Basic) -> Iterator[sp.Expr]:
 class Work:
     """One reducer at work on one trial. Its symbols are replaced by ones that carry their signs."""
 
-    def __init__(self, trial: Trial, is_general: bool) -> None:
-        self.trial, self.is_general, signed = trial, is_general, trial.assumptions.signed
+    def __init__(self, trial: Trial, general: bool) -> None:
+        self.trial, self.general, signed = trial, general, trial.assumptions.signed
         self.names = {
             s: sp.Dummy(s.name, **{"real" if s in signed else "positive": True}) for s in trial.assumptions.symbols
         }
         self.reducer: Reducer = (
             GeneralReducer(trial.family, trial.parameters)
-            if is_general
+            if general
             else RationalReducer(trial.family, trial.parameters, trial.process, self.names)
         )
         self.conditions = sp.Tuple(*map(self._condition, trial.assumptions.conditions))
@@ -140,11 +140,12 @@ class Work:
         trial, limit = self.trial, self.trial.identity.limit
         lhs = LimitOf(as_lambda(trial.lhs, sp.Symbol(limit.variable)), sp.S(limit.to)) if limit else trial.lhs
         sides = self.prepared(sp.Tuple(lhs, trial.rhs))
+        self.reducer.needs_only_signs = trial.identity.relation != "="
         if not (cases := self._all_hold(self.reducer.cases(sides, self.conditions))):
             return None
         divisors = [d for d in self._divisors(sides, cases) if not (limit and d.has(sp.Symbol(limit.variable)))]
         scope = "" if trial.family is None else str(trial.family)
-        if self.is_general and trial.family and sp.Tuple(trial.lhs, trial.rhs).has(Call):
+        if self.general and trial.family and sp.Tuple(trial.lhs, trial.rhs).has(Call):
             scope = EVERY_PROCESS + f", as {scope}" * (is_general(trial.family) and not trial.family.dynamics.is_free)
         return Proof(
             scope,
@@ -165,8 +166,8 @@ def prove(trial: Trial, general: bool = True) -> Proof | None:
     found = None
     if general and has_general_calculus(trial):
         with suppress(*FAILURES):
-            found = Work(trial, is_general=True).proof()
+            found = Work(trial, general=True).proof()
     if (found is None or found.conditions) and not (trial.family and is_general(trial.family)):
         with suppress(*FAILURES):
-            found = Work(trial, is_general=False).proof() or found
+            found = Work(trial, general=False).proof() or found
     return found

@@ -51,7 +51,7 @@ def _burden(expr: sp.Expr) -> tuple[int, int, int]:
 
 def _at_once(expr: sp.Expr, trial: Trial) -> tuple[sp.Expr, list[Condition]]:
     """The reduced expression, with what that assumes. In a case that fails it stays as it is."""
-    work = Work(trial, is_general=True)
+    work = Work(trial, general=True)
     found = list(work.cases(expr))
     done = [case for case in found if case.value is not None]
     branches = [(work.written(case.value, case.facts), sp.And(*map(work.in_claim, case.label))) for case in done]
@@ -142,7 +142,7 @@ def _widest(problem: _Problem, trial: Trial, result: sp.Expr) -> Trial:
     if X in trial.assumptions.symbols and not any(c.has(X) for c in trial.stated):
         for wider in map(problem.trial, ("x real", "x >= 0")):
             has_values = not _by_sign_of_x(realize(result, wider.family), wider).has(sp.nan, sp.zoo)
-            if has_values and (result == trial.lhs or all(_agrees(Work(wider, is_general=True), trial.lhs, result))):
+            if has_values and (result == trial.lhs or all(_agrees(Work(wider, general=True), trial.lhs, result))):
                 return wider
     return trial
 

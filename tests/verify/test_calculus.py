@@ -53,6 +53,8 @@ Integral(x*exp(-s*x)*W(q,x),(x,0,oo)) = psi'(s)/(psi(s)-q)^2 | s>Phi(q)
 Integral(exp(-s*x)*(Z(q,x)-q/Phi(q)*W(q,x)),(x,0,oo)) = (psi(s)/s-q/Phi(q))/(psi(s)-q)
 diff(Z(q,x),q) = Integral(W(q,x-y)*Z(q,y),(y,0,x))
 W(q,x) = 0 | x<0
+Z(q+p,x) >= Z(q,x)
+Integral(W(q,y)/W(q,y+1),(y,0,x)) >= 0
 limit(theta/psi(theta),theta,oo) = W(0)
 limit(Phi(q)/q,q,oo) = W(0)
 Phi(psi(theta)) = theta | psi(theta)>=0
@@ -104,6 +106,8 @@ W(q,oo)/W(q,oo) = 1
 (psi(Phi(q))-q)/(psi(Phi(q))-q) = 1
 W(q,x) > 0 | x>=0
 W''(q,x) >= 0
+Integral(W(q,y)/W(q,y+1),(y,a,x)) >= 0
+Integral(W(q,y)/W(q,y+1),(y,0,x)) >= 1
 W(q,x) >= W(q,y)
 Z(q,x,theta) >= exp(theta*x)
 psi(theta) >= 0

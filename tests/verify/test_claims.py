@@ -46,6 +46,8 @@ NARROW = "JumpDiffusion(0, 1/1000, down=(1/1000000, Erlang(2, 4)))"  # its roots
         # Narrow regions
         ("refuted", "Abs(xi(2, q)) = xi(2, q)", NARROW, ()),
         ("refuted", "max(0, 1/1000 - (W(1, x) - 5)^2) = 0", SNLP, ()),
+        ("refuted", "max(0, 1/100 - (x - 2)^2 - (y - 3)^2) = 0", None, ()),
+        ("undecided", "Integral(exp(-Phi(q)*x)*W(q, x), (x, 0, oo)) = 1", None, ()),
         ("refuted", "(x - 5)^2 >= 10^-6", None, ()),
         # Inequalities, limits, sums, other processes and special functions
         ("proved", "0 <= W(q, x) <= W(q, x + y)", None, ()),

@@ -68,8 +68,12 @@ class GeneralReducer(Reducer):
 
         for fact, strict in consequences(whole, implies):
             found = found.given(fact, strict=strict)
+        weights = [s for s in sp.ordered(expr.free_symbols) if s.is_positive and expr.is_Add][
+            :4
+        ]  # as in Z = 1 + q Wbar
         for fact, strict in self._of_inverses(sorted(expr.atoms(Bromwich), key=str), facts):
             found = found.given(fact, strict=strict)
+            found = found.given(*(s * fact for s in weights), strict=False)
         return found
 
     def _of_inverses(self, inverses: list[Bromwich], facts: Facts) -> Iterator[tuple[sp.Expr, bool]]:

@@ -5,7 +5,6 @@ functions of the process are, and how to integrate, differentiate and take limit
 """
 
 from collections.abc import Iterator, Mapping
-from itertools import permutations
 from typing import Any, ClassVar, NamedTuple
 
 import sympy as sp
@@ -21,6 +20,7 @@ from symgittins.verify.calls import Call, LimitOf, Provided
 from symgittins.verify.process_functions import call
 from symgittins.verify.provers.exponentials import Algebra
 from symgittins.verify.provers.inequalities import Facts, expanded
+from symgittins.verify.provers.positivity import Positivity
 from symgittins.verify.provers.root_relations import tidy_radicals
 from symgittins.verify.provers.zero_test import GiveUp
 
@@ -77,26 +77,24 @@ def _larger_than_zero(expr: sp.Expr) -> sp.Rel:
     )
 
 
-class Reducer:
+class Reducer(Positivity):
     """`divisors` and `conditions` collect what the work has assumed: non-zero expressions, and statements in words."""
 
     method: ClassVar[str]
     """How integrals are done, in words."""
 
     def __init__(self, algebra: Algebra) -> None:
+        super().__init__()
         self.algebra = algebra
         self.fixed: set[sp.Symbol] = set()
         """The symbols to which a case cannot give a value."""
+        self.needs_only_signs = False
+        """Whether an integral that cannot be done may stand as an unknown with the sign of its integrand."""
         self.divisors: set[sp.Expr] = set()
         self.conditions: set[str] = set()
         self._steps: list[Step] = []
-        self._shown: dict[tuple[sp.Expr, Facts, bool], bool] = {}
 
     # What a subclass provides
-
-    def known(self, facts: Facts, expr: sp.Expr) -> Facts:
-        """The facts, with what the process adds about the parts of the expression."""
-        raise NotImplementedError
 
     def opened(self, call: Call) -> sp.Expr | None:
         """The formula of a call, or None if it is to be reduced to the primitives."""
@@ -122,53 +120,7 @@ class Reducer:
         """A reduced expression in the language of claims."""
         raise NotImplementedError
 
-    def is_real(self, expr: sp.Expr, facts: Facts) -> bool:
-        radicands = [p.args[0] for p in expr.atoms(sp.Pow, sp.log) if not (p.is_Pow and p.exp.is_Integer)]
-        others = expr.has(sp.I, sp.asin, sp.acos, sp.acosh, sp.atanh, sp.loggamma, sp.polylog)
-        return not others and all(self.shows(radicand, facts, strict=False) for radicand in radicands)
-
     # Signs
-
-    def shows(self, expr: sp.Expr, facts: Facts, strict: bool = True) -> bool:
-        """Whether expr > 0, or expr ≥ 0, follows from the facts linearly or from the signs of its parts."""
-        if expr.is_Rational:
-            return bool(expr > 0 if strict else expr >= 0)
-        if (key := (expr, facts, strict)) not in self._shown:
-            self._shown[key] = False  # a question that leads back to itself has no answer
-            self._shown[key] = self.is_real(expr, facts) and self._shows(expr, facts, strict)
-        return self._shown[key]
-
-    def _shows(self, expr: sp.Expr, facts: Facts, strict: bool) -> bool:
-        if isinstance(expr, sp.exp):
-            return True
-        if expr.is_Pow and (expr.exp.is_even or self.shows(expr.base, facts, strict or not expr.exp.is_positive)):
-            is_even = expr.exp.is_even
-            return not (is_even and strict) or self.shows(expr.base, facts) or self.shows(-expr.base, facts)
-        if expr.is_Mul and (len(expr.args) > 2 or not expr.args[0].is_Rational or expr.args[1].is_Pow):
-            ways = [self.way(part, facts, strict) for part in expr.args]
-            if all(ways):
-                return ways.count(-1) % 2 == 0
-        if sp.count_ops(expr) < 200 and self._with_exponentials(facts, expr).implies(expr, strict):
-            return True
-        if not expr.is_Add or len(expr.args) > 12:
-            return False
-        if all(self.shows(term, facts, strict=False) for term in expr.args):
-            return not strict or any(self.shows(term, facts) for term in expr.args)
-        factored = sp.factor(expr) if sp.count_ops(expr) < 60 else expr
-        return not factored.is_Add and self.shows(factored, facts, strict)
-
-    def way(self, factor: sp.Expr, facts: Facts, strict: bool) -> int:
-        """1 or -1 if the factor has that sign, and else 0."""
-        if factor.is_Pow and factor.exp.is_odd:
-            return self.way(factor.base, facts, strict or factor.exp < 0)
-        return next((way for way in (1, -1) if self.shows(way * factor, facts, strict)), 0)
-
-    def _with_exponentials(self, facts: Facts, expr: sp.Expr) -> Facts:
-        found, exponents = self.known(facts, expr), [part.args[0] for part in sp.ordered(expr.atoms(sp.exp))]
-        for a, b in permutations([*exponents, sp.S.Zero], 2) if len(exponents) < 4 else ():
-            if self.shows(a - b, facts, strict=False):
-                found = found.given(sp.exp(a) - sp.exp(b), strict=self.shows(a - b, facts))
-        return found
 
     def sign(self, expr: sp.Expr, facts: Facts) -> int:
         if abs(expr.as_coeff_Add()[0]) is sp.oo:
@@ -224,7 +176,14 @@ class Reducer:
                 raise GiveUp from None
             del self._steps[mark:]
             return self._integral(body, y, low, cut, facts) + self._integral(body, y, cut, high, facts)
-        return self.integrate(integrand, y, low, high, facts)
+        try:
+            return self.integrate(integrand, y, low, high, facts)
+        except GiveUp:
+            if not self.needs_only_signs or facts.near or facts.ranges or sp.Tuple(low, high).has(*_INFINITE):
+                raise
+            if not (way := self.way(integrand, facts.between(y, low, high), strict=False)):
+                raise
+            return way * sp.Dummy("area", nonnegative=True)
 
     def _beside(self, function: sp.Lambda, point: sp.Expr, order: int, facts: Facts) -> sp.Expr:
         """The limit from above of a derivative, which may be of order 0. For 0/0 it uses l'Hôpital's rule."""
