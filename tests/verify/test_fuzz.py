@@ -67,7 +67,7 @@ def is_refuted(text, rhs, model, seed):
 def reduced(text):
     """What the calculus says that the expression is, in the cases that it can do."""
     start = trial(text, sp.S.Zero, "SpectrallyNegative")
-    work = Work(start, is_general=True)
+    work = Work(start, general=True)
     done = [case for case in work.cases(start.lhs) if case.value is not None]
     branches = [(work.written(case.value, case.facts), sp.And(*map(work.in_claim, case.label))) for case in done]
     return cases(*branches, (start.lhs, True)) if done else None
