@@ -21,6 +21,7 @@ from symgittins.expressions.symbols import X
 from symgittins.formula import Formula
 from symgittins.models.process import Process
 from symgittins.models.processes.spectrally_negative import SpectrallyNegative, is_general
+from symgittins.models.rational_exponent import RationalExponent
 from symgittins.numerics.precision import exclusive
 from symgittins.parsing.exact import Scalar
 from symgittins.verify.calls import Call, LimitOf, Primed
@@ -147,10 +148,16 @@ def _widest(problem: _Problem, trial: Trial, result: sp.Expr) -> Trial:
     return trial
 
 
+def _is_rational(process: Process) -> bool:
+    return isinstance(process.dynamics.free.exponent, RationalExponent)
+
+
 def _derived(problem: _Problem) -> Formula:
     trial, is_open = problem.trial(), is_general(problem.process)
     result, assumed = _reduced(trial.lhs, trial) if has_general_calculus(trial) else (trial.lhs, [])
-    if not is_open:  # the functions of one process are smooth, or say so when they are evaluated
+    if not is_open:  # W' of one process is computed from the right, but its moments must be known to be finite
+        if any("finite" in str(c) for c in assumed) and not _is_rational(problem.process):
+            result, assumed = trial.lhs, []
         assumed = [realize(c, trial.family) for c in assumed if not isinstance(c, Unverified)]
         is_void = any(c is sp.false or (isinstance(c, sp.Ne) and sign(c.lhs) == 0) for c in assumed)
         if is_void or _by_sign_of_x(realize(result, trial.family), trial).has(sp.nan, sp.zoo):

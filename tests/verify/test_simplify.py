@@ -91,3 +91,11 @@ def test_where_the_general_answer_does_not_apply(expr, process, values, want):
 
 def test_a_divisor_of_the_answer_is_stated():
     assert "psi(theta)" in str(sg.simplify("Integral(exp(-theta*y)*W(q, y), (y, 0, x))").assumptions)
+
+
+def test_a_limit_that_needs_a_finite_mean():
+    """Z̄ - Z/Φ tends to -ψ'(0)/q, so this tends to 0 only if the mean is finite."""
+    expr = "limit(Zbar(1, 2*x) - Z(1, 2*x)/Phi(1) - Zbar(1, x) + Z(1, x)/Phi(1), x, oo)"
+    assert str(sg.simplify(expr, "SNLP(4, 0, 3, 2)")) == "f = 0"
+    assert "psi'(0) is finite" in str(sg.simplify(expr).assumptions)
+    assert sg.simplify(expr, "Stable(1/2, mu=1)").route == "as it is written"
