@@ -44,3 +44,13 @@ def one_sided_index(psi, q, rate, reward, x, kinks=()):
 def bm_index(sigma, q=0.5, rate=1.5):
     """The index of BM(sigma) at 0, for the reward x and Exp(rate) holding times."""
     return sigma * (1 / mp.sqrt(2 * q) - 1 / mp.sqrt(2 * (q + rate)))
+
+
+EXPONENTS = {
+    "Stable(3/2, down=2)": lambda t: 2 * t**1.5,
+    "Stable(1/2, mu=1)": lambda t: t - mp.sqrt(t),
+    "TemperedStable(1, 2, 3/2, mu=-1)": lambda t: -t + mp.gamma(-1.5) * ((2 + t) ** 1.5 - mp.sqrt(8)),
+    "GammaProcess(1, 1, 2, 3)": lambda t: t + t * t / 2 - 2 * mp.log(1 + t / 3),
+    "InverseGaussianProcess(2, 0, 1, 1)": lambda t: 2 * t + 1 - mp.sqrt(1 + 2 * t),
+}
+"""Exponents that are not rational, by the text of their models."""

@@ -230,46 +230,31 @@ class Formula(Base):
         return found
 
     def __add__(self, other: Operand) -> Formula:
-        return self._combined(
-            "+",
-            other,
-        )
+        return self._combined("+", other)
 
     def __radd__(self, other: Operand) -> Formula:
         return self._combined("+", other, other_first=True)
 
     def __sub__(self, other: Operand) -> Formula:
-        return self._combined(
-            "-",
-            other,
-        )
+        return self._combined("-", other)
 
     def __rsub__(self, other: Operand) -> Formula:
         return self._combined("-", other, other_first=True)
 
     def __mul__(self, other: Operand) -> Formula:
-        return self._combined(
-            "*",
-            other,
-        )
+        return self._combined("*", other)
 
     def __rmul__(self, other: Operand) -> Formula:
         return self._combined("*", other, other_first=True)
 
     def __truediv__(self, other: Operand) -> Formula:
-        return self._combined(
-            "/",
-            other,
-        )
+        return self._combined("/", other)
 
     def __rtruediv__(self, other: Operand) -> Formula:
         return self._combined("/", other, other_first=True)
 
     def __pow__(self, other: Operand) -> Formula:
-        return self._combined(
-            "**",
-            other,
-        )
+        return self._combined("**", other)
 
     def __rpow__(self, other: Operand) -> Formula:
         return self._combined("**", other, other_first=True)

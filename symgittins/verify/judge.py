@@ -39,7 +39,7 @@ def _proofs(trial: Trial, extra: Sequence[ProcessFunction], general: bool = True
 def _points(evidence: Evidence, is_proved: bool, depth: int) -> Iterator[None]:
     """The points for one model. In a range of models, one that the conditions exclude is passed over."""
     identity, costly = evidence.trial.identity, evidence.costly
-    with suppress(*[NoPoint] * identity.is_range):
+    try:
         if identity.points:
             yield from evidence.at_random(identity.points, identity.spread)
         elif is_proved:
@@ -50,6 +50,9 @@ def _points(evidence: Evidence, is_proved: bool, depth: int) -> Iterator[None]:
         else:
             count = (2 if identity.is_range or depth > 1 else 8) if costly else 16 if identity.is_range else 40
             yield from chain(evidence.at_random(count, 2.0 if costly else 3.0), evidence.at_features())
+    except NoPoint:
+        if not identity.is_range:
+            raise
 
 
 def _gathered(trials: list[Trial], is_proved: bool, seed: int) -> list[Evidence]:

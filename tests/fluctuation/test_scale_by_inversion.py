@@ -2,17 +2,9 @@
 
 import mpmath as mp
 import pytest
-from oracles import agree, inverse, phi
+from oracles import EXPONENTS, agree, inverse, phi
 
 import symgittins as sg
-
-EXPONENTS = {
-    "Stable(3/2, down=2)": lambda t: 2 * t**1.5,
-    "Stable(1/2, mu=1)": lambda t: t - mp.sqrt(t),
-    "TemperedStable(1, 2, 3/2, mu=-1)": lambda t: -t + mp.gamma(-1.5) * ((2 + t) ** 1.5 - mp.sqrt(8)),
-    "GammaProcess(1, 1, 2, 3)": lambda t: t + t * t / 2 - 2 * mp.log(1 + t / 3),
-    "InverseGaussianProcess(2, 0, 1, 1)": lambda t: 2 * t + 1 - mp.sqrt(1 + 2 * t),
-}
 
 
 @pytest.mark.parametrize("process", EXPONENTS)

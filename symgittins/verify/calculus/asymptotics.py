@@ -10,7 +10,7 @@ from math import factorial
 import sympy as sp
 
 from symgittins.verify.calculus.exponent import W0, Phi, Psi
-from symgittins.verify.calculus.inverses import VARIABLES, Bromwich, Inverses, Places
+from symgittins.verify.calculus.inverses import VARIABLES, Bromwich, Inverses
 from symgittins.verify.calculus.kernels import expression
 from symgittins.verify.provers.leading_terms import Growth
 from symgittins.verify.provers.zero_test import GiveUp
@@ -60,7 +60,7 @@ class Asymptotics:
         drift, level = algebra.parts(factor).get(t, sp.S.Zero), -algebra.parts(factor).get(sp.S.One, sp.S.Zero)
         root, regular = self._root(level, drift), kernel * (t - pole) ** times
 
-        def residue(regular: sp.Expr, point: sp.Expr, order: int, rest: Places = rest) -> sp.Expr:
+        def residue(regular: sp.Expr, point: sp.Expr, order: int) -> sp.Expr:
             return sp.exp(sp.expand(point * x)) * inverses.value(algebra.residue(regular, t, point, order, x), rest)
 
         total = [self._expanded(inverses.crossed(kernel, places, [t, *rest]), self._far)]
