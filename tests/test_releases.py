@@ -31,6 +31,10 @@ EXAMPLES = {
     "measure": ("BM(1)", "--q=1", "--holding=Exp(1)", "--y=1"),
     "check": ("W(q, 0)", "0"),
     "verify": ("W-transform",),
+    "ruin": ("SNLP(4, 0, 3, 2)", "--x=1"),
+    "exit": ("BM(1)", "--lower=0", "--upper=2", "--side=up", "--q=1", "--x=1"),
+    "dividends": ("SNLP(4, 0, 3, 2)", "--q=0.1", "--x=1"),
+    "simplify": ("W(1, x)", "--process=BM(1)", "--at", "x=1"),
     "value": (ARM, ARM, "--q=0.5", "--digits=6"),
     "simulate": (ARM, ARM, "--q=0.5", "--paths=100"),
 }
@@ -92,7 +96,7 @@ def is_offered(item):
 
 
 def test_every_released_item_is_offered():
-    assert len(ITEMS) >= 483
+    assert len(ITEMS) >= 717
     assert [item for item in ITEMS if not is_offered(item)] == []
 
 
