@@ -45,7 +45,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         options = parser().parse_args(words)
         watch = Watch(getattr(options, "timeout", None), hasattr(options, "timeout"))
         module = importlib.import_module(f"symgittins.cli.{_MODULES[options.command]}")
-        with warnings.catch_warnings(), watch.running():
+        exclusive = importlib.import_module("symgittins.numerics.precision").exclusive
+        with warnings.catch_warnings(), watch.running(), exclusive():
             warnings.simplefilter("default", InputWarning)
             warnings.showwarning = _warn
             report: Report = getattr(module, options.command)(options)

@@ -28,6 +28,7 @@ from symgittins.expressions.special import Closure, Special
 from symgittins.numerics.ball import ZERO, Ball, Inexact, Undefined, Unsupported, hull
 from symgittins.numerics.certified.elementary import inverse
 from symgittins.numerics.digits import certain
+from symgittins.numerics.precision import exclusive
 from symgittins.numerics.standing import note, recording
 
 
@@ -301,6 +302,7 @@ class Evaluator:
         return _node(choose, parts)
 
 
+@exclusive()
 def digits_of(expr: sp.Expr, digits: int) -> mpmath.mpf:
     """The value of a constant expression, to so many right digits."""
     evaluator = Evaluator(expr)

@@ -13,17 +13,23 @@ from flint import acb
 from symgittins.errors import InputError, SymgittinsError
 from symgittins.evaluation.derivatives import derivative
 from symgittins.evaluation.evaluator import Evaluator
+from symgittins.evaluation.signs import clear_sign
 from symgittins.expressions.definitions import inline
 from symgittins.expressions.special import LAMBDIFIED, Evaluated, Special
 from symgittins.expressions.substitution import rebuilt
 from symgittins.expressions.transforms import raised
+from symgittins.expressions.unspecified import Unspecified
 from symgittins.numerics.ball import Ball, Undefined, from_mpmath, rational, to_fraction
 from symgittins.numerics.digits import certain
+from symgittins.numerics.precision import exclusive
 
 
 class Integral(Evaluated, sp.Integral):
     """SymPy's Integral, but `evalf` and `lambdify` give right digits across kinks, and `diff` sees moving jumps."""
 
+    is_number = False  # or SymPy would compute it in order to print it
+
+    @exclusive()
     def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
         return plain(derivative(self, symbol))
 
@@ -57,6 +63,8 @@ def plain(tree: sp.Expr) -> sp.Expr:
     def converted(part: sp.Basic) -> sp.Basic:
         parts = [converted(inner) for inner in part.args]
         if isinstance(part, sp.Rel):
+            if not part.free_symbols and not part.has(Unspecified) and (side := clear_sign(part.lhs - part.rhs)):
+                return part.func(side, 0)
             parts = [side if side.free_symbols or side.is_number else Constant(side) for side in parts]
         found = rebuilt(part, parts)
         if isinstance(found, sp.Piecewise) and any(branch.cond in (True, False) for branch in found.args[:-1]):
@@ -84,6 +92,7 @@ def _ball(number: Any) -> Ball:
 
 
 @cache
+@exclusive()
 def _function(key: int) -> Callable[..., Any]:
     evaluator = Evaluator(*LAMBDIFIED[key])
 

@@ -4,17 +4,24 @@ from typing import Any
 
 import sympy as sp
 
-from symgittins.errors import InputError, PrecisionError, brief
+from symgittins.errors import InputError, PrecisionError, SymgittinsError, brief
 from symgittins.evaluation.evaluator import Evaluator, digits_of
+from symgittins.expressions.constants import longest_bits
 from symgittins.expressions.definitions import inline
 from symgittins.expressions.unspecified import Unspecified
-from symgittins.numerics.ball import Inexact, Undefined, sign_of
-from symgittins.numerics.precision import precision
+from symgittins.numerics.ball import Inexact, Undefined, imaginary_part, sign_of
+from symgittins.numerics.precision import exclusive, precision
+from symgittins.numerics.standing import recording
 
 
 def positive_symbols(expr: Any, but: Any = ()) -> dict[sp.Symbol, sp.Symbol]:
     """Stand-ins that SymPy knows to be positive, for the symbols of `expr` whose sign is not declared."""
     return {s: sp.Dummy(s.name, positive=True) for s in expr.free_symbols if s not in but and s.is_positive is None}
+
+
+def _by_primes(number: sp.Rational) -> sp.Expr:
+    """The logarithm of a positive rational."""
+    return sp.Add(*(power * sp.log(prime) for prime, power in sp.factorrat(number).items()))
 
 
 def vanishes(expr: sp.Expr) -> bool:
@@ -23,6 +30,9 @@ def vanishes(expr: sp.Expr) -> bool:
     if plain == 0 or sp.count_ops(plain) > 300 or plain.has(sp.Integral):
         return bool(plain == 0)
     top = sp.expand(sp.numer(sp.together(plain)))
+    # The logarithms of the primes are independent over the rationals, so in their terms such a sum cancels in full.
+    logarithms = [part for part in top.atoms(sp.log) if part.args[0].is_Rational and longest_bits(part) < 64]
+    top = sp.expand(top.xreplace({part: _by_primes(part.args[0]) for part in logarithms})) if logarithms else top
     return bool(top == 0 or (top.is_number and top.is_algebraic and sp.expand(sp.radsimp(sp.sqrtdenest(top))) == 0))
 
 
@@ -42,17 +52,44 @@ def sign(expr: sp.Expr) -> int | None:
             if tidy.is_positive or tidy.is_negative or tidy == 0:
                 return 1 if tidy.is_positive else -1 if tidy.is_negative else 0
         return None
+    return _sign_of_constant(expr)[0]
+
+
+def _sign_of_constant(expr: sp.Expr) -> tuple[int, bool]:
+    """The sign of the real part, and whether the imaginary part is known to be 0, or else is only too small to see."""
     evaluator = Evaluator(expr)
-    for bits in (100, 500) if evaluator.costly else (100, 500, 3000):
+    for bits in (100, 500) if evaluator.costly else (100, 500, 3000 + 2 * longest_bits(expr)):
         try:
             with precision(bits):
-                return sign_of(evaluator())
+                ball = evaluator()
+                return sign_of(ball), bool(imaginary_part(ball) == 0 or expr.is_real)
         except Inexact:
             if bits == 500 and vanishes(expr):
-                return 0
+                return 0, True
         except Undefined as error:
             raise InputError(f"{brief(expr)} has no sign: {error}") from error
     raise PrecisionError(f"{brief(expr)} cannot be told from zero. Write it in a simpler form")
+
+
+@exclusive()
+def proved_sign(expr: sp.Expr) -> int | None:
+    """The sign of a real constant, from a ball or from algebra. None if neither shows it: an estimate does not.
+
+    It is also None for what has symbols, has no value, or is not known to be real.
+
+    >>> proved_sign(sp.log(1 - sp.exp(-20))), proved_sign(sp.log(6) - sp.log(2) - sp.log(3)), proved_sign(sp.I)
+    (-1, 0, None)
+    """
+    if expr.is_Number:
+        return None if expr is sp.nan else int(sp.sign(expr))
+    if expr.free_symbols or expr.has(Unspecified):
+        return None
+    try:
+        with recording() as reasons:
+            found, is_real = _sign_of_constant(expr)
+    except SymgittinsError:
+        return None
+    return found if is_real and not reasons else None
 
 
 def clear_sign(expr: sp.Expr) -> int:

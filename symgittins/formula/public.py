@@ -206,6 +206,7 @@ class Formula(Base):
             [formula._curve(label, interval)], brief(formula.title, 160), formula.variables[0].name, label, ax
         )
 
+    @exclusive()
     def _curve(self, label: str, interval: tuple[Scalar, Scalar] | None, around: Sequence[float] = ()) -> plots.Curve:
         """The formula on `interval`, or on a range that shows its landmarks and the points `around`."""
         if missing := [*self._missing, *map(str, self.variables[1:])]:

@@ -19,6 +19,16 @@ _SERIES_TERMS = 1000
 _lock = threading.RLock()
 _nesting = 0
 
+on_entry: list[Callable[[], None]] = []
+"""What is called whenever a thread comes into `exclusive` from outside."""
+
+
+class _Thread(threading.local):
+    is_inside = False
+
+
+_thread = _Thread()
+
 
 def _renew_lock() -> None:
     global _lock
@@ -31,9 +41,25 @@ if hasattr(os, "register_at_fork"):  # a child must not inherit a lock that anot
 
 @contextmanager
 def exclusive() -> Iterator[None]:
-    """Let one thread in at a time: mpmath's caches and SymPy's evalf keep global state. Also a decorator."""
-    with _lock:
+    """The package's own work, for one thread at a time: mpmath and SymPy keep global state. Also a decorator.
+
+    Only inside it does SymPy take the signs of constants from balls, so whatever builds expressions belongs here.
+    """
+    if _thread.is_inside:
         yield
+        return
+    with _lock:
+        try:
+            _thread.is_inside = True
+            for prepare in on_entry:
+                prepare()
+            yield
+        finally:
+            _thread.is_inside = False
+
+
+def is_exclusive() -> bool:
+    return _thread.is_inside
 
 
 @contextmanager

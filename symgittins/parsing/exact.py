@@ -13,8 +13,10 @@ from sympy.core.function import AppliedUndef, UndefinedFunction
 
 from symgittins import limits
 from symgittins.errors import InputError, brief
+from symgittins.expressions.constants import settle
 from symgittins.expressions.special_functions import ScaledExpint, Unknown
 from symgittins.expressions.symbols import NAME, X, plain_name
+from symgittins.numerics.precision import exclusive
 from symgittins.parsing.reader import Reader, number
 from symgittins.parsing.syntax import Syntax, parse
 
@@ -40,6 +42,7 @@ def _from_binary(raw: tuple[int, int, int, int], what: str) -> sp.Expr:
 
 
 def _from_sympy(expr: sp.Expr, what: str) -> sp.Expr:
+    settle(expr)
     opened = [function for function in expr.atoms(AppliedUndef) if len(function.args) == 1]
     expr = expr.xreplace({f: Unknown(sp.Symbol(f.func.__name__), *f.args, 0) for f in opened})
     changes = {value: _from_binary(value._mpf_, what) for value in expr.atoms(sp.Float)}
@@ -81,6 +84,7 @@ def _convert(value: Any, what: str) -> sp.Expr:
     raise InputError(f"{what} = {brief(repr(value))}, but it must be a number, a text or a SymPy expression")
 
 
+@exclusive()
 def exact(value: Scalar | complex | Syntax, what: str = "the value", *, allow_complex: bool = False) -> sp.Expr:
     """`value` as a finite, exact expression. A float stands for its shortest decimal.
 
@@ -90,6 +94,7 @@ def exact(value: Scalar | complex | Syntax, what: str = "the value", *, allow_co
     (1/10, 1/10, 2*lambda)
     """
     expr = _convert(value, what)
+    settle(expr)
     if expr.has(sp.nan, sp.zoo) or (expr.has(sp.oo, -sp.oo) and not expr.has(sp.Integral)):
         raise InputError(f"{what} = {brief(value)}, but it must be finite")
     if not allow_complex and not expr.is_Rational and (expr.has(sp.I) or (expr.is_number and expr.is_real is False)):
@@ -102,6 +107,7 @@ def is_infinite(value: object) -> bool:
     return str(value).strip().lower().lstrip("+-") in ("oo", "inf", "infinity", "∞")
 
 
+@exclusive()
 def function_of(value: Scalar | Syntax, variable: sp.Symbol, what: str) -> sp.Expr:
     """`value` as an expression in `variable`, whatever the letter case or the assumptions it was written with."""
     expr = exact(value, what).replace(sp.expint, lambda p, z: sp.exp(-z) * ScaledExpint(p, z))

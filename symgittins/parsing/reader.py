@@ -14,13 +14,13 @@ from typing import Any
 import sympy as sp
 
 from symgittins import limits
-from symgittins.errors import InputError, brief
+from symgittins.errors import InputError
 from symgittins.expressions.assumptions import Condition
-from symgittins.expressions.operations import constant, operation
+from symgittins.expressions.constants import enclosure, longest_bits
 from symgittins.expressions.special_functions import ParabolicCylinderD, ScaledExpint, Unknown, sigmoid, softplus
 from symgittins.expressions.symbols import NAME, X
-from symgittins.numerics.ball import Ball, Inexact, Undefined, may_be_zero, size_bits
-from symgittins.numerics.precision import precision
+from symgittins.numerics.ball import Inexact, Undefined, may_be_zero, size_bits
+from symgittins.numerics.precision import exclusive
 from symgittins.parsing.syntax import Syntax, comma_hint
 from symgittins.parsing.tokens import unreadable
 
@@ -61,23 +61,6 @@ def number(text: str) -> sp.Rational:
     return sp.Rational(*Fraction(text.replace("_", "")).as_integer_ratio())
 
 
-def _bits(expr: sp.Expr) -> int:
-    """The length in bits of the longest numerator or denominator in the expression."""
-    return max((max(abs(r.p), r.q).bit_length() for r in expr.atoms(sp.Rational)), default=0)
-
-
-def _enclosure(expr: sp.Expr) -> Ball:
-    """A ball around a constant that is made of numbers and functions."""
-    if expr.is_Atom:
-        atom: Ball = constant(expr)
-        return atom
-    function = operation(expr.func)
-    if function is None:
-        raise InputError(f"{brief(expr)} cannot be evaluated: {type(expr).__name__} is not a supported function")
-    value: Ball = function(*map(_enclosure, expr.args))
-    return value
-
-
 class Reader:
     """Converts the nodes of `tree` to expressions or conditions. `vocabulary` adds functions, which may take lists."""
 
@@ -98,6 +81,7 @@ class Reader:
     def error(self, problem: str) -> InputError:
         return unreadable(self.tree.source, problem)
 
+    @exclusive()
     def expression(self, node: Syntax) -> sp.Expr:
         try:
             result = self._expression(node)
@@ -113,16 +97,10 @@ class Reader:
         return result
 
     def _check_size(self, node: Syntax, result: sp.Expr) -> None:
-        size = _bits(result)
-        if (
-            not result.is_Atom
-            and not result.free_symbols
-            and not result.has(sp.oo, -sp.oo, sp.Integral)
-            and result.is_number
-        ):
+        size = longest_bits(result)
+        if not result.is_Atom and result.is_number and not result.has(sp.oo, -sp.oo):
             try:
-                with precision(64):
-                    ball = _enclosure(result)
+                ball = enclosure(result, 128)
                 size = max(size, 0 if may_be_zero(ball) else int(abs(size_bits(ball))))
             except Inexact:
                 pass
@@ -146,7 +124,7 @@ class Reader:
         if node.kind == "^":
             return self._power(node, *parts)
         if node.kind in ("+", "*"):
-            if sum(map(_bits, parts)) > 20 * _LARGEST_BITS:
+            if sum(map(longest_bits, parts)) > 20 * _LARGEST_BITS:
                 raise self.error(f"{node} holds too many long numbers. Use shorter ones")
             return (sp.Add if node.kind == "+" else sp.Mul)(*parts)
         return -parts[0] if node.kind == "neg" else 1 / parts[0]
@@ -157,12 +135,12 @@ class Reader:
         inner = max((abs(p.exp) for p in base.atoms(sp.Pow) if p.exp.is_Rational and p.free_symbols), default=1)
         rationals = exponent.atoms(sp.Rational) if exponent.is_number or exponent.is_Add else set()
         for reach in map(abs, rationals):
-            if reach * _bits(base) > 2 * _LARGEST_BITS or (base.free_symbols and reach * inner > limits.POWER):
+            if reach * longest_bits(base) > 2 * _LARGEST_BITS or (base.free_symbols and reach * inner > limits.POWER):
                 raise self.error(
                     f"the power {node} is too large: a symbol may be raised to {limits.POWER}, "
                     f"and a number may have {limits.NUMBER_DIGITS} digits"
                 )
-        if exponent.is_Rational and not exponent.is_Integer and (_bits(base) > 200 or exponent.q > 1000):
+        if exponent.is_Rational and not exponent.is_Integer and (longest_bits(base) > 200 or exponent.q > 1000):
             return sp.Pow(base, exponent, evaluate=not base.is_Rational)  # SymPy would look for factors
         return base**exponent
 
@@ -207,6 +185,7 @@ class Reader:
             return sp.sign(arguments[0]) * self._power(node, abs(arguments[0]), sp.Rational(1, 3))
         return self._exp(node, arguments[0]) if name == "exp" else function(*arguments)
 
+    @exclusive()
     def condition(self, node: Syntax) -> Condition:
         if node.kind in ("&", "|"):
             return (sp.And if node.kind == "&" else sp.Or)(*map(self.condition, node.parts))

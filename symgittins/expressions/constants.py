@@ -1,0 +1,182 @@
+"""While the package works, SymPy takes the signs and the digits of constants from balls.
+
+Left alone, SymPy reads a sign from two digits that have no error bound. It holds log(1 - exp(-20)) and acosh(1.0000001)
+to be exactly 0, and folds Max, Abs, Piecewise, powers and comparisons accordingly, as soon as they are built. Constants
+arise at every step of a derivation, so they cannot be screened one by one. But all those decisions pass through the
+three functions that are wrapped here. A sign that no ball shows is then unknown to SymPy, which folds nothing.
+
+The wrappers act only on the thread that is inside `exclusive`. Any other code gets SymPy's own functions.
+"""
+
+import math
+from collections.abc import Callable
+from functools import lru_cache, wraps
+from importlib import import_module
+from typing import Any
+
+import sympy as sp
+from sympy.core.cache import clear_cache
+from sympy.core.evalf import scaled_zero
+from sympy.polys.polyerrors import NotAlgebraic
+
+from symgittins.errors import InputError, SymgittinsError, brief
+from symgittins.expressions.operations import constant, operation
+from symgittins.expressions.special import Special
+from symgittins.numerics.ball import (
+    Ball,
+    Inexact,
+    Undefined,
+    bound_bits,
+    held_bits,
+    imaginary_part,
+    may_be_zero,
+    midpoint,
+    real_part,
+    sign_of,
+)
+from symgittins.numerics.precision import is_exclusive, on_entry, precision
+
+_MOST_BITS = 3000
+
+
+def longest_bits(expr: sp.Basic) -> int:
+    """The length in bits of the longest numerator or denominator in the expression."""
+    return max((max(abs(r.p), r.q).bit_length() for r in expr.atoms(sp.Rational)), default=0)
+
+
+@lru_cache(maxsize=4096)
+def enclosure(expr: sp.Basic, bits: int) -> Any:
+    """A ball around a constant that is made of numbers and functions, and needs no numerical method."""
+    if expr in (sp.oo, -sp.oo, sp.zoo, sp.nan):
+        raise Undefined("it is not finite")
+    if not expr.args:
+        with precision(bits):
+            return constant(expr)
+    function = operation(expr.func)
+    if function is None or (isinstance(expr, Special) and (expr.costly or expr.is_recorded)):
+        raise InputError(f"{brief(expr)} cannot be evaluated: {type(expr).__name__} is not a supported function")
+    parts = [enclosure(part, bits) for part in expr.args]
+    with precision(bits):
+        return function(*parts)
+
+
+@lru_cache(maxsize=4096)
+def _parts(expr: sp.Expr, wanted: int) -> tuple[Ball, Ball] | None:
+    """The real and the imaginary part, to `wanted` bits each if that can be had. None if there is no ball at all."""
+    found, bits = None, 64 * (wanted // 64 + 2)
+    while True:
+        try:
+            ball = enclosure(expr, bits)
+        except Inexact:
+            pass
+        except (Undefined, SymgittinsError):
+            return None
+        else:
+            with precision(bits):
+                found = real_part(ball), imaginary_part(ball)
+                if all(part == 0 or held_bits(part) > wanted + 2 for part in found):
+                    return found
+        most = _MOST_BITS + wanted + 2 * longest_bits(expr)
+        if bits >= most:
+            return found
+        bits = min(5 * bits, most)
+
+
+@lru_cache(maxsize=256)
+def _is_algebraic_zero(expr: sp.Expr) -> bool:
+    if expr.has(sp.Function) or not expr._eval_is_algebraic():
+        return False
+    try:
+        return bool(sp.minimal_polynomial(expr).is_Symbol)
+    except (NotAlgebraic, NotImplementedError):
+        return False
+
+
+def _has_sign(expr: sp.Expr, positive: bool) -> bool | None:
+    """Whether it is real and positive, or else whether it is real and negative."""
+    if not expr.is_number or (parts := _parts(expr, 8)) is None:
+        return None
+    real, imaginary = parts
+    if not may_be_zero(imaginary) or (real <= 0 if positive else real >= 0):
+        return False
+    if may_be_zero(real):
+        return False if _is_algebraic_zero(expr) else None
+    return True if imaginary == 0 else None
+
+
+def _difference(a: sp.Expr, b: sp.Expr) -> sp.Expr | None:
+    """A number with the sign of a - b, if they are real constants that a ball tells apart, or plainly equal."""
+    if not (a.is_number and b.is_number):
+        return None
+    if (gap := a - b).is_Number:
+        return None if gap is sp.nan else gap
+    parts = _parts(gap, 8)
+    if parts is None or parts[1] != 0 or (may_be_zero(parts[0]) and parts[0] != 0):
+        return None
+    return sp.Integer(sign_of(parts[0]))
+
+
+def _digits(expr: sp.Expr, bits: int, options: dict[str, Any]) -> Any:
+    """SymPy's `evalf`: the raw real and imaginary parts, and how many bits of each are right."""
+    if not (expr.args and expr.is_number) or (parts := _parts(expr, bits)) is None:
+        return _own_digits(expr, bits, options)
+
+    def raw(part: Ball) -> tuple[Any, int | None]:
+        if part == 0:
+            return None, None
+        if may_be_zero(part):  # SymPy's mark for a number that has no right digit
+            return scaled_zero(scaled_zero(math.ceil(bound_bits(part)))[0]), -1
+        return midpoint(part)._mpf_, int(min(held_bits(part) - 2, bits))
+
+    with precision(bits + 16):
+        (real, real_bits), (imaginary, imaginary_bits) = map(raw, parts)
+    found = real, imaginary, real_bits, imaginary_bits
+    if options.get("chop"):
+        found = _evalf.chop_parts(found, bits)
+    if options.get("strict"):
+        _evalf.check_target(expr, found, bits)
+    return found
+
+
+class _Guesses:
+    """SymPy caches what it builds. Whatever it folded for other code, by its own digits, must not be reused here."""
+
+    exist = True
+
+    @classmethod
+    def forget(cls) -> None:
+        if cls.exist:
+            cls.exist = False
+            clear_cache()
+
+
+def _wrapped(own: Callable[..., Any], rigorous: Callable[..., Any]) -> Callable[..., Any]:
+    @wraps(own)
+    def either(*arguments: Any, **keywords: Any) -> Any:
+        if is_exclusive():
+            return rigorous(*arguments, **keywords)
+        if not _Guesses.exist and any(isinstance(a, sp.Expr) and a.args and a.is_number for a in arguments):
+            _Guesses.exist = True
+        return own(*arguments, **keywords)
+
+    return either
+
+
+def settle(expr: sp.Expr) -> None:
+    """Decide anew what SymPy remembers of an expression that other code can reach, and may have asked about."""
+    parts = [part for part in sp.postorder_traversal(expr) if isinstance(part, sp.Expr) and part.args]
+    for part in parts:
+        part._assumptions = part.default_assumptions
+    for part in parts:
+        if part.is_number:
+            _ = part.is_extended_positive, part.is_extended_negative
+
+
+_evalf, _relational = import_module("sympy.core.evalf"), import_module("sympy.core.relational")
+_own_digits = _evalf.evalf
+_evalf.evalf = _wrapped(_own_digits, _digits)
+_relational._n2 = _wrapped(_relational._n2, _difference)
+sp.Expr._eval_is_extended_positive_negative = _wrapped(sp.Expr._eval_is_extended_positive_negative, _has_sign)
+# SymPy evaluates every number that it sorts or compares, by a quadrature with no error bound if it is an integral.
+sp.Integral.is_number = property(lambda self: not is_exclusive() and not self.free_symbols)
+on_entry.append(_Guesses.forget)

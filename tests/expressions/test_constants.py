@@ -1,0 +1,92 @@
+"""Constants that SymPy, by its own two digits, holds to be 0 or of the wrong sign."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import mpmath as mp
+import pytest
+import sympy as sp
+from oracles import agree
+
+import symgittins as sg
+from symgittins.evaluation.signs import proved_sign
+from symgittins.numerics.precision import exclusive
+from symgittins.parsing.exact import exact
+
+FAINT = {
+    "log(1 - exp(-20))": lambda: mp.log1p(-mp.exp(-20)),
+    "log(1 + exp(-100))": lambda: mp.log1p(mp.exp(-100)),
+    "log(tanh(30))": lambda: mp.log(mp.tanh(30)),
+    "log(cos(1e-9))": lambda: mp.log(mp.cos(mp.mpf("1e-9"))),
+    "acosh(1.0000001)": lambda: mp.acosh(mp.mpf("1.0000001")),
+    "acosh(1.0000001) - 1/5000": lambda: mp.acosh(mp.mpf("1.0000001")) - mp.mpf(1) / 5000,
+    "1/5000 - acos(0.9999999)": lambda: mp.mpf(1) / 5000 - mp.acos(mp.mpf("0.9999999")),
+    "loggamma(1 + exp(-30))": lambda: mp.loggamma(1 + mp.exp(-30)),
+}
+
+
+def ruin(capital):
+    """Of SNLP(4, 0, 3, 2), by Cramér's formula."""
+    return 1 if capital < 0 else 3 * mp.exp(-5 * capital / 4) / 8
+
+
+@pytest.mark.parametrize("text", FAINT)
+def test_what_is_folded_is_folded_by_the_true_sign(text):
+    value, c = FAINT[text](), exact(text)
+    side = int(mp.sign(value))
+    assert proved_sign(c) == side
+    assert exact(f"sign({text})") == side
+    assert exact(f"Heaviside({text})") == (side > 0)
+    assert exact(f"abs({text})") == exact(f"sqrt(({text})^2)") == side * c
+    assert exact(f"max({text}, 0)") == (c if side > 0 else 0)
+    assert exact(f"Piecewise((0, {text} == 0), (-1, {text} < 0), (1, True))") == side
+    with exclusive():
+        assert sp.floor(c) == int(mp.floor(value))
+        assert agree(float(c), value, 15)
+
+
+@pytest.mark.parametrize("text", FAINT)
+def test_a_faint_state_and_a_faint_parameter(text):
+    value = FAINT[text]()
+    assert agree(sg.ruin_probability("SNLP(4, 0, 3, 2)").evaluate(x=text, digits=20), ruin(value), 19)
+    psi = sg.laplace_exponent("BM(sigma)")
+    if value > 0:
+        assert agree(psi.evaluate(theta=1, sigma=text), value**2 / 2, 14)
+    else:
+        with pytest.raises(sg.InputError, match="must be positive"):
+            psi.subs(sigma=text)
+
+
+def test_a_constant_that_arises_from_a_substitution():
+    index = sg.gittins_index("Arm(BM(1), x + abs(log(1 - exp(-a))), Exp(3/2))", "1/2")
+    assert agree(index.evaluate(x="-1/2", a=25), -mp.log1p(-mp.exp(-25)), 14)
+
+
+def test_what_sympy_guessed_for_the_user_is_not_reused():
+    c = sp.log(1 - sp.exp(-23))
+    _ = c.is_negative, c.is_zero, sp.Abs(c), sp.sign(c), sp.exp(c)
+    assert exact("sign(log(1 - exp(-23)))") == -1
+    assert sg.ruin_probability("SNLP(4, 0, 3, 2)").evaluate(x=c) == 1
+    with pytest.raises(sg.InputError, match="must be positive"):
+        sg.BM(c)
+
+
+def test_other_code_keeps_sympys_own_ways(fresh_python):
+    program = """
+import sympy as sp
+{}
+c, y = sp.log(1 - sp.exp(-21)), sp.Symbol("y")
+print(c.evalf(2), sp.acosh(1 + sp.exp(-21)).evalf(2), sp.zeta(3) > 1, sp.Integral(y, (y, 0, 1)) > 0)
+"""
+    work = "import symgittins as sg; sg.scale_function('BM(sqrt(2))', 1).evaluate(x='log(2)')"
+    assert fresh_python(program.format(work)) == fresh_python(program.format(""))
+    with ThreadPoolExecutor(1) as pool, exclusive():
+        assert pool.submit(lambda: sp.LambertW(3).evalf(2) > 1 and sp.Integral(1, ("y", 0, 1)).is_number).result()
+
+
+def test_a_sign_that_nothing_shows_stays_open():
+    zero = "atan(1/2) + atan(1/3) - pi/4"
+    assert exact(f"sign({zero})").func is sp.sign
+    assert proved_sign(exact(zero)) is None
+    assert proved_sign(exact("sqrt(3 + 2*sqrt(2)) - 1 - sqrt(2)")) == 0
+    assert proved_sign(exact("log(1 - exp(-8000))")) is None
+    assert proved_sign(1 + sp.I * sp.log(1 - sp.exp(-8000))) is None
