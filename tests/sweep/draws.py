@@ -46,6 +46,9 @@ def sigmoid(x):
 class Draw(random.Random):
     """Draw number n of a kind. Each kind takes the rewards, and the options of `turn`, in rotation."""
 
+    def __new__(cls, kind, n):
+        return super().__new__(cls)  # Python 3.10 would pass both arguments on
+
     def __init__(self, kind, n):
         super().__init__(f"{kind} {n}")
         self.kind, self.n = kind, n

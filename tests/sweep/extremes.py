@@ -1,6 +1,5 @@
 """Closed forms at extreme parameters, against the paper's formulas at 300 digits: a test of rounding, not of theory."""
 
-import random
 from functools import partial
 from math import prod
 
@@ -13,11 +12,11 @@ from sweep.draws import text
 Case = partial(draws.Case, digits=25)
 
 
-class Draw(random.Random):
+class Draw(draws.Draw):
     """Every other draw is extreme: parameters over ten orders of magnitude, and rates from 1e-20 to 1e12."""
 
     def __init__(self, kind, n):
-        super().__init__(f"{kind} {n}")
+        super().__init__(kind, n)
         self.is_extreme = n % 2
 
     def size(self, low=-5, high=5):

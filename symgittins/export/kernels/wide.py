@@ -57,7 +57,7 @@ class _Wide(np.lib.mixins.NDArrayOperatorsMixin):
         drop = max(self.size - self.shift - 1000, 0)
         power = min(max(self.shift + drop - shift, -4000), 4000)
         re, im, radius = np.ldexp([float(self.re >> drop), float(self.im >> drop), float(self.radius >> drop)], power)
-        return np.complex128(re, im) if self.im else re, radius + (np.ldexp(3.0, power) if drop else 0)
+        return np.complex128(complex(re, im)) if self.im else re, radius + (np.ldexp(3.0, power) if drop else 0)
 
     def rounded(self) -> _Bounded:
         value, radius = self.mantissa(0)
