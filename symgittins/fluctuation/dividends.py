@@ -1,10 +1,13 @@
 """De Finetti's dividend problem for a spectrally negative Lévy process: the value of a barrier, and the best one."""
 
+from fractions import Fraction
+
 import sympy as sp
 
 from symgittins.derivation import Derivation
 from symgittins.errors import InputError
 from symgittins.evaluation.signs import rough
+from symgittins.evaluation.zeros import nearby
 from symgittins.expressions.assumptions import Condition, Unproved
 from symgittins.expressions.definitions import Definition, Use
 from symgittins.expressions.printing import heading
@@ -14,6 +17,7 @@ from symgittins.expressions.unspecified import Unspecified
 from symgittins.fluctuation.barrier_search import Barrier, best_barrier
 from symgittins.fluctuation.laplace_exponent import spectrally_negative
 from symgittins.fluctuation.one_sided_passage import OneSided
+from symgittins.fluctuation.scale_near_zero import NearZero
 from symgittins.formula import Formula
 from symgittins.models.compound_exponent import CompoundExponent
 from symgittins.models.domains import non_negative, positive
@@ -40,7 +44,7 @@ def _best(process: Process, q: sp.Expr) -> Barrier:
 
 def sufficient_condition(process: Process | str, q: Scalar) -> str:
     """ "holds", "holds on a grid", "fails" or "open"."""
-    _, rises, by_grid = _best(Process.read(process), positive(q, "q"))
+    _, rises, by_grid, _ = _best(Process.read(process), positive(q, "q"))
     return "open" if rises is None else "fails" if not rises else "holds on a grid" if by_grid else "holds"
 
 
@@ -124,7 +128,12 @@ def dividends(process: Process | str, q: Scalar = "q", barrier: Scalar | None = 
         conditions = [*process.conditions, non_negative.condition(q), non_negative.condition(b)]
         conditions += spectrally_negative(process).path_conditions
     passage = OneSided(spectrally_negative(process), q)
-    w, slope = passage.named("W"), passage.named("dW")
+    near = NearZero(passage)
+    if barrier is None:
+        is_near = _best(process, q).is_near
+    else:
+        is_near = not (process.free_symbols | q.free_symbols | b.free_symbols) and near.covers(Fraction(nearby(b)))
+    w, slope = passage.named("W"), near.derivative(1, is_near)
     if b == 0:
         tree = cases((X + _at_zero(passage), X >= 0), (sp.S.Zero, True))
     else:

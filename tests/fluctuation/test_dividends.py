@@ -68,6 +68,75 @@ def test_a_fall_far_beyond_the_minimum_breaks_the_condition(law):
     assert "fails" in sg.optimal_barrier(f"JumpDiffusion(2, 0, down=(1, {law}))", 1).remark
 
 
+def test_a_small_barrier_is_the_root_of_w_bend():
+    process, psi = "JumpDiffusion(1.2, 0, down=(1, Gamma(0.95, 1)))", lambda s: 6 * s / 5 + (1 + s) ** -shape - 1
+    shape, barrier = mp.mpf("0.95"), sg.optimal_barrier(process, 0.5)()
+    w = lambda order, x: inverse(lambda s: s**order / (psi(s) - 0.5), x, 3)  # noqa: E731
+    assert w(2, barrier * (1 - 1e-14)) < 0 < w(2, barrier * (1 + 1e-14))
+    assert not barrier.certified
+    assert agree(sg.dividends(process, 0.5)(1), 1 - barrier + w(0, barrier) / w(1, barrier), 15)
+
+
+@pytest.mark.parametrize(
+    ("process", "power", "factor"),
+    [
+        ("JumpDiffusion(1.2, 0, down=(1, Gamma(0.999, 1)))", "0.999", 1),
+        ("JumpDiffusion(1.2, 0, down=(1, Gamma(0.99999, 1)))", "0.99999", 1),
+        ("JumpDiffusion(1.2, 0, down=(1, Mixture([1/2, 1/2], [Gamma(0.99, 1), Fixed(1)])))", "0.99", 0.5),
+        ("TemperedStable(1/gamma(0.999), 1, -0.999, 1.2)", "0.999", 1),
+        ('Levy(1.2*theta + (1 + theta)^(-0.99) - 1, jumps="down")', "0.99", 1),
+        pytest.param("JumpDiffusion(1.2, 0, down=(1, Weibull(0.999, 1)))", "0.999", None, marks=pytest.mark.slow),
+    ],
+)
+def test_a_tiny_barrier_where_the_density_of_the_claims_is_unbounded(process, power, factor):
+    """Near 0, c³ W'' is (λ + q)² - cλ f, up to the chance of so small a claim, and f is a multiple of a power."""
+    power = mp.mpf(power)
+    multiple = factor / mp.gamma(power) if factor else power
+    assert agree(sg.optimal_barrier(process, 0.5)(), (mp.mpf(15) / 8 / multiple) ** (1 / (power - 1)), 15)
+    assert agree(sg.dividends(process, 0.5)(1), mp.mpf("1.8"), 15)
+
+
+@pytest.mark.parametrize(("law", "start"), [("Pareto(5, 4)", 1.25), ("Gamma(1.5, 1)", 0), ("Erlang(2, 1)", 0)])
+def test_a_tiny_brownian_part_gives_a_tiny_barrier(law, start):
+    """It adds -4c exp(-2ct/σ²)/σ⁴ to the W''(0+) of the process without it."""
+    c, variance = mp.mpf("1.2"), mp.mpf("1e-300")
+    want = variance / (2 * c) * mp.log(4 * c**4 / variance**2 / (2.25 - c * start))
+    assert agree(sg.optimal_barrier(f"JumpDiffusion(1.2, 1e-150, down=(1, {law}))", 0.5)(), want, 15)
+
+
+@pytest.mark.parametrize(
+    "process",
+    [
+        "JumpDiffusion(1.8, 0, down=(1, Pareto(5, 4)))",  # W''(0+) = 0
+        "JumpDiffusion(1.8 - 1e-20, 0, down=(1, Pareto(5, 4)))",
+        "JumpDiffusion(0, 1, down=(1, Pareto(5, 4)))",  # W''(0+) = 0
+        "GammaProcess(0, 1, 2, 3)",
+        "TemperedStable(1, 1, 0.5, -1, 1)",
+    ],
+)
+def test_a_barrier_at_zero_is_proved_for_log_convex_jumps(process):
+    barrier = sg.optimal_barrier(process, 0.5)()
+    assert barrier == 0
+    assert barrier.certified
+
+
+def test_just_beyond_a_tie_the_barrier_is_positive():
+    """With c = 1.8 + ε, c³ W''(t) = -1.25 ε + 1.5 t + ..., by the series of W."""
+    barrier = sg.optimal_barrier("JumpDiffusion(1.8 + 1e-20, 0, down=(1, Pareto(5, 4)))", 0.5)
+    assert agree(barrier(), mp.mpf("1.25e-20") / 1.5, 15)
+
+
+def test_a_barrier_at_zero_that_a_grid_chose_is_an_estimate(run):
+    found = run("dividends", "JumpDiffusion(1.2, 0, down=(1, Gamma(1.5, 1)))", "--q=0.5", "--x=1", "--json").json
+    assert found["barrier"]["value"] == "0"
+    assert (found["barrier"]["certified"], found["values"][0]["certified"]) == (False, False)
+    assert found["sufficient_condition"] == "holds on a grid"
+
+
+def test_a_tiny_barrier_that_is_given():
+    assert agree(sg.dividends("JumpDiffusion(2, 0, down=(1, Gamma(0.5, 1)))", 1, "1e-300")(1), 2, 15)
+
+
 def test_symbols():
     root = mp.sqrt(1 + 2 * mp.mpf("0.2") / 16)
     want = mp.log((root + 1) / (root - 1)) / 16 / root

@@ -21,14 +21,23 @@ def grid(low: End, high: End, centres: Iterable[Fraction] = ()) -> list[Fraction
     return sorted(point for point in points if low < point < high)
 
 
-def sign_changes(f: Callable[[Ball], Ball], points: Iterable[Fraction]) -> list[tuple[Fraction, Fraction, bool]]:
-    """(a, b, whether f rises) for consecutive points at which f certainly has opposite signs."""
+def known_signs(f: Callable[[Ball], Ball], points: Iterable[Fraction]) -> list[tuple[Fraction, int]]:
+    """The points at which f is certainly positive or negative, each with that sign."""
     known = []
     for point in points:
         with suppress(Inexact, Undefined):
             if found := sign_of(f(rational(point))):
                 known.append((point, found))
-    return [(a, b, after > 0) for (a, before), (b, after) in pairwise(known) if before != after]
+    return known
+
+
+def changes_among(signs: Iterable[tuple[Fraction, int]]) -> list[tuple[Fraction, Fraction, bool]]:
+    """(a, b, whether the sign rises) for consecutive points with opposite signs."""
+    return [(a, b, after > 0) for (a, before), (b, after) in pairwise(signs) if before != after]
+
+
+def sign_changes(f: Callable[[Ball], Ball], points: Iterable[Fraction]) -> list[tuple[Fraction, Fraction, bool]]:
+    return changes_among(known_signs(f, points))
 
 
 def _dips(f: Callable[[Ball], Ball], points: list[Fraction]) -> Iterator[Fraction]:
