@@ -16,6 +16,9 @@ class SymgittinsError(Exception):
 class InputError(SymgittinsError, ValueError):
     """The input breaks a rule, or asks for something that is not supported. Exit code 2."""
 
+    def __init__(self, message: str = "") -> None:
+        super().__init__(_with_short_integers(message))
+
 
 class PrecisionError(SymgittinsError, ArithmeticError):
     """The digits asked for could not be reached. Exit code 3.
@@ -42,6 +45,17 @@ class InputWarning(UserWarning):
     """The input was accepted after a small repair, which the message names."""
 
 
+def _with_short_integers(text: str) -> str:
+    """With 1e3999 for a 1 and 3999 zeros, and with dots for the later digits of any other very long integer."""
+
+    def short(found: re.Match[str]) -> str:
+        figures = found[0].rstrip("0")
+        rest = figures[1:] if len(figures) <= 12 else f"{figures[1:12]}..."
+        return f"{figures[0]}{'.' * bool(rest)}{rest}e{len(found[0]) - 1}"
+
+    return re.sub(r"(?<![\w.])[1-9][0-9]{40,}(?![\w.]*[0-9])", short, text)
+
+
 def brief(value: object, width: int = 80) -> str:
     """A value as text that is short enough for an error message."""
     try:
@@ -50,4 +64,5 @@ def brief(value: object, width: int = 80) -> str:
         )  # SymPy's bound variables
     except ValueError:  # Python declines to print integers of thousands of digits
         return "a very long number"
+    text = text if len(text) <= width else _with_short_integers(text)
     return text if len(text) <= width else f"{text[: width - 3]}..."

@@ -4,10 +4,12 @@ from typing import Any
 
 import sympy as sp
 
+from symgittins import limits
 from symgittins.errors import InputError, PrecisionError, SymgittinsError, brief
 from symgittins.evaluation.evaluator import Evaluator, digits_of
-from symgittins.expressions.constants import longest_bits
+from symgittins.expressions.constants import by_primes
 from symgittins.expressions.definitions import inline
+from symgittins.expressions.long_numbers import longest_bits
 from symgittins.expressions.unspecified import Unspecified
 from symgittins.numerics.ball import Inexact, Undefined, imaginary_part, sign_of
 from symgittins.numerics.precision import exclusive, precision
@@ -19,20 +21,14 @@ def positive_symbols(expr: Any, but: Any = ()) -> dict[sp.Symbol, sp.Symbol]:
     return {s: sp.Dummy(s.name, positive=True) for s in expr.free_symbols if s not in but and s.is_positive is None}
 
 
-def _by_primes(number: sp.Rational) -> sp.Expr:
-    """The logarithm of a positive rational."""
-    return sp.Add(*(power * sp.log(prime) for prime, power in sp.factorrat(number).items()))
-
-
 def vanishes(expr: sp.Expr) -> bool:
     """Whether an expression is shown to be exactly zero by cheap algebra."""
     plain = inline(expr)
-    if plain == 0 or sp.count_ops(plain) > 300 or plain.has(sp.Integral):
+    is_steep = any(p.base.is_Add and abs(p.exp.as_coeff_Add()[0]) > limits.POWER for p in plain.atoms(sp.Pow))
+    if plain == 0 or is_steep or sp.count_ops(plain) > 300 or plain.has(sp.Integral):
         return bool(plain == 0)
     top = sp.expand(sp.numer(sp.together(plain)))
-    # The logarithms of the primes are independent over the rationals, so in their terms such a sum cancels in full.
-    logarithms = [part for part in top.atoms(sp.log) if part.args[0].is_Rational and longest_bits(part) < 64]
-    top = sp.expand(top.xreplace({part: _by_primes(part.args[0]) for part in logarithms})) if logarithms else top
+    top = by_primes(top)
     return bool(top == 0 or (top.is_number and top.is_algebraic and sp.expand(sp.radsimp(sp.sqrtdenest(top))) == 0))
 
 

@@ -9,7 +9,7 @@ from typing import TypeAlias
 import numpy as np
 from flint import acb, arb
 
-from symgittins.evaluation.exponential_terms import Terms, merged
+from symgittins.evaluation.exponential_terms import NoTerms, Terms, merged
 from symgittins.numerics.ball import Inexact
 
 _Group: TypeAlias = tuple[complex | float, float, list[complex | float]]
@@ -87,6 +87,8 @@ def stable_ranges(written: Terms) -> list[Range]:
         return [(np.inf, [])]
     total, singles = _Sum(terms), [[j] for j in range(len(terms))]
     gaps = np.abs(total.gaps[total.gaps != 0])
+    if not np.isfinite(gaps).all():
+        raise NoTerms
     found: list[tuple[float, list[list[int]]]] = []
     with np.errstate(all="ignore"):
         for power in (

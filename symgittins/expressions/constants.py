@@ -3,13 +3,13 @@
 Left alone, SymPy reads a sign from two digits that have no error bound. It holds log(1 - exp(-20)) and acosh(1.0000001)
 to be exactly 0, and folds Max, Abs, Piecewise, powers and comparisons accordingly, as soon as they are built. Constants
 arise at every step of a derivation, so they cannot be screened one by one. But all those decisions pass through the
-three functions that are wrapped here. A sign that no ball shows is then unknown to SymPy, which folds nothing.
+few functions that are wrapped here. A sign that no ball shows is then unknown to SymPy, which folds nothing.
 
 The wrappers act only on the thread that is inside `exclusive`. Any other code gets SymPy's own functions.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache, wraps
 from importlib import import_module
 from typing import Any
@@ -17,9 +17,11 @@ from typing import Any
 import sympy as sp
 from sympy.core.cache import clear_cache
 from sympy.core.evalf import scaled_zero
+from sympy.functions.elementary.miscellaneous import MinMaxBase
 from sympy.polys.polyerrors import NotAlgebraic
 
 from symgittins.errors import InputError, SymgittinsError, brief
+from symgittins.expressions.long_numbers import longest_bits
 from symgittins.expressions.operations import constant, operation
 from symgittins.expressions.special import Special
 from symgittins.numerics.ball import (
@@ -37,11 +39,6 @@ from symgittins.numerics.ball import (
 from symgittins.numerics.precision import is_exclusive, on_entry, precision
 
 _MOST_BITS = 3000
-
-
-def longest_bits(expr: sp.Basic) -> int:
-    """The length in bits of the longest numerator or denominator in the expression."""
-    return max((max(abs(r.p), r.q).bit_length() for r in expr.atoms(sp.Rational)), default=0)
 
 
 @lru_cache(maxsize=4096)
@@ -82,8 +79,20 @@ def _parts(expr: sp.Expr, wanted: int) -> tuple[Ball, Ball] | None:
         bits = min(5 * bits, most)
 
 
+def by_primes(expr: sp.Expr) -> sp.Expr:
+    """With the logarithms of rationals in those of primes. These are independent, so a sum that is 0 then cancels."""
+    changes = {
+        part: sp.Add(*(power * sp.log(prime) for prime, power in sp.factorrat(part.args[0]).items()))
+        for part in expr.atoms(sp.log)
+        if part.args[0].is_Rational and longest_bits(part) < 64
+    }
+    return sp.expand_mul(expr.xreplace(changes)) if changes else expr
+
+
 @lru_cache(maxsize=256)
-def _is_algebraic_zero(expr: sp.Expr) -> bool:
+def _is_zero_by_algebra(expr: sp.Expr) -> bool:
+    if by_primes(expr) == 0:
+        return True
     if expr.has(sp.Function) or not expr._eval_is_algebraic():
         return False
     try:
@@ -100,19 +109,28 @@ def _has_sign(expr: sp.Expr, positive: bool) -> bool | None:
     if not may_be_zero(imaginary) or (real <= 0 if positive else real >= 0):
         return False
     if may_be_zero(real):
-        return False if _is_algebraic_zero(expr) else None
+        return False if _is_zero_by_algebra(expr) else None
     return True if imaginary == 0 else None
 
 
+def is_complex(expr: sp.Expr) -> bool:
+    """Whether it is a constant that a ball or algebra shows not to be real."""
+    if not expr.is_number:
+        return False
+    return expr.is_real is False or ((parts := _parts(expr, 8)) is not None and not may_be_zero(parts[1]))
+
+
 def _difference(a: sp.Expr, b: sp.Expr) -> sp.Expr | None:
-    """A number with the sign of a - b, if they are real constants that a ball tells apart, or plainly equal."""
+    """A number with the sign of a - b, if they are real constants and a ball or algebra shows it."""
     if not (a.is_number and b.is_number):
         return None
     if (gap := a - b).is_Number:
         return None if gap is sp.nan else gap
     parts = _parts(gap, 8)
-    if parts is None or parts[1] != 0 or (may_be_zero(parts[0]) and parts[0] != 0):
+    if parts is None or not parts[1] == 0:  # noqa: SIM201  # for balls, != means certainly unequal
         return None
+    if may_be_zero(parts[0]):
+        return sp.S.Zero if parts[0] == 0 or _is_zero_by_algebra(gap) else None
     return sp.Integer(sign_of(parts[0]))
 
 
@@ -136,6 +154,15 @@ def _digits(expr: sp.Expr, bits: int, options: dict[str, Any]) -> Any:
     if options.get("strict"):
         _evalf.check_target(expr, found, bits)
     return found
+
+
+def _extremands(kind: type, arguments: Iterable[sp.Basic]) -> Iterator[sp.Basic]:
+    """The arguments of Max or Min. SymPy would refuse a constant without digits, which balls can compare later."""
+    for argument in arguments:
+        if argument.args and argument.is_number and argument.func is not kind and not is_complex(argument):
+            yield argument
+        else:
+            yield from _own_extremands(kind, [argument])
 
 
 class _Guesses:
@@ -173,7 +200,8 @@ def settle(expr: sp.Expr) -> None:
 
 
 _evalf, _relational = import_module("sympy.core.evalf"), import_module("sympy.core.relational")
-_own_digits = _evalf.evalf
+_own_digits, _own_extremands = _evalf.evalf, MinMaxBase._new_args_filter.__func__
+MinMaxBase._new_args_filter = classmethod(_wrapped(_own_extremands, _extremands))
 _evalf.evalf = _wrapped(_own_digits, _digits)
 _relational._n2 = _wrapped(_relational._n2, _difference)
 sp.Expr._eval_is_extended_positive_negative = _wrapped(sp.Expr._eval_is_extended_positive_negative, _has_sign)

@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import sympy as sp
+from flint import fmpz
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
@@ -54,6 +55,12 @@ class _Latex(LatexPrinter):
         return latex_name(self.names.get(symbol.name, symbol.name) if symbol.is_Dummy else symbol.name)
 
     _print_Dummy = _print_Symbol
+
+    def _print_Rational(self, number: sp.Rational) -> str:
+        """By flint, since Python declines to print integers of thousands of digits."""
+        if number.q == 1:
+            return str(fmpz(number.p))
+        return rf"{'- ' * (number.p < 0)}\frac{{{fmpz(abs(number.p))}}}{{{fmpz(number.q)}}}"
 
     def _needs_mul_brackets(self, expr: sp.Expr, first: bool = False, last: bool = False) -> bool:
         return not last if isinstance(expr, Over) else bool(super()._needs_mul_brackets(expr, first, last))

@@ -13,7 +13,7 @@ import sympy as sp
 
 from symgittins import limits
 from symgittins.errors import InputError, InputWarning, brief
-from symgittins.evaluation.signs import sign
+from symgittins.evaluation.signs import rough, sign
 from symgittins.expressions.assumptions import Condition
 from symgittins.expressions.symbols import X
 from symgittins.parsing.exact import Scalar, exact
@@ -115,7 +115,8 @@ def normaliser(total: sp.Expr, what: str, may_lack: bool = False) -> sp.Expr:
         warn(f"{what} to {float(total):.15g}, so the law has an atom of {float(1 - total):.15g} at zero")
         return sp.S.One
     atom = ". If the rest is an atom at zero, also multiply the rate of the jumps by it" if 0 < total < 1 else ""
-    raise InputError(f"{what} to {float(total):.6g}, but the masses of a law must sum to 1. Divide by that total{atom}")
+    shown = f"{float(total):.6g}" if abs(total) < 1e300 else rough(total, 6)
+    raise InputError(f"{what} to {shown}, but the masses of a law must sum to 1. Divide by that total{atom}")
 
 
 def warn(message: str) -> None:

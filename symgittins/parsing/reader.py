@@ -16,7 +16,8 @@ import sympy as sp
 from symgittins import limits
 from symgittins.errors import InputError
 from symgittins.expressions.assumptions import Condition
-from symgittins.expressions.constants import enclosure, longest_bits
+from symgittins.expressions.constants import enclosure
+from symgittins.expressions.long_numbers import longest_bits
 from symgittins.expressions.special_functions import ParabolicCylinderD, ScaledExpint, Unknown, sigmoid, softplus
 from symgittins.expressions.symbols import NAME, X
 from symgittins.numerics.ball import Inexact, Undefined, may_be_zero, size_bits
