@@ -27,7 +27,8 @@ from symgittins.numerics.ball import (
     midpoint,
     real_part,
 )
-from symgittins.numerics.precision import mp, precision
+from symgittins.numerics.digits import Digits, rounds_one_way
+from symgittins.numerics.precision import precision
 
 _LARGEST_SYSTEM = 12
 
@@ -46,9 +47,12 @@ class _Numeric:
     def _number(self, ball: Ball) -> sp.Expr:
         if inexact(ball).rel_accuracy_bits() < 3.4 * self._digits + 8 and not (self._is_last and may_be_zero(ball)):
             raise Inexact("a constant has too few digits")
+        parts = real_part(ball), imaginary_part(ball)
+        if not self._is_last and not all(may_be_zero(part) or rounds_one_way(part, self._digits) for part in parts):
+            raise Inexact("a constant is next to a tie")
         real, imaginary = (
-            sp.S.Zero if may_be_zero(part) else sp.Float(mp.nstr(midpoint(part), self._digits), self._digits)
-            for part in (real_part(ball), imaginary_part(ball))
+            sp.S.Zero if may_be_zero(part) else sp.Float(str(Digits(midpoint(part), self._digits)), self._digits)
+            for part in parts
         )
         return real + sp.I * imaginary
 

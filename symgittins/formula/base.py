@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
+from fractions import Fraction
 from functools import cached_property
 from typing import Any, TypeAlias, TypeVar
 
@@ -11,7 +12,7 @@ import mpmath
 import numpy as np
 import sympy as sp
 
-from symgittins import progress
+from symgittins import limits, progress
 from symgittins.errors import InputError, Interrupted, PrecisionError, brief
 from symgittins.evaluation.denominators import with_denominators
 from symgittins.evaluation.evaluator import Evaluator
@@ -28,7 +29,7 @@ from symgittins.expressions.symbols import plain_name
 from symgittins.expressions.unspecified import Unspecified
 from symgittins.numerics.ball import Ball, Inexact, Undefined
 from symgittins.numerics.digits import Digits, certain, check_digits, digits_in, shortfall
-from symgittins.numerics.precision import exclusive
+from symgittins.numerics.precision import exclusive, mp, precision
 from symgittins.parsing.exact import Scalar, exact
 
 T = TypeVar("T")
@@ -279,30 +280,41 @@ class Base:
         def compute() -> Any:
             balls = [number() for number in inputs]
             for condition, holds in zip(self._domain, domain, strict=True):
-                if not _holds(condition, holds, balls):
+                if not _holds(condition, holds, balls, there):
                     raise InputError(f"{place()}, but the formula holds only for {condition}. Choose such a point")
             return value(*balls)
 
+        def equals(number: Fraction) -> bool:
+            return vanishes(substitute(self._tree, there) - sp.S(number))
+
         try:
-            return certain(compute, digits, costly=value.costly, assumed=self._rests_on)
+            return certain(compute, digits, costly=value.costly, assumed=self._rests_on, equals=equals)
         except Undefined as error:
             raise InputError(f"the formula has no value{' at ' * bool(point)}{place()}: {error}") from error
         except PrecisionError as error:
-            if not error.digits and vanishes(substitute(self._tree, there)):
+            if not error.digits and equals(Fraction(0)):
                 return Digits(0, digits, self._rests_on)
             raise
 
     def __float__(self) -> float:
-        return float(self.evaluate(digits=17))
+        """The nearest double. A value that needs a numerical method may be off by one in the last bit."""
+        value = self.evaluate(digits=17)
+        for digits in () if self._evaluators(0)[0].costly else (30, 120, 480, limits.DIGITS):
+            value = self.evaluate(digits=digits)
+            with precision(4 * digits):
+                error = mp.mpf(10) ** (1 - digits)
+                if float((1 - error) * value) == float((1 + error) * value):
+                    break
+        return float(value)
 
 
-def _holds(condition: Condition, evaluator: Evaluator, point: list[Ball]) -> bool:
-    """Whether the point meets a condition. For ≤ and ≥, a point that cannot be told from the boundary does."""
+def _holds(condition: Condition, evaluator: Evaluator, point: list[Ball], there: dict[sp.Symbol, sp.Expr]) -> bool:
+    """Whether the point meets a condition. Only algebra can tell that it lies just on the boundary."""
     try:
         return bool(evaluator(*point))
     except Inexact:
-        if isinstance(condition, sp.Ge | sp.Le):
-            return True
+        if isinstance(condition, sp.Rel) and vanishes(substitute(condition.lhs - condition.rhs, there)):
+            return bool(condition.func(0, 0))
         raise
 
 

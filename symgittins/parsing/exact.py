@@ -8,12 +8,12 @@ from typing import Any, TypeAlias
 import mpmath
 import numpy as np
 import sympy as sp
-from mpmath.libmp import from_str, to_rational, to_str
+from mpmath.libmp import from_str, prec_to_dps, to_rational, to_str
 from sympy.core.function import AppliedUndef, UndefinedFunction
 
 from symgittins import limits
 from symgittins.errors import InputError, brief
-from symgittins.expressions.constants import settle
+from symgittins.expressions.constants import is_complex, settle
 from symgittins.expressions.special_functions import ScaledExpint, Unknown
 from symgittins.expressions.symbols import NAME, X, plain_name
 from symgittins.numerics.precision import exclusive
@@ -24,20 +24,19 @@ Scalar: TypeAlias = int | float | str | Fraction | Decimal | np.number | sp.Expr
 """What a user may give for a number, a symbol or a formula."""
 
 
-def _from_binary(raw: tuple[int, int, int, int], what: str) -> sp.Expr:
-    """The short decimal that a raw mpmath number was rounded from, if there is one; else its exact value."""
+def _from_binary(raw: tuple[int, int, int, int], bits: int, what: str) -> sp.Expr:
+    """The exact value of a raw mpmath number of this precision, unless it is a rounded decimal such as 0.1.
+
+    That decimal has no more digits than the precision keeps. A number that ends in many zero bits was not rounded.
+    """
     _, mantissa, exponent, length = raw
     if not mantissa and exponent:
         return sp.nan
-    if abs(exponent + length) > 3.3 * limits.NUMBER_DIGITS:
+    if abs(exponent + length) > 3.3 * limits.NUMBER_DIGITS or length > 3.3 * limits.NUMBER_DIGITS:
         raise InputError(f"{what} has more than {limits.NUMBER_DIGITS} digits. Use a number of moderate size")
-    bits = max(length, 53)
-    lengths = [int(bits * 0.30103)]
-    if bits == 53:  # a double may need up to 17 digits
-        lengths += [16, 17]
-    for digits in lengths:
-        if from_str(text := to_str(raw, digits), bits, "n") == raw:
-            return number(text)
+    bits = max(length, bits)
+    if length > bits - 24 and from_str(text := to_str(raw, prec_to_dps(bits)), bits, "n") == raw:
+        return number(text)
     return sp.Rational(*map(int, to_rational(raw)))
 
 
@@ -45,7 +44,7 @@ def _from_sympy(expr: sp.Expr, what: str) -> sp.Expr:
     settle(expr)
     opened = [function for function in expr.atoms(AppliedUndef) if len(function.args) == 1]
     expr = expr.xreplace({f: Unknown(sp.Symbol(f.func.__name__), *f.args, 0) for f in opened})
-    changes = {value: _from_binary(value._mpf_, what) for value in expr.atoms(sp.Float)}
+    changes = {value: _from_binary(value._mpf_, value._prec, what) for value in expr.atoms(sp.Float)}
     for symbol in expr.free_symbols:
         name = plain_name(str(symbol.name))
         if not NAME.fullmatch(name):
@@ -71,7 +70,7 @@ def _convert(value: Any, what: str) -> sp.Expr:
     if isinstance(value, sp.Expr) and not value.is_Matrix:
         return _from_sympy(value, what)
     if hasattr(value, "_mpf_"):
-        return _from_binary(value._mpf_, what)
+        return _from_binary(value._mpf_, getattr(value, "context", mpmath.mp).prec, what)
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):
         top, bottom = int(value.numerator), int(value.denominator)
         if max(abs(top), bottom).bit_length() > 3.33 * limits.NUMBER_DIGITS:
@@ -97,7 +96,7 @@ def exact(value: Scalar | complex | Syntax, what: str = "the value", *, allow_co
     settle(expr)
     if expr.has(sp.nan, sp.zoo) or (expr.has(sp.oo, -sp.oo) and not expr.has(sp.Integral)):
         raise InputError(f"{what} = {brief(value)}, but it must be finite")
-    if not allow_complex and not expr.is_Rational and (expr.has(sp.I) or (expr.is_number and expr.is_real is False)):
+    if not allow_complex and not expr.is_Rational and (expr.has(sp.I) or is_complex(expr)):
         raise InputError(f"{what} = {brief(value)}, but it must be real")
     return expr
 

@@ -36,7 +36,18 @@ def test_a_tenth_is_a_tenth(value):
 @pytest.mark.parametrize("dps", [15, 50])
 def test_an_mpmath_tenth(dps):
     with mpmath.workdps(dps):
-        assert exact(mpmath.mpf("0.1")) == sp.Rational(1, 10)
+        assert exact(mpmath.mpf("0.1")) == exact(sp.Float("0.1", dps)) == sp.Rational(1, 10)
+
+
+@pytest.mark.parametrize("dps", [15, 50])
+@pytest.mark.parametrize("double", [2.0**-60, 2.0**70, 1 + 2.0**-25, 1 / 3, 0.1 + 0.2, 622790365308742.25])
+def test_a_binary_number_that_is_no_rounded_decimal_is_not_changed(double, dps):
+    with mpmath.workdps(dps):
+        assert exact(mpmath.mpf(double)) == exact(sp.Float(double, dps)) == sp.Rational(*double.as_integer_ratio())
+
+
+def test_a_double_in_a_longer_number_keeps_its_digits():
+    assert exact(mpmath.mpf(0.1)) == exact(sp.Float(0.1, 40)) == sp.Rational(*(0.1).as_integer_ratio())
 
 
 @pytest.mark.parametrize(
@@ -73,7 +84,22 @@ def test_text_is_never_executed(text, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "value", ["1/2x", "e^2x", "1/0", "nan", float("inf"), "sqrt(-1)", 1j, True, None, "", "1 000", [1]]
+    "value",
+    [
+        "1/2x",
+        "e^2x",
+        "1/0",
+        "nan",
+        float("inf"),
+        "sqrt(-1)",
+        "1 + polylog(2, 1 + exp(-100))",
+        1j,
+        True,
+        None,
+        "",
+        "1 000",
+        [1],
+    ],
 )
 def test_what_is_ambiguous_or_no_real_number_is_refused(value):
     with pytest.raises(sg.InputError):
