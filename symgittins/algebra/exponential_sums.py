@@ -81,11 +81,10 @@ class ExpSum:
         return self.map(lambda term: [replace(term, coefficient=factor * term.coefficient)])
 
     def times(self, other: ExpSum) -> ExpSum:
-        """The product with `other`, whose terms must not be summed over INDEX."""
+        """The product with `other`. Its single terms may be complex if those of either factor may."""
+        others = other.unrolled().terms  # one INDEX cannot run over the terms of both
         return replace(self, complex=self.complex or other.complex).map(
-            lambda m: (
-                Term(m.coefficient * n.coefficient, m.rate + n.rate, m.power + n.power, m.count) for n in other.terms
-            )
+            lambda m: (Term(m.coefficient * n.coefficient, m.rate + n.rate, m.power + n.power, m.count) for n in others)
         )
 
     def tilted(self, rate: sp.Expr) -> ExpSum:

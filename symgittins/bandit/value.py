@@ -16,7 +16,7 @@ from symgittins.errors import InputError
 from symgittins.evaluation.evaluator import Evaluator
 from symgittins.evaluation.growth import Approach
 from symgittins.evaluation.pieces import Piece, inside
-from symgittins.evaluation.signs import clear_sign, rough
+from symgittins.evaluation.signs import clear_sign, rough, sign
 from symgittins.evaluation.zeros import features
 from symgittins.expressions.assumptions import Condition, Unproved
 from symgittins.expressions.definitions import Definition
@@ -47,7 +47,7 @@ class _CompiledArm:
         dynamics = arm.process.dynamics
         rank, index = (substitute(ranking(arm, q, name)._tree, {X: z}) for name in (policy, "gittins"))
         low = dynamics.interval[0]
-        stays = not arm.reward.has(X) or (low is not -sp.oo and clear_sign(start - low) == 0)  # at its first rank
+        stays = not arm.reward.has(X) or (low is not -sp.oo and sign(start - low) == 0)  # at its first rank
         passage = sp.S.Zero if stays else substitute(derive_passage(arm, q, z).tree, {X: start})
         self._values = Evaluator(sp.Tuple(rank, passage, index), [z])
         self._first = Evaluator(substitute(sp.Tuple(rank, passage, index), {z: start}))

@@ -26,8 +26,8 @@ def ruin(options: argparse.Namespace) -> Report:
             constants["adjustment_coefficient"] = value_of(adjustment_coefficient(process, options.q), options)
     except InputError as error:
         reason = f"\n{'% ' * options.latex}{str(error).rpartition('. ')[0]}."
-    except PrecisionError:
-        pass
+    except PrecisionError as error:
+        reason = f"\n{'% ' * options.latex}The adjustment coefficient is left out: {error}."
     text, data, _ = function_of_x(formula, options, "ruin", picture_of(formula, options, "ruin"), **constants)
     return Report(text + reason, data)
 

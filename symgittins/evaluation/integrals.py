@@ -19,12 +19,13 @@ from symgittins.numerics.ball import (
     Undefined,
     as_real,
     hull,
+    imaginary_part,
     inexact,
-    is_real,
     key_of,
     may_be_zero,
     midpoint,
     radius,
+    real_part,
     sign_of,
     to_fraction,
 )
@@ -49,7 +50,7 @@ def _order(a: Limit, b: Limit) -> int:
 def _cuts(low: Limit, high: Limit, breaks: Sequence[Ball]) -> list[Limit]:
     """The ends and the breaks between them. Points that cannot be told apart become one ball around them all."""
     points = [low]
-    for point in sorted((point for point in breaks if is_real(point)), key=cmp_to_key(_order)):
+    for point in sorted(breaks, key=cmp_to_key(_order)):
         if not _order(point, points[-1]):
             points[-1] = hull(points[-1], point)
         elif not _order(point, high):
@@ -118,6 +119,8 @@ def definite_integral(
     `smooth` is f in the form of `integrands.on_one_piece`, or False. `switches` change sign at further kinks.
     """
     low, high = (as_real(end) if isinstance(end, Ball) else end for end in (low, high))
+    # Only a break that is certainly not real may go. A real one can have a complex ball, as asin(2) + acos(2) has.
+    breaks = [real_part(point) for point in breaks if may_be_zero(imaginary_part(point))]
     direction = _order(high, low)
     if not direction:
         return ZERO if low is high or low == high else f(hull(low, high)) * (high - low)

@@ -221,7 +221,7 @@ def between(low: sp.Expr, high: sp.Expr) -> Fraction:
     return (3 * Fraction(a) + 4 * Fraction(b)) / 7
 
 
-def _in_order(points: set[sp.Expr], low: sp.Expr, high: sp.Expr, is_complete: bool) -> Zeros:
+def in_order(points: set[sp.Expr], low: sp.Expr, high: sp.Expr, is_complete: bool) -> Zeros:
     """Each once, strictly between the ends."""
 
     def order(a: sp.Expr, b: sp.Expr) -> int:
@@ -281,21 +281,21 @@ def _of_factor(factor: sp.Expr, low: sp.Expr, high: sp.Expr) -> Zeros:
     if least > 0 or most < 0:
         return Zeros(points, is_complete)
     if (exact := by_algebra(factor, _x)) is not None:
-        return _in_order({*points, *exact}, low, high, is_complete)
+        return in_order({*points, *exact}, low, high, is_complete)
     if factor.is_polynomial(_x) and (poly := sp.Poly(factor, _x)).domain in (sp.ZZ, sp.QQ):
-        return _in_order(_of_polynomial(poly), low, high, True)
-    search = _Bisection(factor)
+        return in_order(_of_polynomial(poly), low, high, True)
+    search, is_complete = _Bisection(factor), is_complete and len(points) <= MOST_ZEROS
     for a, b in pairwise([low, *points[:MOST_ZEROS], high]):
         if search.is_real_at(between(a, b)):
             search.open(a, b)
-    return _in_order({*points, *search.points}, low, high, is_complete and search.is_complete)
+    return in_order({*points, *search.points}, low, high, is_complete and search.is_complete)
 
 
 @lru_cache(maxsize=512)
 def _of_factors(parts: frozenset[sp.Expr], low: sp.Expr, high: sp.Expr) -> Zeros:
     found = [_of_factor(part, low, high) for part in sorted(parts, key=sp.default_sort_key)]
     points = {point for part in found for point in part.points}
-    return _in_order(points, low, high, all(part.is_complete for part in found))
+    return in_order(points, low, high, all(part.is_complete for part in found))
 
 
 def singular_points(expr: sp.Expr, variable: sp.Symbol, low: sp.Expr, high: sp.Expr, kinks: bool = False) -> Zeros:

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import sympy as sp
 
-from symgittins.evaluation.signs import clear_sign, rough
+from symgittins.evaluation.signs import clear_sign, rough, sign
 from symgittins.expressions.definitions import Definition
 from symgittins.expressions.symbols import THETA, bound
 from symgittins.expressions.transforms import Abscissa
@@ -29,7 +29,7 @@ class Strip:
 
     def is_inside(self, rate: sp.Expr) -> bool:
         """Whether E exp(rate Y) is finite, with room to spare."""
-        if self.symbols or rate.free_symbols or clear_sign(rate) <= 0:
+        if self.symbols or rate.free_symbols or sign(rate) != 1:
             return True
         reach = self.exponent.reach
         return (reach is sp.oo or clear_sign(reach - rate) > 0) and clear_sign(self.q - psi(self.exponent)(rate)) > 0

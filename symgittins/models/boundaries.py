@@ -3,20 +3,21 @@
 Zeros and signs come from algebra or enclosures, and Feller's integrals from asymptotic expansions.
 """
 
+from contextlib import suppress
 from functools import lru_cache
 from itertools import pairwise
 
 import sympy as sp
 
-from symgittins.errors import InputError, brief
+from symgittins.errors import InputError, PrecisionError, brief
 from symgittins.evaluation.evaluator import Evaluator
 from symgittins.evaluation.growth import Approach
 from symgittins.evaluation.kinks import linear_zero, switches
-from symgittins.evaluation.signs import clear_sign, rough
+from symgittins.evaluation.signs import clear_sign, rough, vanishes
 from symgittins.evaluation.singularities import critical_parts, factors
-from symgittins.evaluation.zeros import Zeros, between, zeros
+from symgittins.evaluation.zeros import Zeros, between, in_order, zeros
 from symgittins.expressions.symbols import X
-from symgittins.numerics.ball import Inexact, Undefined, as_real, rational
+from symgittins.numerics.ball import Inexact, Undefined, as_real, rational, sign_of
 from symgittins.numerics.certified.asymptotics import Expansion
 from symgittins.numerics.precision import precision
 
@@ -30,12 +31,20 @@ def _trial(expr: sp.Expr) -> sp.Expr:
 
 def _is_regular(drift: sp.Expr, sigma: sp.Expr, low: sp.Expr, high: sp.Expr) -> bool:
     """Whether σ is positive and the drift is real, between two points at which either can cease to be."""
-    try:
-        with precision(200):
-            at, _ = map(as_real, Evaluator(sp.Tuple(sigma, drift), [X])(rational(between(low, high))))
-            return bool(at > 0)
-    except (Inexact, Undefined):
+    point, values = between(low, high), Evaluator(sp.Tuple(sigma, drift), [X])
+    for bits in (200, 4000):
+        try:
+            with precision(bits), suppress(Inexact):
+                at, _ = map(as_real, values(rational(point)))
+                return sign_of(at) > 0
+        except Undefined:
+            return False
+    if vanishes(sigma.xreplace({X: sp.S(point)})):
         return False
+    raise PrecisionError(
+        f"Diffusion: the sign of sigma = {brief(sigma)} cannot be told between {brief(low)} and {brief(high)}. "
+        "Write it in a simpler form"
+    )
 
 
 @lru_cache(maxsize=64)
@@ -49,7 +58,9 @@ def _cuts(drift: sp.Expr, sigma: sp.Expr) -> Zeros:
             own = zeros(part, X)
             found |= {p for p in own.points if not switches(part) or not _is_nonzero(part.xreplace({X: p}))}
             is_complete &= own.is_complete
-    return Zeros(sorted(found, key=lambda cut: rough(_trial(cut))), is_complete)
+    if any(cut.free_symbols for cut in found):
+        return Zeros(sorted(found, key=lambda cut: rough(_trial(cut))), is_complete)
+    return in_order(found, -sp.oo, sp.oo, is_complete)
 
 
 def _is_nonzero(constant: sp.Expr) -> bool:

@@ -19,7 +19,7 @@ from symgittins.evaluation.evaluator import Evaluator
 from symgittins.evaluation.growth import Approach
 from symgittins.evaluation.kinks import curved_switches, own_switches
 from symgittins.evaluation.pieces import Piece, Splitter, inside
-from symgittins.evaluation.signs import clear_sign, rough, sign, vanishes
+from symgittins.evaluation.signs import clear_sign, proved_sign, rough, sign, vanishes
 from symgittins.evaluation.singularities import critical_parts
 from symgittins.evaluation.zeros import between, negative_point, singular_points
 from symgittins.expressions.assumptions import Condition, Unproved, Unverified
@@ -198,7 +198,7 @@ def _check_rise(whole: sp.Expr, rise: sp.Expr, place: sp.Expr) -> list[Condition
         return [] if rise.has(*_DISCONTINUOUS, sp.nan, sp.zoo) else [rise >= 0]
     if rise == 0 or rise.has(sp.nan, sp.zoo, sp.oo, -sp.oo, sp.AccumBounds):
         return []
-    if not (found := clear_sign(rise)):
+    if not (found := clear_sign(rise) or proved_sign(rise)):
         return [] if vanishes(rise) else [_unproved(whole)]
     if found < 0:
         raise _decreasing(whole, place if place.free_symbols else rough(place, 6))

@@ -1,10 +1,14 @@
 """Sums of terms c t**k exp(r t), against SymPy's own calculus."""
 
+from math import cos
+
 import pytest
 import sympy as sp
 
 from symgittins.algebra.exponential_sums import ExpSum, Stretch, Term
+from symgittins.algebra.root_groups import INDEX
 from symgittins.algebra.standard_forms import as_expsum
+from symgittins.evaluation.signs import rough
 from symgittins.expressions.definitions import inline
 
 t, u = sp.symbols("t u", positive=True)
@@ -31,6 +35,18 @@ def test_changes_of_variable_and_products(f):
     assert same(total.mirrored()(t), f.subs(t, -t))
     assert same(total.tilted(u)(t), f * sp.exp(u * t))
     assert same(total.times(total)(t), f**2)
+
+
+def test_a_product_keeps_the_complex_flag_and_the_index_of_either_factor():
+    cosine = ExpSum((Term(sp.S.Half, sp.I * (2 * INDEX - 3), count=2),), complex=True)
+    ramp = ExpSum((Term(sp.S.One, power=1),))
+    for product, want in [
+        (ramp.times(cosine), 2 * cos(2)),
+        (cosine.times(ramp), 2 * cos(2)),
+        (cosine.times(cosine), cos(2) ** 2),
+    ]:
+        assert product.complex
+        assert float(rough(product(sp.S(2)))) == pytest.approx(want, rel=1e-14)
 
 
 @pytest.mark.parametrize(("direction", "length"), [(1, sp.oo), (-1, sp.oo), (1, sp.S(2)), (-1, sp.S(2))])

@@ -90,3 +90,22 @@ def test_a_sign_that_nothing_shows_stays_open():
     assert proved_sign(exact("sqrt(3 + 2*sqrt(2)) - 1 - sqrt(2)")) == 0
     assert proved_sign(exact("log(1 - exp(-8000))")) is None
     assert proved_sign(1 + sp.I * sp.log(1 - sp.exp(-8000))) is None
+
+
+def test_an_extreme_of_constants_that_cannot_be_compared():
+    index = sg.gittins_index("Arm(BM(1), x + max(1, atan(1/2) + atan(1/3) - pi/4 + 1), Exp(3/2))", "1/2")
+    assert agree(index.evaluate(x=0), 1.5, 15)
+
+
+def test_a_point_just_outside_the_domain_is_refused():
+    index = sg.gittins_index("Arm(CIR(1, 1, 2), x, Exp(1))", 1)
+    with pytest.raises(sg.InputError, match="holds only for"):
+        index.evaluate(x="log(1 - exp(-500))")
+    root = sg.right_inverse("BM(1)")
+    with pytest.raises(sg.InputError):
+        root.evaluate(q="log(1 - exp(-500))")
+
+
+def test_a_faint_fall_of_a_reward_is_refused():
+    with pytest.raises(sg.InputError, match="decreases at x = 0"):
+        sg.gittins_index("Arm(BM(1), x + log(1 - exp(-500))*Heaviside(x), Exp(1))", 1)

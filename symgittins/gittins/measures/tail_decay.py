@@ -12,7 +12,7 @@ import sympy as sp
 
 from symgittins.algebra.standard_forms import as_expsum
 from symgittins.evaluation.growth import Approach
-from symgittins.evaluation.signs import clear_sign
+from symgittins.evaluation.signs import sign
 from symgittins.expressions.assumptions import Unverified
 from symgittins.expressions.symbols import X, bound
 from symgittins.fluctuation.strip import Strip
@@ -59,7 +59,7 @@ class TailDecay(Strip):
                 return finite_if(is_finite, reward, f"the index measure has a tail like y**-{float(self.index):g}")
             return finite_if(is_finite or (None if found is None else False), reward, "the jumps have a heavy tail")
         for rate in [term.rate for term in found.terms] if found else ():
-            on_edge = self.exponent.reach is not sp.oo and not clear_sign(self.exponent.reach - rate)
+            on_edge = self.exponent.reach is not sp.oo and sign(self.exponent.reach - rate) == 0
             if not self.is_inside(rate) and not (on_edge and self.is_inside(rate * (1 - sp.Rational(1, 10**60)))):
                 raise infinite_index(reward.expr, f"psi({rate}) is infinite, or not below q")
         if found is not None:
