@@ -36,6 +36,7 @@ class Arm(Model):
     """
 
     noun = "an arm"
+    moves = True
     variable = X
 
     process: Annotated[Process, Process.read]

@@ -3,6 +3,7 @@
 import difflib
 import inspect
 import re
+import warnings
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import MISSING, dataclass, fields, replace
 from functools import cache, cached_property
@@ -10,7 +11,7 @@ from typing import Any, ClassVar, TypeVar, get_type_hints
 
 import sympy as sp
 
-from symgittins.errors import InputError, brief
+from symgittins.errors import InputError, InputWarning, brief
 from symgittins.expressions.assumptions import Condition
 from symgittins.numerics.precision import exclusive
 from symgittins.parsing.syntax import Syntax, comma_hint, parse
@@ -80,6 +81,9 @@ class Model:
     variable: ClassVar[sp.Symbol | None] = None
     """The symbol in which the model's functions are written. It is no parameter."""
 
+    moves: ClassVar[bool] = False
+    """Whether it runs in time, so that a user may mean time by the symbol t."""
+
     def __init_subclass__(cls, abstract: bool = False) -> None:
         if not abstract:
             FAMILIES[cls.__name__] = cls
@@ -90,6 +94,14 @@ class Model:
                 value = getattr(self, name)
                 if value is not None or self.__dataclass_fields__[name].default is not None:
                     object.__setattr__(self, name, reader(value, f"{type(self).__name__}: {name}"))
+            given = tuple(value for name, _ in self._readers() if isinstance(value := getattr(self, name), sp.Expr))
+            for name in {"t", "time"} & {symbol.name for symbol in symbols_in(given) if self.moves}:
+                warnings.warn(  # from this line, so that the models derived from this one do not repeat it
+                    f"{name} is taken as a constant parameter, and not as time: a model cannot change with time. "
+                    "If a constant is meant, another name avoids this warning",
+                    InputWarning,
+                    stacklevel=1,
+                )
             self.check()
 
     def _readers(self) -> Iterator[tuple[str, Callable[[Any, str], Any]]]:
@@ -127,6 +139,7 @@ class Model:
     def __getstate__(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
+    @exclusive()
     def __repr__(self) -> str:
         shown = []
         for field in fields(self):

@@ -66,6 +66,7 @@ class Process(Model, abstract=True):
     """A Markov process on an interval. A subclass that is not free overrides `dynamics`."""
 
     noun = "a process"
+    moves = True
 
     @property
     def dynamics(self) -> Dynamics:

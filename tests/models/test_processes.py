@@ -69,3 +69,9 @@ def test_cgmy_from_its_levy_density():
             lambda y: (mp.expm1(2 * y) * mp.exp(-4 * y) + mp.expm1(-2 * y) * mp.exp(-3 * y)) / y**1.5, [0, 1, 40]
         )
     assert agree(sg.laplace_exponent("CGMY(1, 3, 4, 1/2)").evaluate(theta=2), want, 12)
+
+
+@pytest.mark.parametrize("text", ["Arm(Diffusion(0, 1/(1 + t)))", "Arm(BM(1, mu=t))", "Arm(BM(1), x*exp(-time))"])
+def test_t_is_said_to_be_a_constant(text):
+    with pytest.warns(sg.InputWarning, match="constant parameter, and not as time"):
+        sg.Arm.read(text)
