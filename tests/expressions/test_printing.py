@@ -4,6 +4,7 @@ import shutil
 import subprocess
 
 import pytest
+import sympy as sp
 from model_table import TABLE
 
 import symgittins as sg
@@ -80,3 +81,24 @@ def test_latex_fits_a_page(tmp_path):
     done = subprocess.run(["pdflatex", "-halt-on-error", "all.tex"], cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout[-1000:]
     assert "Overfull" not in done.stdout
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: sg.ruin_probability("BM(1, mu=1)", observed="Fixed(1)"),
+        lambda: sg.index_measure("Arm(Merton(0, 1, 1, 0, 1), x, Gamma(3/2, 2))", 1).distribution,
+        lambda: sg.gittins_index("Arm(OU(1), atan(x), Exp(1))", 1)("b + 1/2"),
+        lambda: sg.scale_function("JumpDiffusion(2, 0, down=(1, FromDensity(exp(-y^3)/gamma(4/3))))", 1),
+    ],
+)
+def test_printing_runs_no_numerical_method(make, monkeypatch):
+    formula = make()
+
+    def refuse(*_, **__):
+        pytest.fail("a value was computed")
+
+    monkeypatch.setattr("symgittins.evaluation.evaluator.Evaluator.__call__", refuse)
+    monkeypatch.setattr("symgittins.expressions.special.Special.digits_of", refuse)
+    monkeypatch.setattr("sympy.core.evalf.do_integral", refuse)
+    assert all([str(formula), formula.latex(), str(formula.assumptions), str(formula.expr), sp.latex(formula.expr)])
