@@ -10,7 +10,7 @@ from flint import arb
 from symgittins.expressions.definitions import Use
 from symgittins.expressions.special import Closure, Slope, Special
 from symgittins.expressions.transforms import lambda_parts, raised
-from symgittins.numerics.ball import Ball, Inexact, held_bits, inexact, sign_of
+from symgittins.numerics.ball import Ball, Inexact, as_real, held_bits, inexact, sign_of
 from symgittins.numerics.certified.asymptotics import ORDERS, HalfLine
 from symgittins.numerics.estimated.delays import initial_value, invert_by_delays
 from symgittins.numerics.estimated.laplace_inversion import invert, relatively
@@ -127,7 +127,7 @@ class InverseOfRuin(InverseOfTail):
 
         def given() -> Equation:
             *numbers, rates, weights, marks = parts(x)
-            centres = [[inexact(number).mid() for number in some] for some in (numbers, rates, weights, marks)]
+            centres = [[inexact(as_real(n)).mid() for n in some] for some in (numbers, rates, weights, marks)]
             return Equation._make([*centres[0], *centres[1:]])
 
         solutions = density.lasting.setdefault(parts.whole, Solutions())

@@ -11,6 +11,7 @@ from symgittins.expressions.special_functions import MittagLeffler
 from symgittins.expressions.substitution import integral
 from symgittins.expressions.symbols import THETA, bound
 from symgittins.expressions.transforms import AtInfinity
+from symgittins.fluctuation.adjustment import decay_rate, has_net_profit
 from symgittins.fluctuation.exponent_roots import psi, right_inverse_of
 from symgittins.models.compound_exponent import CompoundExponent
 from symgittins.models.exponent import Exponent
@@ -86,12 +87,19 @@ class Inversion:
     def W(self, t: sp.Expr) -> sp.Expr:
         return self.inverse(lambda _: sp.S.One, t)
 
+    @cached_property
+    def _decay(self) -> sp.Expr | None:
+        """If W is bounded, it is (1 - ruin)/ψ'(0), so that its derivatives are tails like that of ruin."""
+        e = self.exponent
+        is_bounded = self.q == 0 and not e.psi.free_symbols - {THETA} and has_net_profit(e)
+        return decay_rate(e, self.q) if is_bounded else None
+
     def dW(self, t: sp.Expr) -> sp.Expr:
         """The constant W(0) in the transform is a mass at 0, which the inversion does not see."""
-        return self.inverse(lambda s: s, t)
+        return self.inverse(lambda s: s, t, decay=self._decay)
 
     def ddW(self, t: sp.Expr) -> sp.Expr:
-        return self.inverse(lambda s: s**2, t)
+        return self.inverse(lambda s: s**2, t, decay=self._decay)
 
     def Wbar(self, t: sp.Expr) -> sp.Expr:
         return self.inverse(lambda s: 1 / s, t)

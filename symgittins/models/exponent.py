@@ -46,6 +46,10 @@ from symgittins.numerics.precision import precision
 T = TypeVar("T")
 
 
+class Undetermined(InputError):
+    """No expansion of ψ answers a question, which says nothing against ψ."""
+
+
 def _by_loggamma(product: sp.Expr) -> sp.Expr:
     """A product with its gamma functions of θ as one exponential."""
     rest, logarithm = [], sp.S.Zero
@@ -110,7 +114,7 @@ class Exponent:
             psi = psi.replace(lambda part: part.is_Mul and part.has(sp.gamma), _by_loggamma)
         found = Approach(psi, THETA, end, 1 if end is sp.oo else -1, lenient=True).eventually(question)
         if found is None:
-            raise InputError(
+            raise Undetermined(
                 f"the behaviour of psi = {brief(self.psi)} as theta tends to {end} could not be determined. "
                 "Write it in another form"
             )

@@ -9,7 +9,7 @@ import sympy as sp
 from symgittins.errors import InputError, brief
 from symgittins.expressions.assumptions import Condition, Unproved, Unverified
 from symgittins.expressions.symbols import THETA
-from symgittins.models.exponent import Exponent
+from symgittins.models.exponent import Exponent, Undetermined
 from symgittins.models.exponent_checks import check_exponent
 from symgittins.models.law import Law
 from symgittins.models.rational_exponent import RationalExponent
@@ -39,7 +39,8 @@ class FromTransform(Law):
     L: Annotated[sp.Expr, lambda value, what: function_of(value, _S, what)]
 
     def transform(self, s: sp.Expr) -> sp.Expr:
-        return self.L.xreplace({_S: s})
+        stable = self.L.replace(sp.erf, lambda z: 1 - sp.erfc(z))  # 1 - erf cancels far out
+        return stable.xreplace({_S: s})
 
     @cached_property
     def _exponent(self) -> Exponent:
@@ -54,6 +55,11 @@ class FromTransform(Law):
                 return
             far = None if self._exponent.jumps_up else self._exponent.limit_far_out
             holds = isinstance(far, Ball) and bool(abs(inexact(far) + 1) < 1e-12)
+        except Undetermined as error:
+            raise InputError(
+                f"the behaviour of L = {brief(self.L)} at 0 or far out could not be determined. "
+                "Write it in another form, or give the density with FromDensity"
+            ) from error
         except InputError:
             holds = False
         if not holds:

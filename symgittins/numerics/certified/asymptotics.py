@@ -115,6 +115,13 @@ class HalfLine:
     def drops(self, c: Ball) -> bool:
         return bool(c == 0 or (self._lenient and may_be_zero(c) and abs(c) < arb(2) ** (-3 * mp.prec // 4)))
 
+    def product(self, a: Monomial, b: Monomial) -> Monomial:
+        """Exponents may cancel as coefficients do, as in exp(t²/2) erfc(t/√2)."""
+        m = a * b
+        if self._lenient and any(self.drops(c) for c, _ in m.exponent):
+            return Monomial(m.power, (term for term in m.exponent if not self.drops(term.coefficient)))
+        return m
+
     def variable(self, power: int = 1) -> Expansion:
         """t, or a power of it."""
         return Expansion(self, [Term(ONE, VARIABLE ** fmpq(power))])
@@ -190,7 +197,8 @@ class Expansion:
 
     def __mul__(self, other: Expansion | Ball | int) -> Expansion:
         pairs = ((a, b) for a in self.terms for b in self.like(other).terms)
-        return Expansion(self.line, (Term(d if c == 1 else c if d == 1 else c * d, m * n) for (c, m), (d, n) in pairs))
+        terms = (Term(d if c == 1 else c if d == 1 else c * d, self.line.product(m, n)) for (c, m), (d, n) in pairs)
+        return Expansion(self.line, terms)
 
     __radd__, __rmul__ = __add__, __mul__
 

@@ -153,6 +153,16 @@ class Quadrature:
                         return total + rest
         return total + self._estimate(*(a + way * reach, None)[::way])
 
+    @staticmethod
+    def _is_real_near(f: Integrand, end: Ball, way: int, reach: arb) -> bool:
+        """A ball around the end also holds points beyond it, where a power is complex. An expansion holds none."""
+        if not reach < 0.25:
+            return False
+        t = HalfLine(-reach.log(), 1).variable(-1)
+        with suppress(Inexact, Undefined):
+            return t.like(f.far_out(t * way + end)).is_real
+        return False
+
     def _from_a_singular_end(self, f: Integrand, end: Ball, way: int, reach: arb) -> Ball:
         """The integral between `end` and end + way * reach."""
         total, has_bound, first = ZERO, None, reach
@@ -162,6 +172,8 @@ class Quadrature:
                 try:
                     rest = f.on_balls(hull(end, end + way * reach)) * reach
                     if self._is_negligible(radius(rest)):
+                        if self._is_real and not is_real(rest) and self._is_real_near(f, end, way, reach):
+                            rest = rest.real
                         return total + rest
                 except (Inexact, Undefined):
                     has_bound = self._has_bound(f, end, way, -1) if has_bound is None else has_bound

@@ -235,7 +235,8 @@ class Solutions:
         if not is_costly or tolerance() > 256:
             return False
         e = given()
-        return bool(x > e.scale and f(x) * x * x / (1 + e.rates[0] * x) < e.b * arb(2) ** -(tolerance() // 2))
+        tail = as_real(f(x)) * x * x / (1 + e.rates[0] * x)
+        return bool(x > e.scale and tail < e.b * arb(2) ** -(tolerance() // 2))
 
     def at(self, x: Ball, f: Callable[[Ball], Ball], given: Callable[[], Equation], is_costly: bool) -> Ball | None:
         """u(x), or None to leave it to Laplace inversion. `is_costly` says that the transform is a quadrature."""
