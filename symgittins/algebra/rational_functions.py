@@ -1,7 +1,7 @@
 """Rational functions of one variable in lowest terms, by SymPy's sparse polynomials.
 
 Symbols and irrational constants in the coefficients are treated as independent, so a cancellation that rests on a
-relation between them is missed. The degree is bounded by `limits.DEGREE`.
+relation between them is missed. The degree is bounded.
 """
 
 import math
@@ -20,6 +20,8 @@ Coefficients = tuple[sp.Expr, ...]
 """A polynomial, constant term first."""
 
 _MOST_TERMS = 20_000
+_HIGHEST_DEGREE = limits.DEGREE + 2
+"""A drift and a Brownian part each add one to the number of phases."""
 
 
 def _leaves(expr: sp.Expr) -> Iterator[sp.Expr]:
@@ -74,9 +76,9 @@ def rational_function(expr: sp.Expr, variable: sp.Symbol) -> RationalFunction | 
     def within_limits(value: FracElement, power: int = 1) -> FracElement:
         degree = max(value.numer.degree(0), value.denom.degree(0)) * power
         terms = max(len(value.numer), len(value.denom))
-        if degree > limits.DEGREE or (others and math.comb(power + terms - 1, power) > _MOST_TERMS):
+        if degree > _HIGHEST_DEGREE or (others and math.comb(power + terms - 1, power) > _MOST_TERMS):
             raise InputError(
-                f"{brief(expr)} is too large: the degree in {variable} may be {limits.DEGREE}, and written out it "
+                f"{brief(expr)} is too large: the degree in {variable} may be {_HIGHEST_DEGREE}, and written out it "
                 f"may have {_MOST_TERMS} terms. Use fewer phases, or numbers for the symbols"
             )
         return value

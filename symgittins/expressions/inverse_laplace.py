@@ -5,15 +5,15 @@ from contextlib import suppress
 from typing import Any
 
 import sympy as sp
-from flint import arb
+from flint import acb, arb
 
 from symgittins.expressions.definitions import Use
 from symgittins.expressions.special import Closure, Slope, Special
 from symgittins.expressions.transforms import lambda_parts, raised
-from symgittins.numerics.ball import Ball, Inexact, as_real, held_bits, inexact, sign_of
+from symgittins.numerics.ball import ONE, Ball, Inexact, as_real, held_bits, inexact, sign_of, size_bits
 from symgittins.numerics.certified.asymptotics import ORDERS, HalfLine
 from symgittins.numerics.estimated.delays import initial_value, invert_by_delays
-from symgittins.numerics.estimated.laplace_inversion import invert, relatively
+from symgittins.numerics.estimated.laplace_inversion import invert, relatively, remembered
 from symgittins.numerics.estimated.oscillations import Beats, Search, Singularities
 from symgittins.numerics.estimated.renewal import Equation, Solutions
 from symgittins.numerics.precision import tolerance
@@ -61,7 +61,7 @@ class InverseLaplace(Special):
             with suppress(Inexact):
                 if held_bits(found := _on_the_line(transform, t, denominators)) > tolerance() - 4:
                     return found
-        by_delays = invert_by_delays(parts, delays, least, t, *way)
+        by_delays = invert_by_delays(parts, delays, least, t, way[0] if way else ONE, parts.is_costly)
         return _on_the_line(transform, t, denominators) if by_delays is None else by_delays
 
     @property
@@ -146,6 +146,35 @@ class InverseOfComplex(InverseLaplace):
         transform, t, denominators = arguments
         searches = [_search(_singularities, denominators)]
         return invert(lambda s: (transform(s) + transform(s.conjugate())) / 2, t, searches, 400)
+
+
+class InverseAtLevel(InverseOfComplex):
+    """The same for ruin under continuous watch at a complex discount rate r, whose transform in s is
+    w (ψ(s)/s - m)/(ψ(s) - r), with m = r/Φ(r). Two more arguments are Lambda(u, (ψ(s)/s, ψ(s))) and (r, m, w).
+
+    An inversion in time asks for hundreds of r, and they all share the values of ψ.
+    """
+
+    @staticmethod
+    def enclose(*arguments: Any) -> Ball:
+        _, t, denominators, exponent, numbers = arguments
+        both = [[acb(number) for number in numbers], [acb(number).conjugate() for number in numbers]]
+        (level, slope, weight), (other_level, other_slope, other_weight) = both
+        known = remembered(exponent, exponent.memo)
+
+        def transform(u: Ball) -> Ball:
+            ratio, psi = known(u)
+            one, other = (ratio - slope) / (psi - level), (ratio - other_slope) / (psi - other_level)
+            return (weight * one + other_weight * other) / 2
+
+        def poles(u: Ball) -> list[Ball]:
+            ratio, psi = known(u)
+            return [(psi - r) / (m * psi / ratio - r) for r, m, _ in both]
+
+        searches = [_search(_singularities, denominators)]
+        if not exponent.is_costly and slope != 0:  # jumps of nearly one size give poles about as high as Φ(r) is
+            searches.append(Singularities(poles, highest=size_bits(level / slope)))
+        return invert(transform, t, searches, 400)
 
 
 class InverseInTime(InverseLaplace):

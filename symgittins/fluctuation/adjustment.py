@@ -48,12 +48,16 @@ def lundberg_root(exponent: Exponent, q: sp.Expr) -> sp.Expr | None:
     """
     if isinstance(exponent, RationalExponent):
         return slowest_root(exponent, q, -1)
-    dual, t = exponent.dual(), bound("theta")
+    dual = exponent.dual()
     is_open = bool((exponent.psi.free_symbols | q.free_symbols) - {THETA})
     reach = dual.reach if not is_open or any(not law.free_symbols for law in _claims(dual)) else sp.oo
     if reach == 0 or (high := reach if is_open else _beyond_the_root(dual, q)) is None:
         return None
-    function = psi(exponent)(-t)
+    return _root_below(exponent, q, high)
+
+
+def _root_below(exponent: Exponent, q: sp.Expr, high: sp.Expr) -> sp.Expr:
+    function = psi(exponent)(-(t := bound("theta")))
     note = ("{0} is the positive root of {1}", sp.Eq(function, q, evaluate=False))
     return Definition("R", (), Crossing(sp.Lambda(t, function - q), 0, high), note=note)()
 
@@ -62,6 +66,8 @@ def decay_rate(exponent: Exponent, q: sp.Expr) -> sp.Expr:
     """A rate at which discounted ruin is sure to fall. Taking it out of an inversion keeps the far tail well scaled."""
     if (exponent.psi.free_symbols | q.free_symbols) - {THETA} or (q == 0 and not has_net_profit(exponent)):
         return sp.S.Zero
+    if isinstance(exponent, RationalExponent):  # it is inverted only where to find all its roots takes too long
+        return _root_below(exponent, q, exponent.dual().reach)
     found = lundberg_root(exponent, q)
     return exponent.dual().reach if found is None else found
 

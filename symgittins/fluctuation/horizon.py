@@ -8,7 +8,7 @@ from symgittins.algebra.root_groups import INDEX
 from symgittins.errors import InputError, brief
 from symgittins.expressions.definitions import Definition
 from symgittins.expressions.indexed_sums import SumOver
-from symgittins.expressions.inverse_laplace import InverseInTime, InverseOfComplex
+from symgittins.expressions.inverse_laplace import InverseAtLevel, InverseInTime, InverseOfComplex
 from symgittins.expressions.seal import Seal
 from symgittins.expressions.substitution import cases
 from symgittins.expressions.symbols import THETA, X, bound
@@ -23,6 +23,8 @@ from symgittins.models.rational_exponent import RationalExponent
 
 _p, _u = bound("p"), bound("u")
 _MOST_CLAIMS = 5000
+_MOST_PHASES = 16
+"""With more, an inversion in x is quicker than to find all the roots of ψ = p for each p."""
 
 
 def _brownian(drift: sp.Expr, variance: sp.Expr, q: sp.Expr, horizon: sp.Expr) -> sp.Expr:
@@ -77,7 +79,7 @@ def _with_kinks(exponent: Exponent, law: Law, q: sp.Expr, horizon: sp.Expr) -> F
                 psi(exponent)(bound("theta")),
             )
             named = Definition("S", (t,), Seal(t, horizon, drift, exponent.rate, q, pieces), note=note)
-            return Found(named(X), "Seal's formula, integrated piece by piece")
+            return Found(named(X), "Seal's formula, integrated piece by piece, or over many claims along a contour")
     raise InputError(
         f"psi = {brief(exponent.psi)} has claims whose law has atoms or steps. A horizon then needs a law of atoms "
         "and polynomial pieces at rational places, a positive premium, no Brownian part and no observations. Use a "
@@ -85,9 +87,20 @@ def _with_kinks(exponent: Exponent, law: Law, q: sp.Expr, horizon: sp.Expr) -> F
     )
 
 
+def _is_by_roots(exponent: Exponent, law: Law, q: sp.Expr) -> bool:
+    if not isinstance(exponent, RationalExponent):
+        return False
+    has_symbols = (exponent.psi.free_symbols | q.free_symbols | law.free_symbols) - {THETA}
+    return (
+        bool(has_symbols)
+        or (exponent.jumps_up and exponent.jumps_down)
+        or len(exponent.denominator) <= _MOST_PHASES + 1
+    )
+
+
 def _transform(exponent: Exponent, law: Law, q: sp.Expr) -> sp.Expr:
     """In the bound p. Only its real part need be right."""
-    if isinstance(exponent, RationalExponent):
+    if isinstance(exponent, RationalExponent) and _is_by_roots(exponent, law, q):
         return replace(exponential_tail(exponent, law, q + _p), complex=False)(X) / _p
     factors = Factors(exponent, law, q + _p, is_complex=True)
     if exponent.jumps_up and law.exponential_rate is not None:
@@ -95,6 +108,11 @@ def _transform(exponent: Exponent, law: Law, q: sp.Expr) -> sp.Expr:
     decay = decay_rate(exponent, q)
     s = _u - decay
     inverse = InverseOfComplex(sp.Lambda(_u, (1 - factors(s)) / (s * _p)), X, denominators(exponent, law, q, s))
+    if law.exponential_rate is sp.oo:
+        there, slope = psi(exponent)(s), (q + _p) / factors.root(q + _p) if exponent.moves_up else 0
+        inverse = InverseAtLevel(
+            *inverse.args, sp.Lambda(_u, sp.Tuple(there / s, there)), sp.Tuple(q + _p, slope, 1 / _p)
+        )
     return cases((sp.exp(-decay * X) * inverse, X > 0), ((1 - factors.atom) / _p, True))
 
 
@@ -133,5 +151,7 @@ def finite_ruin(exponent: Exponent, law: Law, q: sp.Expr, horizon: sp.Expr) -> F
     )
     if earliest != 0:
         tree = cases((tree, earliest < horizon), (sp.S.Zero, True))
-    how = "Wiener-Hopf factors in closed form" if is_rational else "Wiener-Hopf factors, inverted in x"
+    how = (
+        "Wiener-Hopf factors in closed form" if _is_by_roots(exponent, law, q) else "Wiener-Hopf factors, inverted in x"
+    )
     return Found(tree, f"{how}, and Laplace inversion in time")

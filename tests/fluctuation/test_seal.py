@@ -1,10 +1,17 @@
 """Ruin before a horizon, for claims with atoms and with steps in their density."""
 
+import math
+
 import mpmath as mp
+import numpy as np
 import pytest
+from flint import fmpq
 from oracles import agree
 
 import symgittins as sg
+from symgittins.numerics.certified.seal import seal
+from symgittins.numerics.estimated.long_horizon import _by_contour, _Surplus
+from symgittins.numerics.precision import precision
 
 
 def claims(premium, law, rate=1):
@@ -69,9 +76,55 @@ def test_an_export_covers_the_kinks_that_the_horizon_makes():
     assert function([0.5, 0.7, 0.8]) == pytest.approx([*map(float, expected)], rel=1e-12)
 
 
-def test_too_many_claims_are_refused():
-    with pytest.raises(sg.PrecisionError, match="shorter horizon"):
-        sg.ruin_probability(claims(1, "Uniform(0, 1)"), horizon=500)(1)
+def in_doubles(chances, rate, x, periods):
+    """The same recursion as `on_the_lattice`, for many periods. It adds up what is ruined, so nothing cancels."""
+    step = [math.exp(-rate)]
+    for n in range(1, 80):
+        step.append(rate / n * sum(size * p * step[n - size] for size, p in chances.items() if size <= n))
+    alive, ruined = np.ones(1), 0
+    for k in range(1, periods + 1):
+        alive, lost = np.split(np.convolve(alive, step), [x + k])
+        ruined += lost.sum()
+    return ruined
+
+
+@pytest.mark.parametrize(
+    ("rate", "x", "unit"), [(0.3, 0, 1), (4 / 11, 40, 10**5), pytest.param(0.5, 400, 0.001, marks=pytest.mark.slow)]
+)
+def test_a_thousand_whole_claims(rate, x, unit):
+    law = f"Mixture([1/4, 1/2, 1/4], [Fixed({unit}), Fixed(5*{unit}/2), Fixed(5*{unit})])"
+    value = sg.ruin_probability(claims(unit, law, rate), horizon=2000)(x * unit, digits=10)
+    assert agree(value, in_doubles({2: 0.25, 5: 0.5, 10: 0.25}, rate / 2, 2 * x, 4000), 10)
+    assert value.rests_on == ("a contour integral",)
+
+
+@pytest.mark.parametrize(
+    ("pieces", "premium", "q", "x"),
+    [
+        ([(2, 0, "1/2"), (3, 0, "1/2")], "3", "1/20", "22/7"),
+        pytest.param([(2, 0, "1/2"), (3, 0, "1/2")], "2", "1/100", "200", marks=pytest.mark.slow),
+        ([(1, 1, "1/2"), (3, 1, "-1/2")], "5/2", "0", "3"),
+        pytest.param([(1, 1, "1/2"), (3, 1, "-1/2")], "2", "1/50", "26", marks=pytest.mark.slow),
+        ([(0, 1, "1/2"), (2, 1, "-1/2")], "4/5", "1/10", "0"),
+    ],
+)
+def test_the_contour_meets_seals_sum(pieces, premium, q, x):
+    pieces, premium, q, x = [(fmpq(d), m, fmpq(a)) for d, m, a in pieces], fmpq(premium), fmpq(q), fmpq(x)
+    with precision(130):
+        found = _by_contour(_Surplus(premium, fmpq(1), pieces), x, fmpq(75, 2), q)
+    with precision(160):
+        assert found.contains(seal(x, fmpq(75, 2), premium, fmpq(1), q, pieces))
+    assert found.rad() < 1e-16
+
+
+def test_thousands_of_uniform_claims_leave_no_later_ruin():
+    value = sg.ruin_probability(claims(2 * 10**6, "Uniform(10^5, 3*10^5)", 5), horizon=365)(60_000, digits=20)
+    assert agree(value, 1 - mp.exp(mp.mpf("0.15")) / 2, 20)  # below the least claim, W(x) is exp(λx/c)/c
+
+
+def test_too_fine_a_lattice_is_refused():
+    with pytest.raises(sg.PrecisionError, match="larger common unit"):
+        sg.ruin_probability(claims(2, "Mixture([1/2, 1/2], [Fixed(1), Fixed(2.718281828)])"), horizon=500)(1)
 
 
 def test_a_derivative_and_a_value_beyond_reach_are_refused():

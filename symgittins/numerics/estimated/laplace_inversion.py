@@ -10,8 +10,9 @@ oscillation of size exp(at). So `oscillations` searches for such first, and the 
 import math
 from collections.abc import Callable, Sequence
 from functools import lru_cache
+from typing import Any, TypeVar
 
-from flint import acb, arb, fmpq
+from flint import acb, arb, ctx, fmpq
 
 from symgittins.numerics.ball import (
     Ball,
@@ -29,6 +30,8 @@ from symgittins.numerics.ball import (
 )
 from symgittins.numerics.estimated.oscillations import Search
 from symgittins.numerics.precision import extra_precision, precision, tolerance
+
+T = TypeVar("T")
 
 _MOST_EXTRA_BITS = 1100
 """Enough for a value of 1e-300."""
@@ -103,6 +106,21 @@ def invert(transform: Callable[[Ball], Ball], t: Ball, searches: Sequence[Search
         value += within(2 * spread * _alternating(slopes, added, n, working)) if slopes else 0  # t is a ball
         result = (value + within(arb(2) ** int(max(doubt, -(10**9))))) * gamma.exp() / t
     return +result
+
+
+def remembered(f: Callable[[Ball], T], memo: dict[object, Any]) -> Callable[[Ball], T]:
+    """f at exact points, for inversions that share their samples."""
+
+    def call(point: Ball) -> T:
+        known = memo.get(key := (complex(point), ctx.prec))
+        if known is None or not known[0] == point:  # noqa: SIM201
+            if len(memo) > 50_000:
+                memo.clear()
+            known = memo[key] = point, f(point)
+        value: T = known[1]
+        return value
+
+    return call
 
 
 def relatively(compute: Callable[[], Ball]) -> Ball:

@@ -4,6 +4,7 @@ Each search gives a height in the complex plane above which it found none that d
 exp(-depth t). It looks at sample points, so it can miss one.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import NamedTuple, Protocol
@@ -54,8 +55,11 @@ class Singularities:
     for they may not exist to its left: each vanishes where its ripple has grown to the size of the rest.
     """
 
-    def __init__(self, denominators: Callable[[Ball], Sequence[Ball]], by_ripples: bool = False) -> None:
-        self._denominators, self._by_ripples = denominators, by_ripples
+    def __init__(
+        self, denominators: Callable[[Ball], Sequence[Ball]], by_ripples: bool = False, highest: float = math.inf
+    ) -> None:
+        """No octave above 2**highest is searched."""
+        self._denominators, self._by_ripples, self._highest = denominators, by_ripples, highest
         self._known: dict[tuple[int, int], bool] = {}
         self._depths: dict[int, float] = {}
 
@@ -96,7 +100,7 @@ class Singularities:
 
     def height(self, depth: arb, seen: arb) -> arb:
         first, rounded = int(size_bits(seen)) - 1, int(size_bits(depth**4))
-        for octave in range(first + _OCTAVES, first - 1, -1):
+        for octave in range(int(min(first + _OCTAVES, self._highest)), first - 1, -1):
             deep = max(4 * (octave - 2), rounded)  # if that is clear, it serves for every larger t
             if not (self._is_clear(deep, octave) or self._is_clear(rounded, octave)):
                 return arb(2) ** (octave + 1)
