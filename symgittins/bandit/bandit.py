@@ -174,5 +174,5 @@ class Bandit(Model, abstract=True):
                 raise InputError(f"a simulation needs numbers. Give values for {', '.join(sorted(map(str, symbols)))}")
             arms = [self._cached(FloatArm.of, arm, policy) for arm in self.arms]
             q, end = float(self.q), float(end)
-        # Later rewards are discounted to nothing in floats.
-        return simulate(arms, q, paths, min(end, 750 / q), seed, progress)
+            # Later rewards are discounted to nothing in floats.
+            return simulate(arms, q, paths, min(end, 750 / q), seed, progress)

@@ -13,12 +13,11 @@ from flint import acb
 from symgittins.errors import InputError, SymgittinsError
 from symgittins.evaluation.derivatives import derivative
 from symgittins.evaluation.evaluator import Evaluator
-from symgittins.evaluation.signs import clear_sign
+from symgittins.evaluation.signs import sign
 from symgittins.expressions.definitions import inline
 from symgittins.expressions.special import LAMBDIFIED, Evaluated, Special
 from symgittins.expressions.substitution import rebuilt
 from symgittins.expressions.transforms import raised
-from symgittins.expressions.unspecified import Unspecified
 from symgittins.numerics.ball import Ball, Undefined, from_mpmath, rational, to_fraction
 from symgittins.numerics.digits import certain
 from symgittins.numerics.precision import exclusive
@@ -63,8 +62,9 @@ def plain(tree: sp.Expr) -> sp.Expr:
     def converted(part: sp.Basic) -> sp.Basic:
         parts = [converted(inner) for inner in part.args]
         if isinstance(part, sp.Rel):
-            if not part.free_symbols and not part.has(Unspecified) and (side := clear_sign(part.lhs - part.rhs)):
-                return part.func(side, 0)
+            with suppress(SymgittinsError):  # it then stays in the expression, undecided
+                if not part.free_symbols and (side := sign(part.lhs - part.rhs)) is not None:
+                    return part.func(side, 0)
             parts = [side if side.free_symbols or side.is_number else Constant(side) for side in parts]
         found = rebuilt(part, parts)
         if isinstance(found, sp.Piecewise) and any(branch.cond in (True, False) for branch in found.args[:-1]):

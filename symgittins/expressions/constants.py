@@ -120,6 +120,22 @@ def is_complex(expr: sp.Expr) -> bool:
     return expr.is_real is False or ((parts := _parts(expr, 8)) is not None and not may_be_zero(parts[1]))
 
 
+def _ask(fact: str, expr: sp.Basic) -> bool | None:
+    """A function of constants gets its facts from its ball first: SymPy's rules, as for cosh, can be wrong."""
+    if expr.is_Function and is_exclusive() and "finite" not in expr._assumptions and expr.is_number:
+        real, imaginary = _parts(expr, 8) or (None, None)
+        if real is not None:
+            facts = {"finite": True}
+            if imaginary == 0:
+                facts |= {"real": True} | ({} if may_be_zero(real) else {"positive" if real > 0 else "negative": True})
+            elif not may_be_zero(imaginary):
+                facts["real"] = False
+            expr._assumptions = expr.default_assumptions.copy()
+            expr._assumptions.deduce_all_facts(facts)
+    found: bool | None = _own_ask(fact, expr)
+    return found
+
+
 def _difference(a: sp.Expr, b: sp.Expr) -> sp.Expr | None:
     """A number with the sign of a - b, if they are real constants and a ball or algebra shows it."""
     if not (a.is_number and b.is_number):
@@ -199,11 +215,16 @@ def settle(expr: sp.Expr) -> None:
             _ = part.is_extended_positive, part.is_extended_negative
 
 
-_evalf, _relational = import_module("sympy.core.evalf"), import_module("sympy.core.relational")
-_own_digits, _own_extremands = _evalf.evalf, MinMaxBase._new_args_filter.__func__
-MinMaxBase._new_args_filter = classmethod(_wrapped(_own_extremands, _extremands))
+# By name, since functions of sympy.core hide two of these modules.
+_evalf: Any = import_module("sympy.core.evalf")
+_relational: Any = import_module("sympy.core.relational")
+_assumptions: Any = import_module("sympy.core.assumptions")
+_own_digits, _own_ask, _own_extremands = _evalf.evalf, _assumptions._ask, MinMaxBase._new_args_filter.__func__
+
 _evalf.evalf = _wrapped(_own_digits, _digits)
 _relational._n2 = _wrapped(_relational._n2, _difference)
+_assumptions._ask = _ask
+MinMaxBase._new_args_filter = classmethod(_wrapped(_own_extremands, _extremands))
 sp.Expr._eval_is_extended_positive_negative = _wrapped(sp.Expr._eval_is_extended_positive_negative, _has_sign)
 # SymPy evaluates every number that it sorts or compares, by a quadrature with no error bound if it is an integral.
 sp.Integral.is_number = property(lambda self: not is_exclusive() and not self.free_symbols)

@@ -300,7 +300,10 @@ class Base:
         """The nearest double. A value that needs a numerical method may be off by one in the last bit."""
         value = self.evaluate(digits=17)
         for digits in () if self._evaluators(0)[0].costly else (30, 120, 480, limits.DIGITS):
-            value = self.evaluate(digits=digits)
+            try:
+                value = self.evaluate(digits=digits)
+            except PrecisionError:
+                break
             with precision(4 * digits):
                 error = mp.mpf(10) ** (1 - digits)
                 if float((1 - error) * value) == float((1 + error) * value):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -287,6 +288,7 @@ def _interval(interval: object) -> tuple[float, float] | None:
     if interval is None:
         return None
     ends = [exact(end, "interval") for end in interval] if isinstance(interval, list | tuple | np.ndarray) else []
-    if len(ends) != 2 or not all(end.is_number for end in ends) or not -1e100 < ends[0] < ends[1] < 1e100:
+    ends = [math.nan if end.free_symbols else float(rough(end)) for end in ends]
+    if len(ends) != 2 or not -1e100 < ends[0] < ends[1] < 1e100:
         raise InputError(f"interval = {brief(interval)}, but it must be two increasing numbers, such as (-10, 10)")
-    return float(ends[0]), float(ends[1])
+    return ends[0], ends[1]

@@ -109,3 +109,16 @@ def test_a_point_just_outside_the_domain_is_refused():
 def test_a_faint_fall_of_a_reward_is_refused():
     with pytest.raises(sg.InputError, match="decreases at x = 0"):
         sg.gittins_index("Arm(BM(1), x + log(1 - exp(-500))*Heaviside(x), Exp(1))", 1)
+
+
+def test_a_ball_overrules_sympys_rules_for_a_function():
+    value = mp.cos(1 / mp.sqrt(-mp.gamma(mp.cbrt(2 - mp.tanh(30)) - 2)))
+    assert value > 0
+    assert exact("sign(cosh(1/sqrt(gamma((2 - tanh(30))^(1/3) - 2))))") == 1
+    assert exact("0^abs(1/gamma(erfc(11) - 1))") == 0
+
+
+def test_a_faint_parameter_in_a_simulation():
+    faint, plain = (f"Arm(BM(1), x, Exp({rate}))" for rate in ("log(1 + exp(-50))*exp(50)", "1"))
+    means = [sg.Bandit([arm], 1).simulate(paths=100).mean for arm in (faint, plain)]
+    assert means[0] == pytest.approx(means[1], rel=1e-12)
