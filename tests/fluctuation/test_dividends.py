@@ -133,6 +133,11 @@ def test_a_barrier_at_zero_that_a_grid_chose_is_an_estimate(run):
     assert found["sufficient_condition"] == "holds on a grid"
 
 
+def test_a_density_with_a_pole_between_log_convex_parts_is_not_log_convex():
+    assert not sg.FromDensity("exp(-y)/(y^2 - 2*y + 1)^(1/4)/1.7282083459988290").is_log_convex
+    assert sg.FromDensity("exp(-y)/sqrt(pi*y)").is_log_convex
+
+
 def test_a_tiny_barrier_that_is_given():
     assert agree(sg.dividends("JumpDiffusion(2, 0, down=(1, Gamma(0.5, 1)))", 1, "1e-300")(1), 2, 15)
 

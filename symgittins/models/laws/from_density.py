@@ -15,7 +15,7 @@ from symgittins.errors import InputError, PrecisionError, brief
 from symgittins.evaluation.growth import Approach
 from symgittins.evaluation.pieces import Piece, Splitter
 from symgittins.evaluation.signs import rough
-from symgittins.evaluation.zeros import features, nearby, negative_point, zeros
+from symgittins.evaluation.zeros import features, nearby, negative_point, singular_points, zeros
 from symgittins.expressions.assumptions import Condition, Unproved, Unverified
 from symgittins.expressions.definitions import Definition
 from symgittins.expressions.substitution import cases, integral
@@ -216,5 +216,7 @@ class FromDensity(Law):
     def is_log_convex(self) -> bool:
         (low, high, f), *others = self._split[0]
         if others or (low, high) != (0, sp.oo) or self.free_symbols:
+            return False
+        if singular_points(f, _Y, low, high, kinks=True) != ([], True):  # a cusp may join two convex parts
             return False
         return negative_point(sp.factor(sp.log(f).diff(_Y, 2)), _Y, low, high) == (None, True)
