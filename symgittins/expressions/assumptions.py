@@ -8,6 +8,8 @@ from sympy.core.symbol import Str
 from sympy.logic.boolalg import Boolean
 from sympy.printing.printer import Printer
 
+_ASSUMED = "the assumption that "
+
 
 class Unverified(sp.Basic):
     """A condition in words, such as "the index is finite". It is tested once its symbols have values.
@@ -30,8 +32,13 @@ class Unproved(sp.Basic):
     def of(words: str) -> "Unproved":
         return Unproved(Str(words))
 
+    @staticmethod
+    def again(printed: str) -> "Unproved":
+        """The one that prints so."""
+        return Unproved.of(printed.removeprefix(_ASSUMED))
+
     def _sympystr(self, printer: Any) -> str:
-        return f"the assumption that {self.args[0].name}"
+        return f"{_ASSUMED}{self.args[0].name}"
 
 
 Condition: TypeAlias = Boolean | Unverified | Unproved | bool

@@ -49,8 +49,8 @@ def lundberg_root(exponent: Exponent, q: sp.Expr) -> sp.Expr | None:
     if isinstance(exponent, RationalExponent):
         return slowest_root(exponent, q, -1)
     dual = exponent.dual()
-    is_open = bool((exponent.psi.free_symbols | q.free_symbols) - {THETA})
-    reach = dual.reach if not is_open or any(not law.free_symbols for law in _claims(dual)) else sp.oo
+    is_open = exponent.has_symbols or bool(q.free_symbols)
+    reach = dual.reach if not is_open or dual.has_known_reach else sp.oo
     if reach == 0 or (high := reach if is_open else _beyond_the_root(dual, q)) is None:
         return None
     return _root_below(exponent, q, high)
@@ -64,7 +64,7 @@ def _root_below(exponent: Exponent, q: sp.Expr, high: sp.Expr) -> sp.Expr:
 
 def decay_rate(exponent: Exponent, q: sp.Expr) -> sp.Expr:
     """A rate at which discounted ruin is sure to fall. Taking it out of an inversion keeps the far tail well scaled."""
-    if (exponent.psi.free_symbols | q.free_symbols) - {THETA} or (q == 0 and not has_net_profit(exponent)):
+    if exponent.has_symbols or q.free_symbols or (q == 0 and not has_net_profit(exponent)):
         return sp.S.Zero
     if isinstance(exponent, RationalExponent):  # it is inverted only where to find all its roots takes too long
         return _root_below(exponent, q, exponent.dual().reach)

@@ -23,10 +23,9 @@ from symgittins.expressions.roots import Crossing, LeastPoint
 from symgittins.expressions.special_functions import RealPart
 from symgittins.expressions.substitution import cases
 from symgittins.expressions.symbols import THETA, bound
-from symgittins.expressions.unspecified import Unspecified
 from symgittins.fluctuation.one_sided_passage import OneSided
 from symgittins.fluctuation.scale_by_residues import PartialFractions
-from symgittins.fluctuation.scale_near_zero import NearZero, bend_at_zero, rational_bend
+from symgittins.fluctuation.scale_near_zero import ScaleNearZero, bend_at_zero, rational_bend
 from symgittins.models.compound_exponent import CompoundExponent
 from symgittins.models.exponent import Exponent
 from symgittins.models.laws.mixture import Mixed
@@ -44,7 +43,7 @@ class Barrier(NamedTuple):
     """`rises` says whether W' never falls beyond `place`, and is None if symbols leave that open.
 
     With `by_grid`, a grid decided which minimum is the least, and that W' rises if it is said to. With `is_near`, the
-    place is so near 0 that W' needs the form of `NearZero` there.
+    place is so near 0 that W' needs the form of `ScaleNearZero` there.
     """
 
     place: sp.Expr
@@ -62,14 +61,14 @@ class _Minimum(NamedTuple):
 
 
 def _root(passage: OneSided, low: sp.Expr, high: sp.Expr, is_near: bool = False) -> sp.Expr:
-    slope, bend = (NearZero(passage).derivative(order, is_near)(_t) for order in (1, 2))
+    slope, bend = (ScaleNearZero(passage).derivative(order, is_near)(_t) for order in (1, 2))
     note = ("{0} is the root of {1} at which {2} is least", sp.Eq(bend, 0, evaluate=False), slope)
     return Definition("b" if high is not sp.oo else "b_0", (), Crossing(sp.Lambda(_t, bend), low, high), note=note)()
 
 
 def _first_root(passage: OneSided, start: Fraction) -> _Minimum:
     """The root next to `start` of a W'' that is negative just above 0. It may be as small as 1e-300, or smaller."""
-    near = NearZero(passage)
+    near = ScaleNearZero(passage)
 
     def rises(t: Fraction) -> bool:
         return sign(near.derivative(2, near.covers(t))(sp.S(t))) == 1
@@ -162,7 +161,7 @@ def _grid(passage: OneSided) -> list[Fraction]:
 
 def _on_a_grid(passage: OneSided, at_zero: int | None) -> list[Change]:
     """The sign changes of W''. If its sign at 0 is not known, W' at 0 and at the first point stand in for it."""
-    near = NearZero(passage)
+    near = ScaleNearZero(passage)
     bend = cache(lambda is_near: Evaluator(near.derivative(2, is_near)(_t), [_t]))
     with precision(120):
         points = _grid(passage)
@@ -180,7 +179,7 @@ def _on_a_grid(passage: OneSided, at_zero: int | None) -> list[Change]:
 
 
 def _least(passage: OneSided, minima: list[_Minimum]) -> _Minimum:
-    slopes = {minimum: NearZero(passage).derivative(1, minimum.is_near)(minimum.place) for minimum in minima}
+    slopes = {minimum: ScaleNearZero(passage).derivative(1, minimum.is_near)(minimum.place) for minimum in minima}
     for digits in (8, 30):
         values = {minimum: rough(slope, digits) for minimum, slope in slopes.items()}
         best, second, *_ = sorted(values, key=values.__getitem__)
@@ -197,7 +196,7 @@ def _among(passage: OneSided, changes: list[Change], by_grid: bool) -> Barrier:
         if rises and by_grid and a == 0:
             minima.append(_first_root(passage, b))
         elif rises and not any(a <= kink <= b for kink in kinks):
-            is_near = NearZero(passage).covers(b)
+            is_near = ScaleNearZero(passage).covers(b)
             minima.append(_Minimum(_root(passage, sp.S(a), sp.S(b), is_near), b, is_near))
     if not changes or not changes[0][2]:  # W' rises at first
         minima.append(_Minimum(sp.S.Zero, Fraction(0)))
@@ -211,7 +210,7 @@ def best_barrier(exponent: Exponent, q: sp.Expr, is_log_convex: bool) -> Barrier
     passage = OneSided(exponent, q)
     if isinstance(exponent, RationalExponent) and exponent.has_real_roots:
         return Barrier(_only_minimum(passage, exponent), True)
-    if (exponent.psi.free_symbols | q.free_symbols) - {THETA} or exponent.psi.has(Unspecified):
+    if exponent.has_symbols or q.free_symbols:
         slope = passage.named("dW")(_t)
         note = ("{0} is the last point at which {1} is least", slope)
         return Barrier(Definition("b", (), LeastPoint(sp.Lambda(_t, slope)), note=note)(), is_log_convex or None)

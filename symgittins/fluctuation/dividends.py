@@ -17,7 +17,7 @@ from symgittins.expressions.unspecified import Unspecified
 from symgittins.fluctuation.barrier_search import Barrier, best_barrier
 from symgittins.fluctuation.laplace_exponent import spectrally_negative
 from symgittins.fluctuation.one_sided_passage import OneSided
-from symgittins.fluctuation.scale_near_zero import NearZero
+from symgittins.fluctuation.scale_near_zero import ScaleNearZero
 from symgittins.formula import Formula
 from symgittins.models.compound_exponent import CompoundExponent
 from symgittins.models.domains import non_negative, positive
@@ -49,7 +49,7 @@ def sufficient_condition(process: Process | str, q: Scalar) -> str:
 
 
 def _conditions(process: Process, q: sp.Expr) -> list[Condition]:
-    found = [*process.conditions, *spectrally_negative(process).path_conditions, positive.condition(q)]
+    found = [*process.conditions, *process.path_conditions, positive.condition(q)]
     return [*found, Unproved.of("W' has no lower minimum than a grid shows")] if _best(process, q).by_grid else found
 
 
@@ -126,9 +126,9 @@ def dividends(process: Process | str, q: Scalar = "q", barrier: Scalar | None = 
         q, b = non_negative(q, "q"), non_negative(barrier, "barrier")
         barrier, remark = b, ""
         conditions = [*process.conditions, non_negative.condition(q), non_negative.condition(b)]
-        conditions += spectrally_negative(process).path_conditions
+        conditions += process.path_conditions
     passage = OneSided(spectrally_negative(process), q)
-    near = NearZero(passage)
+    near = ScaleNearZero(passage)
     if barrier is None:
         is_near = _best(process, q).is_near
     else:

@@ -59,7 +59,7 @@ class _Problem:
     @property
     def conditions(self) -> list[Condition]:
         order = [gap > 0 for gap in self._gaps if gap.free_symbols]
-        order += self.process.exponent.path_conditions if isinstance(self.process, LevyProcess) else []
+        order += self.process.path_conditions
         return [*self.process.conditions, *self.law.conditions, non_negative.condition(self.q), *order]
 
     @property
@@ -79,6 +79,7 @@ class _Problem:
         exponent = process.exponent if self.mirror > 0 else process.exponent.dual()
         if exponent.jumps_up or not exponent.moves_up:
             problem = "jumps both ways" if exponent.jumps_up else "moves only one way"
+            problem += " if its symbols are positive" * (exponent.has_symbols and not exponent.jumps_up)
             raise InputError(f"{process} {problem}, so it has no scale function for exit. Use ruin_probability")
         ends = (self.mirror * self.low, self.mirror * self.high)[:: self.mirror]
         return LevyExit(OneSided(exponent, self.q, rate), *ends)

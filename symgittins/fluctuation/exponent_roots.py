@@ -16,8 +16,10 @@ from symgittins.evaluation.polynomial_roots import multiplicities, named_roots, 
 from symgittins.evaluation.signs import sign
 from symgittins.expressions.definitions import Definition, Use
 from symgittins.expressions.roots import Crossing, PolyRoot, RightRoot
+from symgittins.expressions.substitution import cases
 from symgittins.expressions.symbols import THETA, bound
 from symgittins.expressions.unspecified import Unspecified
+from symgittins.models.compound_exponent import CompoundExponent
 from symgittins.models.exponent import Exponent
 from symgittins.models.rational_exponent import RationalExponent
 
@@ -28,7 +30,8 @@ def psi(exponent: Exponent, order: int = 0, name: str = "psi") -> Definition:
     """ψ, or its derivative of this order."""
     t = bound("theta")
     note: tuple[object, ...] = ("", psi(exponent, 0, name)(t)) if order else ()
-    note = ("",) if exponent.psi.has(Unspecified) else note
+    if exponent.psi.has(Unspecified):  # ψ is explained by the glossary, and that of the dual is written as ψ(-θ)
+        name, note = ("", ()) if exponent.jumps_up else (name, ("",))
     return Definition(name, (t,), exponent.psi.diff(THETA, order).xreplace({THETA: t}), primes=order, note=note)
 
 
@@ -133,11 +136,15 @@ def right_inverse_of(exponent: Exponent, q: sp.Expr, name: str = "Phi", way: int
     factor, power = side.psi.as_coeff_exponent(THETA)
     if not factor.has(THETA):
         return Definition(name, (s,), (s / factor) ** (1 / power))(q) if q != 0 else q
-    if q == 0 and not side.psi.free_symbols - {THETA} and not side.drifts_down:
+    if q == 0 and not side.has_symbols and not side.drifts_down:
         return q
     function = psi(exponent)(way * t)
     note = ("{0} is the largest root of {1}", sp.Eq(function, s, evaluate=False))
-    return Definition(name, (s,), Crossing(sp.Lambda(t, function - s), 0, sp.oo), note=note)(q)
+    root = Crossing(sp.Lambda(t, function - s), 0, sp.oo)
+    laws = [law for _, law, _ in side.jumps] if isinstance(side, CompoundExponent) else []
+    if q == 0 and side.has_symbols and laws and not laws[0].free_symbols:
+        root = cases((root, side.mean < 0), (q, True))  # there is no positive root to search for otherwise
+    return Definition(name, (s,), root, note=note)(q)
 
 
 def complex_inverse_of(exponent: Exponent, level: sp.Expr, name: str = "Phi", way: int = 1) -> sp.Expr:

@@ -18,12 +18,14 @@ from symgittins.expressions.definitions import Definition, Use
 from symgittins.expressions.inverse_laplace import InverseLaplace, InverseOfTail
 from symgittins.expressions.special_functions import RealPart
 from symgittins.expressions.substitution import cases
-from symgittins.expressions.symbols import THETA, X, bound
+from symgittins.expressions.symbols import X, bound
 from symgittins.expressions.transforms import AtInfinity, Remembered
+from symgittins.expressions.unspecified import Unspecified
 from symgittins.fluctuation.adjustment import decay_rate
 from symgittins.fluctuation.exponent_roots import complex_inverse_of, psi, right_inverse_of
 from symgittins.fluctuation.one_sided_passage import OneSided
 from symgittins.fluctuation.scale_by_inversion import Inversion
+from symgittins.fluctuation.scale_by_name import NamedFunctions
 from symgittins.fluctuation.spitzer import Contour
 from symgittins.fluctuation.wiener_hopf import Levels, density_of, factors_of, has_complex_parts, levels
 from symgittins.models.compound_exponent import CompoundExponent
@@ -91,10 +93,17 @@ class Factors:
         if e.jumps_up:
             return self.root(level) if self._is_seen else sp.S.Zero
         if e.moves_up:
-            return self._slope(level) * (1 if self._is_seen else Inversion(e, self.q).at_zero("W"))
+            return self._slope(level) * (1 if self._is_seen else self._start)
         if not e.is_bounded:
             return level if self._is_seen else sp.S.Zero
         return level / (level + (e.rate if isinstance(e, CompoundExponent) else -AtInfinity(sp.Lambda(_u, e.at(_u)))))
+
+    @property
+    def _start(self) -> sp.Expr:
+        """W(0), which is the same at every level."""
+        return (NamedFunctions if self.exponent.psi.has(Unspecified) else Inversion)(self.exponent, sp.S.Zero).at_zero(
+            "W"
+        )
 
     @property
     def _is_seen(self) -> bool:
@@ -135,17 +144,21 @@ def _by_factors(exponent: Exponent, law: Law, q: sp.Expr) -> Found:
 def _by_contour(exponent: Exponent, law: Law, q: sp.Expr) -> Found:
     contour = Contour(exponent.dual(), law, q)
     inverse = InverseLaplace(sp.Lambda(_u, (1 - contour.generating(-_u)) / _u), X, denominators(exponent, law, q, _u))
-    if isinstance(exponent, RationalExponent | CompoundExponent) or not exponent.psi.free_symbols - {THETA}:
-        with suppress(InputError):  # without its own formula, only the value at 0 is refused
-            inverse = cases((inverse, X > 0), (1 - contour.atom(), True))
+    with suppress(InputError):  # without its own formula, only the value at 0 is refused
+        inverse = cases((inverse, X > 0), (1 - contour.atom(), True))
     return Found(inverse, "contour integrals of the Wiener-Hopf factorisation, and Laplace inversion")
+
+
+def needs_a_contour(exponent: Exponent, law: Law) -> bool:
+    is_rational = isinstance(exponent, RationalExponent)
+    return law.rational is None or (exponent.jumps_up and exponent.jumps_down and not is_rational)
 
 
 def ultimate_ruin(exponent: Exponent, law: Law, q: sp.Expr) -> Found:
     """E_x exp(-qτ), τ being the first observation below 0."""
     if law.rational is not None and isinstance(exponent, RationalExponent):
         return Found(exponential_tail(exponent, law, q)(X), "Wiener-Hopf factors and partial fractions, in closed form")
-    if law.rational is None or (exponent.jumps_up and exponent.jumps_down):
+    if needs_a_contour(exponent, law):
         return _by_contour(exponent, law, q)
     if law.exponential_rate is None or exponent.jumps_up or not exponent.moves_up:
         return _by_factors(exponent, law, q)

@@ -89,7 +89,7 @@ def right_inverse(process: Process | str, q: Scalar = "q") -> Formula:
         name="right_inverse",
         title=f"Right inverse of the exponent of {process} at q = {q}",
         route="the largest root of psi(theta) = q",
-        conditions=[*process.conditions, non_negative.condition(q)],
+        conditions=[*process.conditions, *process.direction_conditions, non_negative.condition(q)],
     )
 
 

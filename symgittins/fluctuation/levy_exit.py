@@ -15,8 +15,7 @@ import sympy as sp
 
 from symgittins.expressions.definitions import Definition
 from symgittins.expressions.substitution import cases, integral
-from symgittins.expressions.symbols import THETA, bound
-from symgittins.expressions.unspecified import Unspecified
+from symgittins.expressions.symbols import bound
 from symgittins.fluctuation.adjustment import has_net_profit
 from symgittins.fluctuation.exponent_roots import ExponentRoots
 from symgittins.fluctuation.one_sided_passage import OneSided
@@ -54,7 +53,7 @@ class LevyExit:
         passage, e, up = self.passage, self.passage.exponent, self._up(x - self.low)
         if way > 0:
             return up
-        if passage.q == 0 and (e.psi.free_symbols - {THETA} or e.psi.has(Unspecified) or not has_net_profit(e)):
+        if passage.q == 0 and (e.has_symbols or not has_net_profit(e)):
             return 1 - up
         if not e.dual().moves_up:
             return sp.S.Zero

@@ -13,7 +13,7 @@ from symgittins.expressions.transforms import LaplaceTransform
 from symgittins.expressions.unspecified import Unspecified
 from symgittins.fluctuation.adjustment import has_net_profit, lundberg_root
 from symgittins.fluctuation.horizon import finite_ruin
-from symgittins.fluctuation.infimum import Found, ultimate_ruin
+from symgittins.fluctuation.infimum import Found, needs_a_contour, ultimate_ruin
 from symgittins.fluctuation.one_sided_passage import OneSided
 from symgittins.formula import Formula
 from symgittins.models.compound_exponent import CompoundExponent
@@ -127,9 +127,9 @@ def ruin_probability(
         conditions=[
             *process.conditions,
             *law.conditions,
-            non_negative.condition(q),
+            (positive if q.free_symbols and needs_a_contour(exponent, law) else non_negative).condition(q),
             True if horizon is None else positive.condition(horizon),
-            *exponent.path_conditions,
+            *process.path_conditions,
             *(exponent.mean_conditions if q == 0 and horizon is None else ()),
         ],
         landmarks=_landmarks(exponent, horizon),
@@ -167,7 +167,8 @@ def adjustment_coefficient(process: Process | str, q: Scalar = 0) -> Formula:
             f"{lacks}: the tail of its claims is too heavy. psi(-theta) stays below {q} up to theta = "
             f"{float(rough(reach)):.6g}, and is infinite beyond. Use ruin_probability, which needs none"
         )
-    is_assumed = derivation.symbols and not isinstance(exponent, RationalExponent)
+    open_parts = derivation.symbols or exponent.mean.atoms(Unspecified)
+    is_assumed = open_parts and not isinstance(exponent, RationalExponent)
     return derivation.formula(
         heading("adjustment"),
         root,
@@ -178,6 +179,6 @@ def adjustment_coefficient(process: Process | str, q: Scalar = 0) -> Formula:
             *(c.strict if isinstance(c, sp.Ge) else c for c in process.conditions),  # a pole that cancels is no root
             positive.condition(q),
             is_uncertain,
-            Unverified.of("the root exists", derivation.symbols) if is_assumed else True,
+            Unverified.of("the root exists", open_parts) if is_assumed else True,
         ],
     )

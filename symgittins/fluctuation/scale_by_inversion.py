@@ -36,7 +36,7 @@ class Inversion:
     @property
     def starts_at_zero(self) -> bool:
         """With symbols, whether it does may depend on their values."""
-        return not self.exponent.psi.free_symbols - {THETA} and not self.exponent.has_bounded_variation
+        return not self.exponent.has_symbols and not self.exponent.has_bounded_variation
 
     @cached_property
     def _by_delay(self) -> dict[sp.Expr, sp.Expr] | None:

@@ -8,7 +8,9 @@ from symgittins.fluctuation.scale_by_inversion import Inversion
 
 class NamedFunctions(Inversion):
     route = "formulas that hold for every spectrally negative Lévy process"
-    starts_at_zero = False
+
+    def at_zero(self, kind: str) -> sp.Expr:
+        return Unspecified.of(kind, self.q, sp.S.Zero)
 
     def Z(self, t: sp.Expr) -> sp.Expr:
         return Unspecified.of("Z", self.q, t)

@@ -4,6 +4,7 @@ import sympy as sp
 
 from symgittins.derivation import Derivation
 from symgittins.errors import InputError
+from symgittins.expressions.assumptions import Unproved
 from symgittins.expressions.definitions import Use
 from symgittins.expressions.printing import heading
 from symgittins.expressions.substitution import cases
@@ -99,7 +100,7 @@ def scale_function(
         if value is not None and kind != owner:
             raise InputError(f"{name} = {value} was given, but it belongs to kind {owner}, not {kind}. Leave it out")
     functions = scale_functions(spectrally_negative(process), q)
-    conditions = [*process.conditions, non_negative.condition(q)]
+    conditions = [*process.conditions, *process.direction_conditions, non_negative.condition(q)]
     extra: tuple[sp.Expr, ...] = ()
     head = heading(kind.removeprefix("d"), X, tag=q, primes=int(kind == "dW"))
     if kind == "Zscript":
@@ -111,7 +112,7 @@ def scale_function(
     elif theta is not None:
         if isinstance(theta, Formula):
             extra = (theta._tree,)
-            conditions += theta._conditions
+            conditions += [*theta._conditions, *map(Unproved.again, theta._rests_on)]
         else:
             theta = non_negative(theta, "theta")
             extra = (theta,)

@@ -88,7 +88,7 @@ def bend_at_zero(exponent: Exponent, q: sp.Expr) -> int | None:
 
 
 @dataclass(frozen=True)
-class NearZero:
+class ScaleNearZero:
     """The derivatives of W for a model without symbols, in the form that suits the place.
 
     Near 0 the transforms of W' and W'' are nearly polynomials, which invert to nothing, so an inversion at t loses

@@ -26,6 +26,7 @@ from symgittins.expressions.special_functions import RealPart
 from symgittins.expressions.substitution import integral, substitute
 from symgittins.expressions.symbols import THETA, bound
 from symgittins.expressions.transforms import AtInfinity, NearZero, Remembered, RightPart
+from symgittins.expressions.unspecified import Unspecified
 from symgittins.fluctuation.exponent_roots import psi
 from symgittins.fluctuation.strip import Strip
 from symgittins.models.exponent import Exponent
@@ -161,6 +162,8 @@ class Contour:
         c = self.strip.line
         kernel = self.kernel(_z)
         if self.holding.exponential_rate is sp.oo and not e.is_bounded:
+            if e.has_bounded_variation is None:
+                return AtInfinity(sp.Lambda(_u, self.generating(-_u)))
             if not e.has_bounded_variation or e.drift_sign > 0:
                 return sp.S.Zero
             if not e.drift_sign:
@@ -168,7 +171,8 @@ class Contour:
             kernel += sp.log(1 + _z)
         t = bound("t")
         far = sp.S.Zero
-        if e.is_bounded or self.holding.exponential_rate is sp.oo:
+        may_be_bounded = e.is_bounded or (e.has_bounded_variation is None and not e.psi.has(Unspecified))
+        if may_be_bounded or self.holding.exponential_rate is sp.oo:
             far = Definition("K_oo", (), AtInfinity(sp.Lambda(t, RealPart(kernel.xreplace({_z: c + sp.I * t})))))()
         if c != 0:
             total = self._along((kernel - far) / _z)

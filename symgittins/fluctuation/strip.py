@@ -9,6 +9,7 @@ from symgittins.evaluation.signs import clear_sign, rough, sign
 from symgittins.expressions.definitions import Definition
 from symgittins.expressions.symbols import THETA, bound
 from symgittins.expressions.transforms import Abscissa
+from symgittins.expressions.unspecified import Unspecified
 from symgittins.fluctuation.exponent_roots import psi
 from symgittins.models.exponent import Exponent
 
@@ -17,15 +18,17 @@ from symgittins.models.exponent import Exponent
 class Strip:
     """A rate r > 0 is called inside if ψ(r) is finite and below q. With q = 0, the mean must be negative.
 
-    With symbols, the tail of the jumps is taken to be exponential. The formula is derived anew when they get values.
+    A tail that depends on symbols is taken to be exponential. The formula is derived anew when they get values.
     """
 
     exponent: Exponent
     q: sp.Expr
 
     @cached_property
-    def symbols(self) -> set[sp.Symbol]:
-        return set(self.exponent.psi.free_symbols | self.q.free_symbols) - {THETA}
+    def symbols(self) -> set[sp.Expr]:
+        """What is left open. For a process that is, its mean stands in."""
+        e = self.exponent
+        return self.q.free_symbols | ({e.mean} if e.psi.has(Unspecified) else e.psi.free_symbols - {THETA})
 
     def is_inside(self, rate: sp.Expr) -> bool:
         """Whether E exp(rate Y) is finite, with room to spare."""
@@ -55,10 +58,11 @@ class Strip:
     @cached_property
     def line(self) -> sp.Expr:
         """Some c > 0 with ψ(c) < q; 0 if the tail is heavy."""
+        e = self.exponent
+        if (e.has_known_reach or e.psi.has(Unspecified)) and e.reach == 0:  # the imaginary axis serves for any tail
+            return sp.S.Zero
         if self.symbols:
             return self._open_line(sp.S.Zero)
-        if self.exponent.reach == 0:
-            return sp.S.Zero
         return sp.Rational(f"{float(self._edge(sp.S.Zero, 3)) * 0.6:.1g}")
 
     def line_beyond(self, rate: sp.Expr) -> sp.Expr:

@@ -60,7 +60,7 @@ def gittins_index(arm: Arm | str, q: Scalar = "q") -> Formula:
         name="gittins_index",
         title=f"Gittins index of {arm} at q = {q}",
         route=derived.route,
-        conditions=[*arm.conditions, positive.condition(q), *finite],
+        conditions=[*arm.conditions, *arm.process.direction_conditions, positive.condition(q), *finite],
         domain=derived.domain,
         landmarks=[*derived.landmarks, *arm.payoff.kinks],
     )
@@ -101,7 +101,7 @@ class IndexMeasure:
                 name=f"index_{part}",
                 title=f"{self.title}: the {part}",
                 route=self._derived.route,
-                conditions=[*self.arm.conditions, positive.condition(self.q)],
+                conditions=[*self.arm.conditions, *self.arm.process.direction_conditions, positive.condition(self.q)],
                 domain=domain,
                 landmarks=self._derived.landmarks,
             )

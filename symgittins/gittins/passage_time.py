@@ -48,7 +48,12 @@ def passage_time(arm: Arm | str, q: Scalar = "q") -> Formula:
         name="passage_time",
         title=f"Discounted passage time of {arm.process}, held for {arm.holding}, at q = {q}",
         route=route,
-        conditions=[*arm.process.conditions, *arm.holding.conditions, positive.condition(q)],
+        conditions=[
+            *arm.process.conditions,
+            *arm.process.direction_conditions,
+            *arm.holding.conditions,
+            positive.condition(q),
+        ],
         domain=natural_domain(dynamics, X),
         landmarks=dynamics.landmarks,
     )

@@ -48,8 +48,8 @@ class CompoundExponent(Exponent):
         return self.jumps_up or self.variance != 0 or self.drift_sign > 0
 
     @cached_property
-    def has_bounded_variation(self) -> bool:
-        return bool(self.variance == 0)
+    def has_bounded_variation(self) -> bool | None:
+        return None if self.variance.free_symbols else bool(self.variance == 0)
 
     @cached_property
     def drift_sign(self) -> int:
@@ -62,11 +62,15 @@ class CompoundExponent(Exponent):
 
     @cached_property
     def is_bounded(self) -> bool:
-        return self.has_bounded_variation and not self.drift_sign
+        return self.variance == 0 and not self.drift_sign
 
     @cached_property
     def tail_index(self) -> Fraction | float:
         return next((law.tail_index for _, law, way in self.jumps if way > 0), math.inf)
+
+    @property
+    def has_known_reach(self) -> bool:
+        return all(not law.free_symbols or type(law).reach == 0 for _, law, way in self.jumps if way > 0)
 
     @cached_property
     def reach(self) -> sp.Expr:

@@ -67,7 +67,7 @@ class Exponent:
     """A general exponent `psi`, in the symbol THETA, with the directions in which the process jumps.
 
     Properties such as bounded variation are read from asymptotic expansions of ψ at 0 and at infinity.
-    If ψ has symbolic parameters, the process is taken to move up and to have unbounded variation.
+    If ψ has symbolic parameters, the process is taken to move up, and its variation is left open.
     """
 
     psi: sp.Expr
@@ -104,7 +104,7 @@ class Exponent:
         return sorted(sums_of(delay for delay in self.delays or () if not delay.free_symbols), key=rough)[:16]
 
     @cached_property
-    def _has_symbols(self) -> bool:
+    def has_symbols(self) -> bool:
         return bool(self.psi.free_symbols - {THETA})
 
     def _ask(self, unit: sp.Expr, end: sp.Expr, question: Callable[[Expansion], T]) -> T:
@@ -131,7 +131,7 @@ class Exponent:
     @cached_property
     def moves_up(self) -> bool:
         """False if -Y is a subordinator."""
-        return self.jumps_up or self._has_symbols or self._far_out(Expansion.sign) > 0
+        return self.jumps_up or self.has_symbols or self._far_out(Expansion.sign) > 0
 
     @cached_property
     def _plain_mean(self) -> sp.Expr | None:
@@ -144,7 +144,7 @@ class Exponent:
         """E Y(1), which may be ±oo. It is nan if the jumps have an infinite mean both ways."""
         if self._plain_mean is not None:
             return self._plain_mean
-        if self._has_symbols or self._ask(sp.I, sp.S.Zero, lambda psi: (psi * psi.line.variable()).is_bounded()):
+        if self.has_symbols or self._ask(sp.I, sp.S.Zero, lambda psi: (psi * psi.line.variable()).is_bounded()):
             with suppress(InputError):
                 return self.derivative_at_zero(1)
             t = bound("t")
@@ -176,10 +176,13 @@ class Exponent:
         return self._far_out(lambda psi: not (psi * psi.line.variable(-2)).is_bounded())
 
     @cached_property
-    def has_bounded_variation(self) -> bool:
-        """For jumps one way, whether ψ(θ)/θ is bounded. For both, whether Re ψ(iu)/u² is integrable."""
-        if self._has_symbols:
-            return False
+    def has_bounded_variation(self) -> bool | None:
+        """For jumps one way, whether ψ(θ)/θ is bounded. For both, whether Re ψ(iu)/u² is integrable.
+
+        None if ψ has symbols, on which it may depend.
+        """
+        if self.has_symbols:
+            return None
         if self._unit is sp.I:
             return self._far_out(lambda psi: (psi.map(real_part) * psi.line.variable(-2)).is_integrable())
         return self._far_out(lambda psi: (psi * psi.line.variable(-1)).is_bounded())
@@ -198,7 +201,7 @@ class Exponent:
     @cached_property
     def is_bounded(self) -> bool:
         """Whether ψ is bounded on the imaginary axis: the process is then compound Poisson, without drift."""
-        return not self._has_symbols and self._far_out(Expansion.is_bounded)
+        return not self.has_symbols and self._far_out(Expansion.is_bounded)
 
     @cached_property
     def tail_index(self) -> Fraction | float:
@@ -224,6 +227,11 @@ class Exponent:
         if not any(part.xreplace({THETA: sp.S.Zero}) == 0 for part in critical_parts(self.psi, THETA)):
             return math.inf
         return self._ask(sp.S.One, sp.S.Zero, lambda psi: first_power(psi.map(imaginary_part)))
+
+    @property
+    def has_known_reach(self) -> bool:
+        """Whether `reach` is the same for all values of the symbols."""
+        return not self.has_symbols
 
     @cached_property
     def reach(self) -> sp.Expr:

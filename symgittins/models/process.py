@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
 from symgittins.errors import InputError
 from symgittins.expressions.assumptions import Condition
@@ -77,6 +78,20 @@ class Process(Model, abstract=True):
         """The open interval on which the process lives if no barrier holds it."""
         return -sp.oo, sp.oo
 
+    @property
+    def direction_conditions(self) -> list[Condition]:
+        """What the formulas in Φ and ξ assume of the symbols: that jumps one way are not all the movement there is."""
+        free = self.dynamics.free
+        moves_back = free.moves_back if isinstance(free, LevyProcess) else sp.true
+        if isinstance(moves_back, sp.Or):  # exported code tests single relations
+            moves_back = sp.Max(*(part.gts - part.lts for part in moves_back.args)) > 0
+        return [moves_back] if moves_back.free_symbols else []
+
+    @property
+    def path_conditions(self) -> list[Condition]:
+        """The same, or more, for formulas that depend on what happens at a boundary."""
+        return []
+
     def as_diffusion(self) -> DiffusionProcess | None:
         """The free process as a diffusion, if it is one."""
         return None
@@ -111,6 +126,15 @@ class LevyProcess(Process, abstract=True):
     def directions(self) -> tuple[bool, bool]:
         """Whether it jumps up, and whether it jumps down."""
         return True, True
+
+    @property
+    def moves_back(self) -> Boolean:
+        """For a family with jumps one way and a ψ that is not rational: when it can also move the other way."""
+        return sp.true
+
+    @property
+    def path_conditions(self) -> list[Condition]:
+        return self.exponent.path_conditions or self.direction_conditions
 
     @property
     def has_log_convex_jumps(self) -> bool:

@@ -9,13 +9,22 @@ BOUNDED, LINEAR, CUBIC, EXPONENTIAL = range(4)
 
 
 class Case(NamedTuple):
-    """`request` holds the arguments of `function`. A `value` of None says that it must be refused."""
+    """`request` holds the arguments of `function`. A `value` of None says that it must be refused.
+
+    `given` is the process or the numbers to be put into a general formula.
+    """
 
     request: tuple
     x: object
     value: object
     digits: int = 12
     function: str = "gittins_index"
+    y: str | None = None
+    given: str | dict | None = None
+
+    @property
+    def point(self):
+        return {name: value for name, value in (("x", self.x), ("y", self.y)) if value}
 
 
 class Reward(NamedTuple):

@@ -4,9 +4,9 @@ from functools import partial
 from math import prod
 
 import mpmath as mp
-import numpy as np
 
 from sweep import draws
+from sweep.boundary_problems import Rational
 from sweep.draws import text
 
 Case = partial(draws.Case, digits=25)
@@ -31,17 +31,12 @@ class Draw(draws.Draw):
 
 def roots(mu, sigma, jumps, level):
     """(root, ψ' there) for ψ = level; each jump (ell, r, n) adds ell ((r/(r - θ))**n - 1), and goes down if r < 0."""
-    top, bottom = np.array([sigma**2 / 2, mu, -level]), np.array([mp.mpf(1)])
-    for ell, r, n in jumps:
-        factor = np.array([mp.binomial(n, k) * (-1 / r) ** k for k in range(n, -1, -1)])
-        top = np.polyadd(np.convolve(np.polysub(top, ell * bottom), factor), ell * bottom)
-        bottom = np.convolve(bottom, factor)
-    top = list(np.trim_zeros(top, "f"))
+    top, bottom = Rational(mu, sigma, jumps).fraction(level)
     with mp.workdps(40):
         found = mp.polyroots(top, maxsteps=2000, extraprec=300, cleanup=False)
     for _ in range(6):
         found = [z - mp.fdiv(*mp.polyval(top, z, derivative=True)) for z in found]
-    return [(z, mp.polyval(top, z, derivative=True)[1] / mp.polyval(list(bottom), z)) for z in found]
+    return [(z, mp.polyval(top, z, derivative=True)[1] / mp.polyval(bottom, z)) for z in found]
 
 
 def levy(draw, ways):

@@ -3,12 +3,15 @@
 import mpmath as mp
 
 import symgittins as sg
+from sweep.general import specialised
 
 
 def typed(case):
     """The call, to be pasted into Python."""
     formula = f"sg.{case.function}{case.request!r}" + ".value()" * (case.function == "Bandit")
-    return f"{formula}.evaluate({f'x={case.x!r}, ' if case.x else ''}digits={case.digits})"
+    formula = f"specialised({formula}, {case.given!r})" if case.given else formula
+    point = "".join(f"{name}={value!r}, " for name, value in case.point.items())
+    return f"{formula}.evaluate({point}digits={case.digits})"
 
 
 def is_rounding(printed, value, digits):
@@ -24,7 +27,8 @@ def outcomes(case, export=False):
     try:
         formula = getattr(sg, case.function)(*case.request)
         formula = formula.value() if case.function == "Bandit" else formula
-        got = formula.evaluate(digits=case.digits, **({"x": case.x} if case.x else {}))
+        formula = specialised(formula, case.given) if case.given else formula
+        got = formula.evaluate(digits=case.digits, **case.point)
         standing = "certified" if got.certified else "estimated"
         yield standing if is_rounding(got, case.value, case.digits) else "wrong", got
     except sg.SymgittinsError as error:

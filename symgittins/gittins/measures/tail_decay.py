@@ -10,14 +10,18 @@ from typing import Any
 
 import sympy as sp
 
-from symgittins.algebra.standard_forms import as_expsum
+from symgittins.algebra.standard_forms import as_expsum, line
 from symgittins.evaluation.growth import Approach
 from symgittins.evaluation.signs import sign
+from symgittins.evaluation.singularities import critical_parts
 from symgittins.expressions.assumptions import Unverified
-from symgittins.expressions.symbols import X, bound
+from symgittins.expressions.special_functions import ScaledExpint
+from symgittins.expressions.symbols import THETA, X, bound
+from symgittins.expressions.transforms import LaplaceTransform
 from symgittins.fluctuation.strip import Strip
 from symgittins.gittins.measures.base import finite_if, infinite_index
 from symgittins.models.reward import Reward
+from symgittins.numerics.certified.asymptotics import Expansion
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,13 @@ class TailDecay(Strip):
         """For a heavy tail, its index. One that falls faster than every power, as a lognormal does, counts as 1000."""
         return sp.S(min(self.index, 1000))
 
+    @property
+    def _may_be_heavy(self) -> bool:
+        """Whether there are upward jumps, and ψ is not seen to be analytic at 0."""
+        psi = self.exponent.psi
+        is_singular = any(part.xreplace({THETA: sp.S.Zero}) == 0 for part in critical_parts(psi, THETA))
+        return self.exponent.jumps_up and (is_singular or psi.has(ScaledExpint, LaplaceTransform))
+
     def settled(self, reward: Reward) -> sp.Expr | None:
         """A state beyond which the slope of the reward grows more slowly than the tail falls."""
         slope = reward.pieces[-1].expr.diff(X)
@@ -48,11 +59,14 @@ class TailDecay(Strip):
         found = as_expsum(outer, X)
         if self.symbols or outer.free_symbols - {X}:
             growing = found is None or any(term.rate != 0 for term in found.terms)
-            return (
-                [Unverified.of("the index is finite", self.symbols | outer.free_symbols - {X})]
-                if growing and outer.has(sp.exp)
-                else []
-            )
+            unverified = [Unverified.of("the index is finite", self.symbols | outer.free_symbols - {X})]
+            if growing and outer.has(sp.exp):
+                return unverified
+            if not self._may_be_heavy or Approach(outer, X).eventually(Expansion.is_bounded):
+                return []
+            is_linear = line(outer, X) is not None or Approach(outer / X, X).eventually(Expansion.is_bounded)
+            # A mean that is infinite whatever the symbols are is refused where it is needed.
+            return [c for c in self.exponent.mean_conditions if isinstance(c, sp.Rel)] if is_linear else unverified
         if self.exponent.reach == 0:
             is_finite = Approach(outer.xreplace({X: y}) / y ** (1 + self._power), y).is_integrable()
             if self.index < math.inf:

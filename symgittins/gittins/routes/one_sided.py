@@ -43,7 +43,7 @@ def _without_jumps_down(exponent: Exponent, q: sp.Expr, rate: sp.Expr) -> Transf
         return sp.Add(*parts).diff(THETA, k).xreplace({THETA: sp.S.Zero})
 
     def atom() -> sp.Expr:
-        if rate is sp.oo and not exponent.has_bounded_variation:
+        if rate is sp.oo and exponent.has_bounded_variation is False:
             return sp.S.Zero
         if rate is not sp.oo and falls:
             return q / roots[q] * roots[q + rate] / (q + rate)

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 import numpy as np
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
 from symgittins.errors import InputError, brief
 from symgittins.models.compound_exponent import CompoundExponent, Jumps
@@ -73,6 +74,14 @@ class JumpDiffusion(LevyProcess):
     @property
     def directions(self) -> tuple[bool, bool]:
         return bool(self.up and self.up[0] != 0), bool(self.down and self.down[0] != 0)
+
+    @property
+    def moves_back(self) -> Boolean:
+        e = self.exponent
+        if not isinstance(e, CompoundExponent) or (e.jumps[1:] and not e.drift.free_symbols):
+            return sp.true
+        way = e.drift_sign if e.jumps[1:] else -e.jumps[0].way  # with jumps both ways, the drift decides on an atom
+        return (way * self.mu > 0) | (self.sigma > 0)
 
     @property
     def has_log_convex_jumps(self) -> bool:

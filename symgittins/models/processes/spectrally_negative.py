@@ -12,8 +12,21 @@ from symgittins.models.process import LevyProcess, Process
 
 
 class _AnyExponent(Exponent):
-    _has_symbols = True
-    mean = Unspecified.of("dpsi", sp.S.Zero)
+    """That of the process, or of its dual. What differs from one process to the next is not answered."""
+
+    has_symbols = True
+
+    @cached_property
+    def mean(self) -> sp.Expr:
+        return Unspecified.of("dpsi", sp.S.Zero) * (-1 if self.jumps_up else 1)
+
+    @cached_property
+    def reach(self) -> sp.Expr:
+        """The least that it can be."""
+        return sp.S.Zero if self.jumps_up else sp.oo
+
+    def dual(self) -> Exponent:
+        return _AnyExponent(self.at(-THETA), self.jumps_down, self.jumps_up)
 
 
 @dataclass(frozen=True, repr=False)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
 from symgittins.errors import InputError
 from symgittins.evaluation.signs import sign
@@ -55,6 +56,12 @@ class Stable(LevyProcess):
     @property
     def directions(self) -> tuple[bool, bool]:
         return self.up != 0, self.down != 0
+
+    @property
+    def moves_back(self) -> Boolean:
+        if all(self.directions) or (self.alpha < 1) is not sp.true:
+            return sp.true
+        return self.mu > 0 if self.up == 0 else self.mu < 0
 
     def increments(self, rng: np.random.Generator, t: np.ndarray) -> np.ndarray:
         """By the method of Chambers, Mallows and Stuck, for each direction."""

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
 from symgittins.models.domains import NonNegative, Positive, Real
 from symgittins.models.process import LevyProcess
@@ -20,6 +21,10 @@ class _LessSubordinator(LevyProcess, abstract=True):
 
     directions = (False, True)
     has_log_convex_jumps = True
+
+    @property
+    def moves_back(self) -> Boolean:
+        return (self.mu > 0) | (self.sigma > 0)
 
     def _brownian_exponent(self, theta: sp.Expr) -> sp.Expr:
         return self.mu * theta + self.sigma**2 * theta**2 / 2

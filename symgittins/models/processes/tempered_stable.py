@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
 from symgittins.expressions.assumptions import Condition
 from symgittins.models.domains import NonNegative, Positive, Real
@@ -83,6 +84,10 @@ class TemperedStable(LevyProcess):
     sigma: NonNegative = 0
 
     directions = (False, True)
+
+    @property
+    def moves_back(self) -> Boolean:
+        return (self.mu > 0) | (self.sigma > 0) | (self.Y > 1)
 
     @property
     def has_log_convex_jumps(self) -> bool:
