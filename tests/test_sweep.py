@@ -5,10 +5,8 @@ import pytest
 from sweep.kinds import KINDS, case
 from sweep.outcomes import outcomes, typed
 
-SLOW = {"value: typed diffusion"}
 
-
-@pytest.mark.parametrize("kind", [pytest.param(k, marks=[pytest.mark.slow] * (k in SLOW)) for k in KINDS])
+@pytest.mark.parametrize("kind", [pytest.param(k, marks=[pytest.mark.slow] * KINDS[k].is_slow) for k in KINDS])
 def test_a_draw_of_each_kind(kind):
     drawn = case(kind, KINDS[kind].quick)
     for outcome, result in outcomes(drawn, export=kind.startswith("extreme")):

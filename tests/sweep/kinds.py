@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import mpmath as mp
 
-from sweep import diffusions, exponents, extremes, generator, refusals, series
+from sweep import diffusions, exponents, extremes, generator, refusals, risk, series
 from sweep.draws import Draw
 
 # Orders of Bessel processes. The order -1/2 would be typed as Brownian motion, which has no end at 0.
@@ -14,14 +14,22 @@ GENERAL = "Fixed Gamma InverseGaussian FromTransform"
 NO_UP = [fix(series.stable, down=1, up=0), fix(series.gamma, way=-1)]
 NO_DOWN = [fix(series.stable, down=0, up=1), fix(series.gamma, way=1)]
 BOTH = [fix(series.stable, down=1, up=1), series.merton]
+DOWN, UP, TWO_WAYS = [(-1,)], [(1,)], [(-1, 1)]
+ONE_WAY, ANY_WAY = [(), *DOWN * 2, *UP], [(), *DOWN * 2, *UP, *TWO_WAYS]
+POISSON, PHASES = "continuous Exp", "Exp Erlang HyperExp"
+CLAIMS, ACTIVE = "Gamma Weibull", "Stable TemperedStable InverseGaussianProcess"
 
 
 class Kind(NamedTuple):
-    """The long sweep makes `draws` cases. The default tests make only number `quick`, which takes little time."""
+    """The long sweep makes `draws` cases. The default tests make only number `quick`, which takes little time.
+
+    Even that is left to the slow tests if the kind `is_slow`.
+    """
 
     draws: int
     make: object
     quick: int = 0
+    is_slow: bool = False
 
 
 def levy(process=generator.free, **named):
@@ -42,6 +50,28 @@ def shielded(draw, orders):
 
 def typed(draw):
     return diffusions.bessel(draw, ENTRANCE, [1, -1]) if draw.n % 2 else diffusions.mapped(draw, of_ou=False)
+
+
+def nudged(make, digits=10, **named):
+    return fix(make, nudged=True, digits=digits, **named)
+
+
+def series_of(what, names, **named):
+    return fix(risk.with_series, what=what, names=names, **named)
+
+
+def in_turn(*makers):
+    return lambda draw: makers[draw.n // 3 % len(makers)](draw)
+
+
+def unspecific(form, ways):
+    """Formulas for SpectrallyNegative, or with symbols."""
+    named = {"form": form, "digits": 10}
+    return in_turn(
+        fix(risk.ruin, ways=ways, laws=f"continuous {POISSON} Erlang", any_drift=form == "symbols", **named),
+        fix(risk.levy_exit, ways=[way for way in ways if way not in TWO_WAYS], **named),
+        fix(risk.dividends, **named),
+    )
 
 
 KINDS = {
@@ -92,7 +122,53 @@ KINDS = {
     "value: Brownian, linear": Kind(4, generator.brownian_value),
     "value: rational ψ": Kind(3, generator.value, quick=1),
     "value: OU, CIR, GBM": Kind(2, fix(diffusions.value, process=diffusions.named_for_running), quick=5),
-    "value: typed diffusion": Kind(2, fix(diffusions.value, process=typed)),
+    "value: typed diffusion": Kind(2, fix(diffusions.value, process=typed), is_slow=True),
+    "ruin: rational ψ": Kind(40, fix(risk.ruin, ways=ANY_WAY, any_drift=True), quick=3),
+    "ruin: rational ψ, phase-type observations": Kind(24, fix(risk.ruin, ways=ANY_WAY, laws=PHASES, any_drift=True)),
+    "ruin: rational ψ, other observations": Kind(6, fix(risk.ruin, ways=ANY_WAY, laws="Gamma", digits=10), quick=1),
+    "ruin: jumps one way": Kind(18, nudged(risk.ruin, ways=DOWN * 2 + UP, laws=f"continuous {PHASES}", any_drift=True)),
+    "ruin: jumps both ways": Kind(6, nudged(risk.ruin, ways=TWO_WAYS, laws=POISSON), is_slow=True),
+    "ruin: stable without drift": Kind(4, series_of("ruin", "StrictlyStable", digits=10), is_slow=True),
+    "ruin: gamma and Weibull claims": Kind(6, series_of("ruin", CLAIMS, digits=10), is_slow=True),
+    "ruin: infinitely many claims": Kind(9, series_of("ruin", ACTIVE, digits=10), is_slow=True),
+    "ruin: subordinators, undiscounted": Kind(4, fix(risk.by_ballots, horizon=False)),
+    "ruin: atoms and steps": Kind(8, fix(risk.with_kinks, what="ruin"), quick=5),
+    "ruin: stable, any observations": Kind(8, risk.stable_from_zero),
+    "horizon: Brownian motion": Kind(8, fix(risk.ruin, ways=[()], horizon=True)),
+    "horizon: atoms": Kind(10, risk.lattice_horizon),
+    "horizon: rational ψ": Kind(
+        12, fix(risk.ruin, ways=DOWN + TWO_WAYS, sigmas=[1], horizon=True, digits=10), is_slow=True
+    ),
+    "horizon: premiums and claims, observed or not": Kind(
+        12, fix(risk.ruin, ways=DOWN, laws=f"continuous continuous {PHASES}", horizon=True, digits=10), quick=1
+    ),
+    "horizon: jumps one way": Kind(6, nudged(risk.ruin, 8, ways=DOWN + UP, sigmas=[1], laws=POISSON, horizon=True)),
+    "horizon: subordinators": Kind(4, fix(risk.by_ballots, horizon=True)),
+    "exit: rational ψ": Kind(48, fix(risk.levy_exit, ways=ONE_WAY, laws=POISSON), quick=1),
+    "exit: jumps one way": Kind(18, nudged(risk.levy_exit, ways=DOWN + UP, laws=POISSON)),
+    "exit: stable without drift": Kind(6, series_of("exit", "StrictlyStable", digits=20)),
+    "exit: heavy tails, infinitely many claims": Kind(21, series_of("exit", f"Pareto {ACTIVE} {CLAIMS} Burr"), quick=3),
+    "exit: atoms and steps": Kind(10, fix(risk.with_kinks, what="exit")),
+    "exit: GBM": Kind(12, fix(risk.mapped_exit, typed=False)),
+    "exit: typed f(BM)": Kind(9, fix(risk.mapped_exit, typed=True), quick=1),
+    "exit: OU, CIR, typed": Kind(12, risk.diffusion_exit),
+    "dividends: rational ψ": Kind(36, risk.dividends),
+    "dividends: nearly rational ψ": Kind(18, nudged(risk.dividends), quick=4),
+    "dividends: stable without drift": Kind(6, series_of("dividends", "StrictlyStable", digits=15), quick=3),
+    "dividends: heavy tails, infinitely many claims": Kind(
+        21, series_of("dividends", f"Pareto {ACTIVE} {CLAIMS} Burr")
+    ),
+    "dividends: atoms and steps": Kind(9, fix(risk.with_kinks, what="dividends")),
+    "dividends: tiny barriers": Kind(8, risk.tiny_barrier),
+    "general: rational ψ": Kind(45, unspecific("general", [(), *DOWN * 3])),
+    "general: horizon": Kind(
+        6, fix(risk.ruin, ways=DOWN, laws=POISSON, horizon=True, digits=8, form="general"), is_slow=True
+    ),
+    "general: heavy tails, infinitely many claims": Kind(
+        18, in_turn(*(series_of(what, f"Pareto {ACTIVE} Gamma", form="general") for what in ("exit", "dividends")))
+    ),
+    "general: symbols": Kind(45, unspecific("symbols", ANY_WAY), quick=1),
+    "to refuse: ruin, exit and dividends": Kind(12, risk.refused),
     "to refuse: barriers with other laws": Kind(12, refusals.law_with_barrier),
     "to refuse: diffusions with other laws": Kind(10, refusals.law_with_diffusion),
     "to refuse: barriers of non-rational ψ": Kind(12, refusals.barrier),

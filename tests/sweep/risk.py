@@ -182,6 +182,9 @@ def irrational(draw, names, terms):
     if name == "Pareto":  # with an infinite mean or variance too
         shape = draw.choice([half, 3 * half, mp.mpf(5)])
         return claims(call("Pareto", shape, 12), ((2 * j, mp.binomial(-shape, j) / 12**j) for j in range(terms // 2)))
+    if name == "Burr":
+        tail = ((4 * j, mp.binomial(-3, j) / 144**j) for j in range(terms // 4))
+        return claims("FromDensity(y/24/(1 + y^2/144)^4)", tail)
     if name == "TemperedStable":
         return call(name, a / 4, b, index, c, sigma), c, sigma, tempered(a / 4, b, index, terms)
     if name == "InverseGaussianProcess":
@@ -224,6 +227,16 @@ def with_kinks(draw, what):
     q = {"ruin": draw.between(3, 4), "exit": discount(draw), "dividends": draw.between(0.1, 0.6)}[what]
     process = call("JumpDiffusion", drift, 0, down=f"({text(rate)}, {law})")
     return on_a_line(draw, process, by_steps(drift, atoms, spread, q, 36), q, what, 12, end=mp.mpf("14.9"))
+
+
+def tiny_barrier(draw):
+    """So near 0, the derivative of the equation at the barrier leaves drift * rate * density = (rate + q)²."""
+    drift, rate, q = draw.between(0.5, 1), draw.between(0.5, 1), draw.between(0.5, 2)
+    shape = 1 - draw.between(1, 9) / 10 ** draw.randint(3, 6)
+    law, factor = draw.turn(*[("Gamma", mp.rgamma(shape))] * 3, ("Weibull", shape))
+    process = call("JumpDiffusion", drift, 0, down=f"({text(rate)}, {call(law, shape, 1)})")
+    value = ((rate + q) ** 2 / (drift * rate * factor)) ** (1 / (shape - 1))
+    return Case((process, text(q)), None, value, 15, "optimal_barrier")
 
 
 def lattice_horizon(draw):
