@@ -59,6 +59,7 @@ class Derivation:
         landmarks: Iterable[sp.Expr] = (),
         view: tuple[sp.Expr | float, sp.Expr | float] | None = None,
         floor: float | None = None,
+        extent: Callable[[], tuple[float, float]] | None = None,
         remark: str = "",
     ) -> Formula:
         """The Formula `heading` = `tree`.
@@ -74,6 +75,7 @@ class Derivation:
             landmarks: The points at which the formula changes, such as barriers and kinks.
             view: The least range of a plot, if that is not the usual one.
             floor: For a tail, which falls to 0 as x grows: the value down to which a fitted export goes by default.
+            extent: Finds the unit of length of a fitted export, and how far it goes by default.
             remark: What else is known of the result, in a sentence.
         """
         conditions = [condition for condition in conditions if condition is not True]
@@ -92,6 +94,7 @@ class Derivation:
             _rederive=self,
             _view=view,
             _floor=floor,
+            _extent=extent,
             remark=remark,
             _rests_on=tuple(sorted({str(c) for c in conditions if isinstance(c, Unproved)})),
         )

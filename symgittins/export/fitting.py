@@ -21,7 +21,7 @@ _MOST_PANELS = 70
 _TOLERANCE = 3e-13
 _MOST_OCTAVES = 1000
 _FAR = 64.0
-"""Beyond this, a long range is fitted in the logarithm of x."""
+"""Beyond so many units, a long range is fitted in the logarithm of x."""
 
 
 def tail_end(tail: Reference, floor: float, is_relative: bool = False) -> float:
@@ -56,6 +56,8 @@ class Fit:
 
     reference: Reference
     ends: tuple[float, float]
+    unit: float = 1.0
+    """The length over which the function changes near 0."""
     panels: list[Any] = field(default_factory=list)
     error: float = 0.0
     checked: int = 0
@@ -105,9 +107,10 @@ class Fit:
         """Bisect, widest panels first. At a landmark that resists, go over to the logarithm of the distance."""
         low, high = self.ends
         marks = sorted({mark for mark in landmarks if low <= mark <= high})
-        cuts = sorted({low, high, *marks, *(c for c in (-12.0, -4.0, 0.0, 4.0, 12.0, _FAR) if low < c < high)})
+        usual, far = (c * self.unit for c in (-12, -4, 0, 4, 12, _FAR)), _FAR * self.unit
+        cuts = sorted({low, high, *marks, *(c for c in usual if low < c < high)})
         waiting: deque[tuple[float, float, float | None, int]] = deque(
-            (a, b, 0.0 if a >= _FAR and b > 4 * a else None, 0) for a, b in pairwise(cuts)
+            (a, b, 0.0 if a >= far and b > 4 * a else None, 0) for a, b in pairwise(cuts)
         )
         for _ in range(_MOST_PANELS):
             if not waiting:
@@ -122,10 +125,10 @@ class Fit:
                     continue  # beyond the domain or beyond reach: the exported function refuses there
             if origin is None and depth > 0 and (a in marks) != (b in marks):
                 origin = a if a in marks else b
-                near = origin + (1 if a in marks else -1) * max(1e-20, 1e-13 * abs(origin))
+                near = origin + (1 if a in marks else -1) * max(1e-20 * min(self.unit, 1), 1e-13 * abs(origin))
                 waiting.append((*sorted((near, a + b - origin)), origin, depth + 1))  # type: ignore[arg-type]
                 continue
-            if origin == 0 and a >= _FAR and b < 8 * a:  # the rounding of the logarithm would show
+            if origin == 0 and a >= far and b < 8 * a:  # the rounding of the logarithm would show
                 origin = None
             middle = (a + b) / 2
             if origin is not None:

@@ -1,5 +1,6 @@
 """Export a formula: its closed form if that agrees with the formula's digits, and a fit where there is none."""
 
+import math
 import textwrap
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -86,9 +87,11 @@ def _fitted_branch(value: sp.Expr, x: sp.Symbol) -> sp.Expr:
 def _fitted(plan: Blueprint, reference: Reference, interval: Interval | None, is_closed: bool) -> tuple[Program, str]:
     """With `is_closed`, the closed form still serves wherever its error is small enough."""
     (x,), marks, reach = plan.variables, _marks(plan), _COSTLY_REACH if _has_integral(plan) else _REACH
+    unit, far = (1.0, reach) if plan.extent is None else plan.extent()
     if interval is None and plan.floor is not None:
         interval = 0.0, tail_end(reference, plan.floor)
-    fit = Fit(reference, interval or (min([0, *marks]) - reach, max([0, *marks]) + reach))
+    ends = interval or (min([0, *marks]) - reach, max([0, *marks]) + float(f"{far:.3g}"))
+    fit = Fit(reference, ends, 1.0 if 1 / 4 <= unit <= 4 else 2.0 ** round(math.log2(unit)))
     fit.cover(marks)
     if not any(a < b for a, b, *_ in fit.panels):
         raise PrecisionError(

@@ -42,6 +42,8 @@ class Blueprint:
     """Those that are arguments even if they cancel in the tree."""
     floor: float | None = None
     """If it is a tail on x ≥ 0, the value down to which a fit goes by default."""
+    extent: Callable[[], tuple[float, float]] | None = None
+    """Finds the unit of length of a fit, and how far it goes by default."""
 
     @cached_property
     def parameters(self) -> list[sp.Symbol]:

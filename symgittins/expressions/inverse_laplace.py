@@ -1,14 +1,15 @@
 """Numerical Laplace inversion as an expression: of any function, of a tail, and of a distribution in time."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
 
 import sympy as sp
 from flint import acb, arb
 
-from symgittins.expressions.definitions import Use
+from symgittins.expressions.definitions import Use, walk
 from symgittins.expressions.special import Closure, Slope, Special
+from symgittins.expressions.special_functions import KummerM
 from symgittins.expressions.transforms import lambda_parts, raised
 from symgittins.numerics.ball import ONE, Ball, Inexact, as_real, held_bits, inexact, sign_of, size_bits
 from symgittins.numerics.certified.asymptotics import ORDERS, HalfLine
@@ -25,12 +26,43 @@ def _search(kind: Callable[[Closure], Search], function: Closure) -> Search:
     return known[kind]
 
 
+class Kinked(Special):
+    """Kinked(f, h) is f: a denominator whose zeros stand only for kinks at the multiples of h, and for waves no shorter
+    than h/20. Samples that resolve those waves need no search, for two resolutions show what a kink leaves.
+    """
+
+    @staticmethod
+    def of(denominator: sp.Expr, length: sp.Expr | None) -> sp.Expr:
+        return denominator if length is None else Kinked(denominator, length)
+
+    @staticmethod
+    def enclose(*arguments: Any) -> Ball:
+        value: Ball = arguments[0]
+        return value
+
+
+def _parts(function: Closure, kind: type) -> list[sp.Basic]:
+    if kind not in (known := function.lasting):
+        known[kind] = [part for part in walk(function.whole or sp.S.Zero) if isinstance(part, kind)]
+    found: list[sp.Basic] = known[kind]
+    return found
+
+
 def _singularities(denominators: Closure) -> Search:
-    return Singularities(denominators, by_ripples=denominators.is_costly)
+    return Singularities(denominators, by_ripples=denominators.is_costly or bool(_parts(denominators, KummerM)))
+
+
+def _inverted(
+    transform: Callable[[Ball], Ball], t: Ball, denominators: Closure, most_terms: int, others: Sequence[Search] = ()
+) -> Ball:
+    for kinked in _parts(denominators, Kinked):
+        if (kinks := float(t) / float(kinked.args[1])) < 12:
+            return invert(transform, t, (), 2 * most_terms, max(int(100 * kinks), tolerance()))
+    return invert(transform, t, [_search(_singularities, denominators), *others], most_terms)
 
 
 def _on_the_line(transform: Closure, t: Ball, denominators: Closure) -> Ball:
-    return invert(transform, t, [_search(_singularities, denominators)], 400 if transform.is_costly else 2500)
+    return _inverted(transform, t, denominators, 400 if transform.is_costly else 2500)
 
 
 class InverseLaplace(Special):
@@ -171,10 +203,10 @@ class InverseAtLevel(InverseOfComplex):
             ratio, psi = known(u)
             return [(psi - r) / (m * psi / ratio - r) for r, m, _ in both]
 
-        searches = [_search(_singularities, denominators)]
+        searches = []
         if not exponent.is_costly and slope != 0:  # jumps of nearly one size give poles about as high as Φ(r) is
             searches.append(Singularities(poles, highest=size_bits(level / slope)))
-        return invert(transform, t, searches, 400)
+        return _inverted(transform, t, denominators, 400, searches)
 
 
 class InverseInTime(InverseLaplace):

@@ -59,8 +59,11 @@ class LaplaceTransform(Special):
         tilt, bits = size_bits(left) if left > 0 else NOTHING, max(tolerance() + 16, 160)
         tables = f.lasting.setdefault("tables", {})  # by their bits, and the logarithm of their tilt
         serving = (key for key in tables if bits <= key[0] <= 3 * bits and tilt <= key[1])
-        if (key := min(serving, default=(bits + -bits % 32, tilt))) not in tables:
-            tables[key] = Filon(f.on_balls, cuts, key[0], arb(2) ** int(tilt) if left > 0 else arb(0))
+        if (key := min(serving, default=None)) is None:
+            if cuts and (end := max(cuts, key=float)) > 0 and f(inexact(2 * end)) == 0:
+                tilt = max(tilt, size_bits(8 / end))  # on a bounded range that costs little, and spares later tables
+            key = bits + -bits % 32, tilt
+            tables[key] = Filon(f.on_balls, cuts, key[0], arb(0) if tilt == NOTHING else arb(2) ** int(tilt))
         return tables[key](s)
 
     def slope(self, of: Callable[[sp.Expr], sp.Expr], symbol: sp.Symbol) -> sp.Expr:

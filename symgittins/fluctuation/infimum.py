@@ -15,7 +15,7 @@ import sympy as sp
 from symgittins.algebra.exponential_sums import ExpSum
 from symgittins.errors import InputError
 from symgittins.expressions.definitions import Definition, Use
-from symgittins.expressions.inverse_laplace import InverseLaplace, InverseOfTail
+from symgittins.expressions.inverse_laplace import InverseLaplace, InverseOfTail, Kinked
 from symgittins.expressions.special_functions import RealPart
 from symgittins.expressions.substitution import cases
 from symgittins.expressions.symbols import X, bound
@@ -125,7 +125,7 @@ class Factors:
 def denominators(exponent: Exponent, law: Law, q: sp.Expr, s: sp.Expr) -> sp.Lambda:
     """Functions of u at whose zeros the transform of the infimum, at s, may be singular."""
     level = q - psi(exponent)(s)
-    found = [level] if law.exponential_rate is not None else [level, law.complement(level)]
+    found = [level, law.complement(level)] if law.exponential_rate is None else [Kinked.of(level, exponent.plain_end)]
     return sp.Lambda(_u, sp.Tuple(*found * exponent.jumps_down))
 
 

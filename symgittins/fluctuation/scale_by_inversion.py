@@ -6,7 +6,7 @@ from functools import cached_property
 import sympy as sp
 
 from symgittins.evaluation.signs import sign
-from symgittins.expressions.inverse_laplace import InverseLaplace, InverseOfTail
+from symgittins.expressions.inverse_laplace import InverseLaplace, InverseOfTail, Kinked
 from symgittins.expressions.special_functions import MittagLeffler
 from symgittins.expressions.substitution import integral
 from symgittins.expressions.symbols import THETA, bound
@@ -58,7 +58,11 @@ class Inversion:
         u, shift = bound("u"), self.Phi if decay is None else -decay
         s = u + shift
         gap = self.psi(s) - self.q
-        arguments = [sp.Lambda(u, direct(s) + numerator(s) / gap), t, sp.Lambda(u, sp.Tuple(gap))]
+        arguments = [
+            sp.Lambda(u, direct(s) + numerator(s) / gap),
+            t,
+            sp.Lambda(u, sp.Tuple(Kinked.of(gap, self.exponent.plain_end))),
+        ]
         if self._by_delay is not None:
             parts = (part.xreplace({THETA: s}) * sp.exp(-delay * shift) for delay, part in self._by_delay.items())
             least = self.Phi if decay is None or self.q != 0 else sp.S.Zero  # a tail at q = 0 needs a positive mean

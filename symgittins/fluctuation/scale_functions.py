@@ -1,5 +1,7 @@
 """The q-scale functions of a spectrally negative Lévy process on the whole line, and the choice of their method."""
 
+from functools import partial
+
 import sympy as sp
 
 from symgittins.derivation import Derivation
@@ -11,6 +13,7 @@ from symgittins.expressions.substitution import cases
 from symgittins.expressions.symbols import X
 from symgittins.expressions.unspecified import Unspecified
 from symgittins.fluctuation.laplace_exponent import spectrally_negative
+from symgittins.fluctuation.lengths import extent
 from symgittins.fluctuation.scale_by_inversion import Inversion, MittagLefflerFunctions
 from symgittins.fluctuation.scale_by_name import NamedFunctions
 from symgittins.fluctuation.scale_by_residues import PartialFractions
@@ -127,4 +130,5 @@ def scale_function(
         conditions=conditions,
         landmarks=[sp.S.Zero, *extra[1:], *spectrally_negative(process).kinks[:3]],
         view=(-0.5, 3),
+        extent=partial(extent, functions.exponent, q),
     )

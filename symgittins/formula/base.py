@@ -57,6 +57,7 @@ class Base:
     _rests_on: tuple[str, ...] = ()
     _view: tuple[sp.Expr | float, sp.Expr | float] | None = None
     _floor: float | None = None
+    _extent: Callable[[], tuple[float, float]] | None = None
     remark: str = ""
     _special_cases: dict[frozenset[tuple[str, sp.Expr]], Any] = field(default_factory=dict)
     _modules: dict[tuple[float, float] | None, Module] = field(default_factory=dict)

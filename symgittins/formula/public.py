@@ -90,6 +90,7 @@ class Formula(Base):
                 self._landmarks,
                 self._tree.free_symbols,
                 self._floor,
+                self._extent,
             )
             general = replace(self, variables=(*self.variables, *plan.parameters)) if plan.parameters else self
 

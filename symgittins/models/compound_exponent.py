@@ -43,6 +43,10 @@ class CompoundExponent(Exponent):
         leading = self.variance if self.variance != 0 else self.drift_sign * self.drift
         return [leading > 0] if leading.free_symbols else []
 
+    @property
+    def plain_end(self) -> sp.Expr | None:
+        return self.jumps[0].law.plain_end if len(self.jumps) == 1 else None
+
     @cached_property
     def moves_up(self) -> bool:
         return self.jumps_up or self.variance != 0 or self.drift_sign > 0

@@ -103,6 +103,11 @@ class Exponent:
         """The first few that the delays give to the scale functions, in increasing order."""
         return sorted(sums_of(delay for delay in self.delays or () if not delay.free_symbols), key=rough)[:16]
 
+    @property
+    def plain_end(self) -> sp.Expr | None:
+        """That of the law of its jumps, if it has just one law."""
+        return None
+
     @cached_property
     def has_symbols(self) -> bool:
         return bool(self.psi.free_symbols - {THETA})

@@ -68,6 +68,11 @@ class Law(Model, abstract=True):
         return [mean] if (mean := self.moment(1)) is not sp.oo else []
 
     @property
+    def plain_end(self) -> sp.Expr | None:
+        """h, if it is known to live on (0, h) and to have no other kink, nor any feature narrower than h/20."""
+        return None
+
+    @property
     def is_log_convex(self) -> bool:
         """Whether it is known to have a log-convex density on (0, ∞), as any mixture of exponential laws has."""
         return isinstance(self._as_jumps, RationalExponent) and self._as_jumps.has_real_roots

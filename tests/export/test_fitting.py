@@ -29,3 +29,15 @@ def test_a_fit_states_its_error_and_is_never_left_in_silence():
 
 def test_a_fit_leaves_out_where_the_formula_is_not_real():
     assert sg.laplace_exponent("CGMY(1, 2, 6, 0)").lambdify()(1) == pytest.approx(-math.log(5 / 6 * 3 / 2), rel=1e-12)
+
+
+@pytest.mark.parametrize(("unit", "q", "far"), [(10**6, 0, 150), (mp.mpf(2) ** -20, 0.5, 100)])
+def test_the_range_of_a_scale_function_follows_the_size_of_the_claims(unit, q, far):
+    def psi(s):
+        return 1.75 * s + (1 + s) ** -1.5 - 1
+
+    root = phi(psi, q) if q else 0
+    function = sg.scale_function(f"JumpDiffusion(1.75*{unit}, 0, down=(1, Gamma(1.5, 1/{unit})))", q).lambdify()
+    for x in (0.001, 3, far):
+        expected = mp.exp(root * x) * mp.invertlaplace(lambda s: 1 / (psi(s + root) - q), x) / unit
+        assert function(float(x * unit)) == pytest.approx(float(expected), rel=1e-12)

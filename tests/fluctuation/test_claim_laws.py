@@ -42,6 +42,18 @@ def test_typed_laws(law, tail, mean):
     assert agree(sg.ruin_probability(surplus(1.5, law))(2, digits=9), (4 * fine - coarse) / 3, 9)
 
 
+@pytest.mark.parametrize(("a", "b", "end"), [(0.5, 0.5, 1), (1.25, 2.5, 1000)])
+def test_beta_claims(a, b, end):
+    def psi(s):
+        """Below the end only the power series of the density counts. The unit of length is `end`."""
+        return 2 * s - 1 + mp.fsum(c / s ** (a + k) for k, c in enumerate(series))
+
+    series = [mp.rf(1 - b, k) / mp.factorial(k) * mp.gamma(a + k) / mp.beta(a, b) for k in range(20)]
+    law = f"FromDensity(Piecewise((y^({a} - 1)*({end} - y)^({b} - 1)/beta({a}, {b})/{end}^({a + b} - 1), y < {end})))"
+    expected = 1 - (2 - mp.mpf(a) / (a + b)) * mp.invertlaplace(lambda s: 1 / psi(s), 0.125)
+    assert agree(sg.ruin_probability(surplus(2 * end, law))(end / 8), expected, 15)
+
+
 def scale_of_atoms(premium, atoms, q, x):
     """The series of W, with one term for each number of claims of each size."""
     total = 0

@@ -18,6 +18,7 @@ from symgittins.evaluation.signs import rough
 from symgittins.evaluation.zeros import features, nearby, negative_point, singular_points, zeros
 from symgittins.expressions.assumptions import Condition, Unproved, Unverified
 from symgittins.expressions.definitions import Definition
+from symgittins.expressions.special_functions import KummerM
 from symgittins.expressions.substitution import cases, integral
 from symgittins.expressions.transforms import Kept, LaplaceTransform
 from symgittins.models.domains import normaliser, real
@@ -54,6 +55,30 @@ def _closed(f: sp.Expr, low: sp.Expr, high: sp.Expr) -> sp.Expr | None:
     return terms.total(
         lambda m: m.coefficient * sp.gamma(shape + m.power) * sp.Pow(-m.rate, -shape - m.power, evaluate=False)
     )
+
+
+def _of_beta(piece: Piece, s: sp.Expr) -> sp.Expr | None:
+    """The transform of a sum of terms c (y - low)**a (high - y)**b, by Euler's integral for Kummer's function."""
+    low, high, f = piece
+    if high is sp.oo or sp.Tuple(*piece).free_symbols != {_Y}:
+        return None
+    u, v = sp.symbols("u v", positive=True, cls=sp.Dummy)  # the shares of the piece below y and above it
+    width, total = high - low, sp.S.Zero
+
+    def in_shares(base: sp.Expr) -> sp.Expr:
+        for distance, share in ((_Y - low, u), (high - _Y, v)):
+            if not (ratio := sp.cancel(base / distance)).has(_Y):
+                return ratio * width * share
+        return base
+
+    powers = {p: sp.Mul(*map(in_shares, sp.Mul.make_args(p.base))) ** p.exp for p in f.atoms(sp.Pow) if p.has(_Y)}
+    for term in sp.Add.make_args(sp.expand(f.xreplace(powers).xreplace({_Y: low + width * u}))):
+        rest, a = term.as_coeff_exponent(u)
+        c, b = rest.as_coeff_exponent(v)
+        if c.free_symbols or not (a.is_Rational and b.is_Rational and a > -1 and b > -1):
+            return None
+        total += c * sp.gamma(a + 1) * sp.gamma(b + 1) / sp.gamma(a + b + 2) * KummerM(a + 1, a + b + 2, -width * s)
+    return width * sp.exp(-low * s) * total
 
 
 def _is_closed(piece: Piece) -> bool:
@@ -161,7 +186,9 @@ class FromDensity(Law):
             return sp.S.One
         total, t = sp.S.Zero, sp.Dummy()
         for (low, high, f), peaks in zip(self._split[0], self._peaks, strict=True):
-            if (found := _closed(f * sp.exp(-t * _Y), low, high)) is None:  # the inversion can take out a delay
+            if (found := _closed(f * sp.exp(-t * _Y), low, high)) is None:
+                found = _of_beta(Piece(low, high, f), t)
+            if found is None:  # the inversion can take out a delay
                 body, ends = f.xreplace({_Y: low + SIZE}), [] if high is sp.oo else [high]
                 body = cases((body, high - low > SIZE), (sp.S.Zero, True)) if ends else body
                 cuts = sp.Tuple(*(cut - low for cut in (*peaks, *ends)))
@@ -181,6 +208,13 @@ class FromDensity(Law):
         ends = [(low, 2 * low + 1 if high is sp.oo else high) for low, high, _ in self._split[0]]
         middles = [place for low, high in ends for place in (low, (low + high) / 2, high)]
         return [*middles, *chain(*self._peaks, *map(_peaks, filter(_is_closed, self._split[0])))]
+
+    @cached_property
+    def plain_end(self) -> sp.Expr | None:
+        piece, *others = self._split[0]
+        if others or piece.low != 0 or _is_closed(piece) or (found := _of_beta(piece, SIZE)) is None:
+            return None
+        return piece.high if all(part.args[1] <= 60 for part in found.atoms(KummerM)) else None
 
     def _is_integrable(self, factor: sp.Expr) -> bool:
         _, high, f = self._split[0][-1]

@@ -73,6 +73,10 @@ def _u(a: Ball, b: Ball, z: Ball) -> Ball:
 
 def kummer_m(a: Ball, b: Ball, z: Ball) -> Ball:
     """M(a, b, z) = 1F1(a; b; z). For a, b > 0, |M(z)| ≤ M(|z|)."""
+    if _positive(a, b - a) and not (is_real(z) and z > 0) and radius(z) < 2**-40:
+        # M is then the mean of exp(zt) over t in (0, 1), which bounds its slope. Its series would magnify the radius.
+        centre = inexact(z).mid()
+        return _m(a, b, centre) + within(2 * radius(z) * inexact(z).real.max(arb(0)).exp(), is_real(z))
     if not _positive(a, b) or (is_real(z) and not z > 0):
         return _m(acb(a), acb(b), acb(z)).real if all(map(is_real, (a, b, z))) else _m(acb(a), acb(b), acb(z))
     z = inexact(z)

@@ -67,12 +67,18 @@ def _aliasing(transform: Callable[[Ball], Ball], t: Ball, gamma: arb, enough: fl
     return best
 
 
-def invert(transform: Callable[[Ball], Ball], t: Ball, searches: Sequence[Search] = (), most_terms: int = 2500) -> Ball:
+def invert(
+    transform: Callable[[Ball], Ball],
+    t: Ball,
+    searches: Sequence[Search] = (),
+    most_terms: int = 2500,
+    least_terms: int = 0,
+) -> Ball:
     """f(t) for t > 0. Next to a kink of f, or if its oscillation needs too many terms, the ball is wide."""
     if sign_of(t) <= 0:
         raise Undefined("a function that is known by its transform is taken at 0, where it may be infinite")
     bits = free_bits = tolerance()
-    lost, n, added = bits // 2 + 6, int(0.6 * bits) + 16, 0
+    lost, n, added = bits // 2 + 6, max(int(0.6 * bits) + 16, least_terms), 0
     while searches:
         seen = arb.pi() * n / (2 * t)
         height = max((search.height(arb.const_log2() * free_bits / t, seen) for search in searches), key=float)
