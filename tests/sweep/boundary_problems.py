@@ -116,7 +116,7 @@ def _joined(model, pieces, start, source, edges, span):
     for (k, (before, after)), phase in product(enumerate(pairwise(pieces)), range(len(start))):
         left += list(rows(k, after.low, state, phase) - rows(k + 1, after.low, state, phase))
         steps = [(after.constant[phase] - before.constant[phase]) * part for part in state(0)]
-        steps[0] += (after.low == source) / (model.sigma**2 / 2 or model.drift)
+        steps[0] += (after.low == source) / (model.sigma**2 / 2 or model.drift or TINY)
         right += steps
     weights = mp.lu_solve(mp.matrix([list(row) for row in left]), mp.matrix(right)) if terms else []
 

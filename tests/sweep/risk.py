@@ -16,12 +16,13 @@ ZERO, ONE = mp.mpf(0), mp.mpf(1)
 
 
 class Model(NamedTuple):
-    """`symbolic` is its text with the symbols that `numbers` gives values."""
+    """`symbolic` is its text with the symbols that `numbers` gives values. Money is counted in `unit`s."""
 
     text: str
-    exact: Rational
-    symbolic: str
-    numbers: dict
+    exact: Rational | None = None
+    symbolic: str | None = None
+    numbers: dict | None = None
+    unit: object = ONE
 
 
 def erlang(n, rate, nudged):
@@ -30,29 +31,33 @@ def erlang(n, rate, nudged):
 
 def levy(draw, ways, nudged=False, sigmas=(0, 0, 1), means=(1, 1, 1, 0, -1), any_drift=False):
     """With jumps in the `ways` drawn, and the sign of the mean drawn. Its drift goes against jumps that go one way."""
-    jumps, laws, ways = [], {}, draw.choice(ways)
-    sigma = draw.choice(sigmas) * draw.between(0.4, 1.5) if ways else draw.between(0.4, 1.5)
+    jumps, laws, ways, unit = [], {}, draw.choice(ways), mp.mpf(10) ** draw.choice([0, 0, 0, 6, 12, -8])
+    sigma = (draw.choice(sigmas) if ways else 1) * draw.between(0.4, 1.5) * unit
     for way in ways:
         rate, sizes = draw.between(0.5, 2), draw.sample(["0.5", "0.8", "1.25", "2", "4"], draw.choice([1, 1, 2]))
-        parts = [(rate / len(sizes), draw.randint(1, 4 - len(sizes)), way * mp.mpf(r)) for r in sizes]
+        parts = [(rate / len(sizes), draw.randint(1, 4 - len(sizes)), way * mp.mpf(r) / unit) for r in sizes]
         names = [erlang(n, abs(r), nudged) for _, n, r in parts]
-        laws["up" if way > 0 else "down"] = (
-            rate,
-            f"Mixture([1/2, 1/2], [{', '.join(names)}])" if names[1:] else names[0],
-        )
+        law = f"Mixture([1/2, 1/2], [{', '.join(names)}])" if names[1:] else names[0]
+        laws["up" if way > 0 else "down"] = rate, law
         jumps += parts
     pull = mp.fsum(rate * n / r for rate, n, r in jumps)
-    drift = mp.mpf(text(mp.chop(draw.choice(means) * draw.between(0.1, 0.6) * (abs(pull) or 1) - pull, 1e-99)))
+    drift = mp.mpf(text(mp.chop(draw.choice(means) * draw.between(0.1, 0.6) * (abs(pull) or unit) - pull, 1e-99)))
     if any_drift and draw.random() < 0.3:
         drift *= draw.choice([0, -1])
     named = {side: f"({text(rate)}, {law})" for side, (rate, law) in laws.items()}
     symbolic = {side: f"(l{side}, {law})" for side, (_, law) in laws.items()}
-    numbers = {"m": drift, "s": sigma} | {f"l{side}": rate for side, (rate, _) in laws.items()}
+    numbers = {"m": drift if sigma else abs(drift), "s": sigma} | {f"l{side}": rate for side, (rate, _) in laws.items()}
     return Model(
         call("JumpDiffusion", drift, sigma, **named),
         Rational(drift, sigma, tuple(jumps)),
-        call("JumpDiffusion", "m", "s" if sigma or draw.random() < 0.2 else 0, **symbolic),
+        call(
+            "JumpDiffusion",
+            "-m" if drift < 0 and not sigma else "m",
+            "s" if sigma or draw.random() < 0.2 else 0,
+            **symbolic,
+        ),
         numbers,
+        unit,
     )
 
 
@@ -70,7 +75,7 @@ def clock(draw, laws):
 
 
 def discount(draw):
-    return draw.choice([ZERO, draw.between(0.05, 1), draw.between(0.05, 1)])
+    return draw.choice([ZERO, ZERO, *(draw.between(0.05, 1) for _ in range(3)), mp.mpf("1e-9")])
 
 
 def start(draw, low, high):
@@ -103,7 +108,7 @@ def asked(form, model, function, arguments, x, value, digits, y=None):
 
 def ruin(draw, laws="continuous", horizon=False, digits=20, form=None, **named):
     model, (law, watch), q = levy(draw, **named), clock(draw, laws), discount(draw)
-    x = start(draw, ZERO, mp.mpf(4 if horizon or digits < 20 else draw.choice([4, 4, 150])))
+    x = model.unit * start(draw, ZERO, mp.mpf(4 if horizon or digits < 20 else draw.choice([4, 4, 150])))
 
     def value(p):
         with mp.workdps(200):
@@ -134,17 +139,17 @@ def two_ends(draw, model, laws, low, high, x, place=lambda y: y, stretch=lambda 
 
 def levy_exit(draw, laws="continuous", digits=20, form=None, **named):
     model = levy(draw, **named)
-    function, arguments, x, value, *y = two_ends(draw, model.exact, laws, *interval(draw))
+    function, arguments, x, value, *y = two_ends(draw, model.exact, laws, *(model.unit * at for at in interval(draw)))
     return asked(form, model, function, arguments, x, value, digits, *y)
 
 
-def payout(draw, line, q, end, best=True):
+def payout(draw, line, q, end, best=True, unit=ONE):
     """The best barrier, its value, or the value of another barrier. All lie below `end`."""
     what = draw.turn("given", "best", "place") if best else "given"
-    b = line.best_barrier(end) if what != "given" else draw.choice([ZERO, ONE, draw.between(0.1, 2.5)])
+    b = line.best_barrier(end) if what != "given" else unit * draw.choice([ZERO, ONE, draw.between(0.1, 2.5)])
     if what == "place":
         return "optimal_barrier", (q,), None, b
-    x = start(draw, ZERO, b if what == "given" else mp.mpf(3))
+    x = unit * start(draw, ZERO, b / unit if what == "given" else mp.mpf(3))
     return "dividends", (q, b if what == "given" else None), x, line.dividends(x, b)
 
 
@@ -155,9 +160,9 @@ def dividends(draw, digits=20, form=None, **named):
         words = model.text.split(", ")
         model = model._replace(text=", ".join([words[0], text(tiny) + ")" * (not words[2:]), *words[2:]]))
         model = model._replace(exact=model.exact._replace(sigma=tiny), numbers=model.numbers | {"s": tiny})
-    solved = continuous(model.exact, q, ZERO, mp.mpf(60), 0, 1)
+    solved = continuous(model.exact, q, ZERO, 60 * model.unit, 0, 1)
     line = Line(lambda x, k=0: 0 if not (x or k) and model.exact.sigma else mp.re(solved(x, k)), None)
-    return asked(form, model, *payout(draw, line, q, mp.mpf(60), best=form is None), digits)
+    return asked(form, model, *payout(draw, line, q, 60 * model.unit, form is None, model.unit), digits)
 
 
 def tempered(c, rate, index, terms):
@@ -195,7 +200,7 @@ def irrational(draw, names, terms):
 
 def on_a_line(draw, process, line, q, what, digits, form=None, end=4):
     """Ruin is exit below an interval so long that the discount hides its other end."""
-    model = Model(process, None, None, None)
+    model = Model(process)
     if what == "dividends":
         return asked(form, model, *payout(draw, line, q, mp.mpf(end), best=form is None), digits)
     high = mp.mpf(draw.choice([2, 3, draw.between(0.5, 3)]))
@@ -274,7 +279,7 @@ def by_ballots(draw, horizon, form=None):
             value = mp.quad(lambda s: min(s / (c * time), 1) * density(time, s), [*ends, 4 * ends[-1], mp.inf])
         else:
             value = (c - a / b) * mp.quad(lambda t: density(t, x + c * t), [0, *(4**k for k in range(7)), mp.inf])
-    model = Model(call(name, c, 0, a, b), None, None, None)
+    model = Model(call(name, c, 0, a, b))
     return asked(form, model, "ruin_probability", (0, time if horizon else None), x, value, 10)
 
 
@@ -312,7 +317,7 @@ def mapped_exit(draw, typed):
         process, maps = call("GBM", mu + sigma**2 / 2, sigma), (mp.log, lambda y: 1 / y)
         low, high, x = low + 3, high + 3, x + 3
     function, arguments, x, value, *y = two_ends(draw, Rational(mu, sigma), "continuous Exp", low, high, x, *maps)
-    return asked(None, Model(process, None, None, None), function, arguments, x, value, 12, *y)
+    return asked(None, Model(process), function, arguments, x, value, 12, *y)
 
 
 def diffusion_exit(draw):
