@@ -15,6 +15,7 @@ from symgittins.evaluation.signs import sign
 from symgittins.evaluation.zeros import nearby
 from symgittins.expressions.definitions import Definition
 from symgittins.expressions.inverse_laplace import InverseLaplace
+from symgittins.expressions.substitution import cases
 from symgittins.expressions.symbols import THETA, bound
 from symgittins.expressions.transforms import AtInfinity, LaplaceTransform
 from symgittins.fluctuation.one_sided_passage import OneSided
@@ -137,7 +138,7 @@ class ScaleNearZero:
 
     def _body(self, order: int) -> sp.Expr:
         a, c, k, rest = self._parts
-        spread = Definition("nu", (_u,), sp.sqrt(c**2 + 4 * _u))(a * k) if a != 0 else c
+        spread = Definition("nu", (), sp.sqrt(c**2 + 4 * a * k, evaluate=False))() if a != 0 else c
         roots = [(1, 2 * k / (c + spread)), *([(-1, -(c + spread) / (2 * a))] if a != 0 else [])]
         first = sp.Add(*(way * root**order * sp.exp(root * _t) for way, root in roots)) / spread
         if rest == 0:
@@ -152,8 +153,11 @@ class ScaleNearZero:
         return first - InverseLaplace(sp.Lambda(_u, transform), _t, sp.Lambda(_u, sp.Tuple(*searched)))
 
     def derivative(self, order: int, is_near: bool) -> HalfLine:
-        """W' or W''. With `is_near`, it holds only on a range (0, t] that `covers` accepts."""
+        """W' or W''. With `is_near`, its digits hold only on a range (0, t] that `covers` accepts."""
         if order == 1 and not is_near:
             return self.passage.named("dW")
-        body = self._body(order) if is_near else self.passage.functions.ddW(_t)
+        body = usual = getattr(self.passage.functions, "d" * order + "W")(_t)
+        if is_near:
+            kinks = self.passage.exponent.kinks
+            body = cases((self._body(order), _t < kinks[0]), (usual, True)) if kinks else self._body(order)
         return Definition("W", (_t,), body, tag=self.passage.q, primes=order)
