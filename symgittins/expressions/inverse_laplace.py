@@ -11,13 +11,13 @@ from symgittins.expressions.definitions import Use, walk
 from symgittins.expressions.special import Closure, Slope, Special
 from symgittins.expressions.special_functions import KummerM
 from symgittins.expressions.transforms import lambda_parts, raised
-from symgittins.numerics.ball import ONE, Ball, Inexact, as_real, held_bits, inexact, sign_of, size_bits
+from symgittins.numerics.ball import ONE, Ball, Inexact, as_real, bound_bits, held_bits, inexact, sign_of, size_bits
 from symgittins.numerics.certified.asymptotics import ORDERS, HalfLine
 from symgittins.numerics.estimated.delays import initial_value, invert_by_delays
 from symgittins.numerics.estimated.laplace_inversion import invert, relatively, remembered
 from symgittins.numerics.estimated.oscillations import Beats, Search, Singularities
 from symgittins.numerics.estimated.renewal import Equation, Solutions
-from symgittins.numerics.precision import tolerance
+from symgittins.numerics.precision import extra_precision, tolerance
 
 
 def _search(kind: Callable[[Closure], Search], function: Closure) -> Search:
@@ -144,6 +144,16 @@ class InverseOfTail(InverseLaplace):
         return relatively(lambda: InverseLaplace.enclose(*arguments))
 
 
+def _by_renewal(transform: Closure, x: Ball, density: Closure, parts: Closure, order: int = 0) -> Ball | None:
+    def given() -> Equation:
+        *numbers, rates, weights, marks = parts(x)
+        centres = [[inexact(as_real(n)).mid() for n in some] for some in (numbers, rates, weights, marks)]
+        return Equation._make([*centres[0], *centres[1:]])
+
+    solutions: Solutions = density.lasting.setdefault(parts.whole, Solutions())
+    return solutions.at(x, density.on_balls, given, transform.is_costly, order) if x > 0 else None
+
+
 class InverseOfRuin(InverseOfTail):
     """The same for ruin by heavy-tailed claims, from its renewal equation wherever that is quicker.
 
@@ -155,19 +165,36 @@ class InverseOfRuin(InverseOfTail):
     @staticmethod
     def enclose(*arguments: Any) -> Ball:
         *plain, density, parts = arguments
-        transform, x = plain[:2]
-
-        def given() -> Equation:
-            *numbers, rates, weights, marks = parts(x)
-            centres = [[inexact(as_real(n)).mid() for n in some] for some in (numbers, rates, weights, marks)]
-            return Equation._make([*centres[0], *centres[1:]])
-
-        solutions = density.lasting.setdefault(parts.whole, Solutions())
-        found = solutions.at(x, density.on_balls, given, transform.is_costly)
+        found = _by_renewal(plain[0], plain[1], density, parts)
         return InverseOfTail.enclose(*plain) if found is None else found
 
     def slope(self, of: Callable[[sp.Expr], sp.Expr], symbol: sp.Symbol) -> sp.Expr:
-        return InverseOfTail(*self.args[:-2]).slope(of, symbol)
+        plain = InverseOfTail(*self.args[:-2])
+        if plain.delays:
+            return plain.slope(of, symbol)
+        return SlopeOfRuin(*plain.args, sp.Tuple(*self.args[-2:], 0, 1)).slope(of, symbol)
+
+
+class SlopeOfRuin(InverseOfTail):
+    """A multiple of a derivative of that. Its last argument is (the density, the parts, the order, the factor)."""
+
+    estimate = InverseOfRuin.estimate
+
+    @staticmethod
+    def enclose(*arguments: Any) -> Ball:
+        *plain, (density, parts, order, factor) = arguments
+        with extra_precision(32 * int(order)):  # to differentiate a polynomial magnifies its error
+            found = _by_renewal(plain[0], plain[1], density, parts, int(order))
+        if found is None or (held_bits(found) < tolerance() - 16 and bound_bits(found) > -900):
+            return InverseOfTail.enclose(*plain)
+        return factor * found
+
+    def slope(self, of: Callable[[sp.Expr], sp.Expr], symbol: sp.Symbol) -> sp.Expr:
+        transform, t, denominators, (density, parts, order, factor) = self.args
+        if symbol in transform.free_symbols:
+            return Slope.of(self, symbol)
+        (s,), body = transform.args
+        return SlopeOfRuin(sp.Lambda(s, s * body), t, denominators, sp.Tuple(density, parts, order + 1, factor)) * of(t)
 
 
 class InverseOfComplex(InverseLaplace):

@@ -14,14 +14,14 @@ from symgittins.algebra.exponential_sums import ExpSum
 from symgittins.expressions.definitions import Definition
 from symgittins.expressions.inverse_laplace import InverseOfRuin
 from symgittins.expressions.substitution import cases, integral, substitute
-from symgittins.expressions.symbols import THETA, bound
+from symgittins.expressions.symbols import bound
 from symgittins.fluctuation.adjustment import decay_rate
 from symgittins.fluctuation.exponent_roots import ExponentRoots, psi, right_inverse_of
+from symgittins.fluctuation.renewal_equation import has_heavy_density, renewal_equation
 from symgittins.fluctuation.scale_by_inversion import Inversion, MittagLefflerFunctions
 from symgittins.fluctuation.scale_by_name import NamedFunctions
 from symgittins.fluctuation.scale_by_residues import HalfLine
 from symgittins.fluctuation.scale_functions import ScaleFunctions, on_the_line, scale_functions
-from symgittins.models.compound_exponent import CompoundExponent
 from symgittins.models.exponent import Exponent
 from symgittins.models.rational_exponent import RationalExponent
 
@@ -88,27 +88,14 @@ class OneSided:
 
     @cached_property
     def is_by_renewal(self) -> bool:
-        """Whether the claims have a density and a heavy tail."""
-        e = self.exponent
-        if not isinstance(e, CompoundExponent) or sp.Tuple(e.psi, self.q, self.rate).free_symbols - {THETA}:
-            return False
-        return e.dual().reach == 0 and e.jumps[0].law.density(_t) is not None
+        return not sp.Tuple(self.q, self.rate).free_symbols and has_heavy_density(self.exponent)
 
     def _renewal_equation(self, times: int) -> tuple[sp.Lambda, sp.Lambda]:
-        """With D(s) = (ψ(s) - q)/(s - Φ) = as + b - (the transform of k), ruin has the transform (1 - D(0)/D(s))/s.
-        Observation multiplies that D(0)/D(s) by D(s)/D(0) at the level q + λ.
-        """
-        e, y = self.exponent, bound("y")
-        assert isinstance(e, CompoundExponent)
-        (rate, law, _), a, rates, weights = e.jumps[0], e.variance / 2, [self.functions.Phi], [sp.S.One]
+        """Observation multiplies D(0)/D(s), in the transform of ruin, by D(s)/D(0) at the level q + λ."""
+        rates, weights = [self.functions.Phi], [sp.S.One]
         if times:
             rates, weights = [*rates, self.p], [1 / self.seen, -self.slope * self.p / self.rate]
-        b, kinks = e.drift + a * rates[0], [delay for delay in e.delays or () if delay != 0]
-        ratios = [ratio for kink in kinks if (ratio := kink / kinks[0]).is_Rational]
-        unit = kinks[0] / sp.lcm([ratio.q for ratio in ratios]) if kinks else 1
-        scale = b / (rate + (b**2 / a if a != 0 else 0))
-        parts = sp.Tuple(a, b, self.slope, unit, scale, sp.Tuple(*rates), sp.Tuple(*weights), sp.Tuple(*law.peaks))
-        return sp.Lambda(y, rate * law.density(y)), sp.Lambda(y, parts)
+        return renewal_equation(self.exponent, self.slope, rates, weights)
 
     def has_own_functions(self, times: int) -> bool:
         """Whether S**times of ruin is written in W and Z, and not as an inverse transform."""

@@ -6,13 +6,14 @@ from functools import cached_property
 import sympy as sp
 
 from symgittins.evaluation.signs import sign
-from symgittins.expressions.inverse_laplace import InverseLaplace, InverseOfTail, Kinked
+from symgittins.expressions.inverse_laplace import InverseLaplace, InverseOfTail, Kinked, SlopeOfRuin
 from symgittins.expressions.special_functions import MittagLeffler
 from symgittins.expressions.substitution import integral
 from symgittins.expressions.symbols import THETA, bound
 from symgittins.expressions.transforms import AtInfinity
 from symgittins.fluctuation.adjustment import decay_rate, has_net_profit
 from symgittins.fluctuation.exponent_roots import psi, right_inverse_of
+from symgittins.fluctuation.renewal_equation import has_heavy_density, renewal_equation
 from symgittins.models.compound_exponent import CompoundExponent
 from symgittins.models.exponent import Exponent
 
@@ -91,19 +92,25 @@ class Inversion:
     def W(self, t: sp.Expr) -> sp.Expr:
         return self.inverse(lambda _: sp.S.One, t)
 
-    @cached_property
-    def _decay(self) -> sp.Expr | None:
-        """If W is bounded, it is (1 - ruin)/ψ'(0), so that its derivatives are tails like that of ruin."""
+    def _slope(self, order: int, t: sp.Expr) -> sp.Expr:
+        """The constant W(0) in the transform is a mass at 0, which the inversion does not see.
+
+        If W is bounded, it is (1 - ruin)/ψ'(0), so that its derivatives are tails like that of ruin.
+        """
         e = self.exponent
-        is_bounded = self.q == 0 and not e.psi.free_symbols - {THETA} and has_net_profit(e)
-        return decay_rate(e, self.q) if is_bounded else None
+        if self.q != 0 or e.psi.free_symbols - {THETA} or not has_net_profit(e):
+            return self.inverse(lambda s: s**order, t)
+        inverse = self.inverse(lambda s: s**order, t, decay=decay_rate(e, self.q))
+        if e.delays or not has_heavy_density(e):
+            return inverse
+        equation = renewal_equation(e, e.mean, [sp.S.Zero], [sp.S.One])
+        return SlopeOfRuin(*inverse.args, sp.Tuple(*equation, order, -1 / e.mean))
 
     def dW(self, t: sp.Expr) -> sp.Expr:
-        """The constant W(0) in the transform is a mass at 0, which the inversion does not see."""
-        return self.inverse(lambda s: s, t, decay=self._decay)
+        return self._slope(1, t)
 
     def ddW(self, t: sp.Expr) -> sp.Expr:
-        return self.inverse(lambda s: s**2, t, decay=self._decay)
+        return self._slope(2, t)
 
     def Wbar(self, t: sp.Expr) -> sp.Expr:
         return self.inverse(lambda s: 1 / s, t)

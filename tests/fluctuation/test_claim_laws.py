@@ -91,6 +91,14 @@ def test_a_far_slope_for_a_heavy_tail():
     assert agree(slope(10**40), mp.mpf(2) / 10**120, 15)  # the tail of one claim, over the square of the mean 2
 
 
+@pytest.mark.slow
+def test_far_slopes_for_a_heavy_tail_by_quadrature():
+    slope = sg.scale_function(surplus(3, "FromDensity(24/(2 + y)^4)"), 0, "dW")
+    closed = sg.scale_function(surplus(3, "Pareto(3, 2)"), 0, "dW")  # by inversion, with no renewal equation
+    assert agree(slope(10**9, digits=10), closed(10**9, digits=12), 10)
+    assert agree(slope.diff("x")(10**60, digits=10), -mp.mpf(6) / 10**240, 10)
+
+
 def by_phases(phases, premium, x, horizon):
     """Seal's formula for Erlang claims of the mean 1, by Gauss's rule in doubles."""
     counts, whole = np.arange(1, 40), np.arange(1, 40 * phases + 2)

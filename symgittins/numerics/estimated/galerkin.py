@@ -9,7 +9,7 @@ from functools import cached_property, lru_cache
 
 from flint import arb, arb_mat, arb_poly
 
-from symgittins.numerics.ball import rounded_poly, size_bits
+from symgittins.numerics.ball import rounded_poly, size_bits, within
 
 _DEEPEST = 12
 """A panel is at most 2 to this power narrower than the one whose polynomial it takes."""
@@ -103,12 +103,21 @@ class Dyadic:
         self._others: dict[tuple[int, int], Panel] = {}
 
     def at(self, place: arb) -> arb:
-        """The value at an exact point that the leaves cover, from the right."""
+        return self.slope(place, 0, arb(0))
+
+    def slope(self, place: arb, order: int, error: arb) -> arb:
+        """A derivative at an exact point that the leaves cover, from the right. By Markov's inequality, each order
+        magnifies the relative `error` of a polynomial with n coefficients by at most 2n² over the panel's width.
+        """
         top = int(max(size_bits(place), self._lowest))
         for level in range(top, top - _DEEPEST - 4, -1):
             index = int((scaled := place * arb(2) ** -level).floor().unique_fmpz())
             if (level, index) in self.leaves:
-                return self.leaves[level, index].poly(scaled - index).mid()
+                poly = self.leaves[level, index].poly
+                doubt = error * abs(poly[0]) * (2 * self._basis.n**2) ** order
+                for _ in range(order):
+                    poly = poly.derivative()
+                return (poly(scaled - index).mid() + within(doubt)) * arb(2) ** (-level * order)
         raise KeyError(place)
 
     def _halved(self, moments: arb_poly) -> arb_poly:

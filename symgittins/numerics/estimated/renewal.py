@@ -182,10 +182,11 @@ class Renewal:
             u.append(panel)
         return u[count:]
 
-    def _one_claim(self, place: arb) -> arb:
-        """Σ w_j K_j over the margin, which u approaches if the tail is subexponential."""
-        e = self._equation
-        return sum(w * tails.K.at(place) for tails, w in zip(self._tails, e.weights, strict=True)) / e.margin
+    def _one_claim(self, place: arb, order: int = 0) -> arb:
+        """Σ w_j K_j over the margin, which u approaches if the tail is subexponential, or a derivative of that."""
+        e, error = self._equation, arb(2) ** -self.bits if order else arb(0)
+        terms = (w * tails.K.slope(place, order, error) for tails, w in zip(self._tails, e.weights, strict=True))
+        return sum(terms, arb(0)) / e.margin
 
     def _march(self) -> None:
         for fineness in range(max(self._fineness - 1, 2), _FINEST + 1):
@@ -207,8 +208,8 @@ class Renewal:
             place = (x / self._equation.unit).mid()
             return bool(self._end < _LEAST and (size_bits(place) > self._level or self._u.at(place) < _LEAST))
 
-    def __call__(self, x: Ball) -> Ball:
-        """At the centre of x."""
+    def __call__(self, x: Ball, order: int = 0) -> Ball:
+        """u or a derivative, at the centre of x."""
         with precision(self._working):
             place = (x / self._equation.unit).mid()
             top = int(max(size_bits(place), self._lowest + 1))
@@ -217,7 +218,13 @@ class Renewal:
             while self._level < top and not (self._is_asymptotic or self._end < _LEAST):
                 self._march()
             value = arb(0) if self.has_died_by(x) else (self._u.at if top <= self._level else self._one_claim)(place)
-            return within(arb(2 * _LEAST)) if value < _LEAST else value * (1 + within(arb(2) ** -self.bits))
+            error = arb(2) ** -self.bits
+            if value < _LEAST:
+                return within(2 * _LEAST * (2**16 / self._equation.scale) ** order)
+            if order:
+                slope = self._u.slope(place, order, error) if top <= self._level else self._one_claim(place, order)
+                return slope / self._equation.unit**order
+            return value * (1 + within(error))
 
 
 @dataclass
@@ -238,15 +245,17 @@ class Solutions:
         tail = as_real(f(x)) * x * x / (1 + e.rates[0] * x)
         return bool(x > e.scale and tail < e.b * arb(2) ** -(tolerance() // 2))
 
-    def at(self, x: Ball, f: Callable[[Ball], Ball], given: Callable[[], Equation], is_costly: bool) -> Ball | None:
-        """u(x), or None to leave it to Laplace inversion. `is_costly` says that the transform is a quadrature."""
+    def at(
+        self, x: Ball, f: Callable[[Ball], Ball], given: Callable[[], Equation], is_costly: bool, order: int = 0
+    ) -> Ball | None:
+        """u or a derivative at x, or None to leave it to inversion. With `is_costly`, the transform is a quadrature."""
         bits, self.calls = tolerance() + -tolerance() % 8, self.calls + 1
-        if not self.has_failed and held_bits(x) > bits + 16:
+        if not self.has_failed and held_bits(x) > bits + 16 - 32 * order:
             try:
                 serving = [solution for solution in self.found if solution.bits >= bits or solution.has_died_by(x)]
                 if not serving and self._is_quicker(x, f, given, is_costly):
                     self.found += (serving := [Renewal(f, given, bits)])
-                return serving[0](x) if serving else None
+                return serving[0](x, order) if serving else None
             except (Inexact, Undefined):
                 self.has_failed = True
         return None
