@@ -1,5 +1,6 @@
 """Numerical Laplace inversion as an expression: of any function, of a tail, and of a distribution in time."""
 
+import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
@@ -231,8 +232,8 @@ class InverseAtLevel(InverseOfComplex):
             return [(psi - r) / (m * psi / ratio - r) for r, m, _ in both]
 
         searches = []
-        if not exponent.is_costly and slope != 0:  # jumps of nearly one size give poles about as high as Φ(r) is
-            searches.append(Singularities(poles, highest=size_bits(level / slope)))
+        if not exponent.is_costly:  # jumps of nearly one size give poles about as high as Φ(r) is, and so does a drift
+            searches.append(Singularities(poles, highest=math.inf if slope == 0 else size_bits(level / slope)))
         return _inverted(transform, t, denominators, 400, searches)
 
 

@@ -23,7 +23,7 @@ from symgittins.models.rational_exponent import RationalExponent
 
 _p, _u = bound("p"), bound("u")
 _MOST_CLAIMS = 5000
-_MOST_PHASES = 16
+_MOST_PHASES = 40
 """With more, an inversion in x is quicker than to find all the roots of ψ = p for each p."""
 
 
@@ -90,12 +90,10 @@ def _with_kinks(exponent: Exponent, law: Law, q: sp.Expr, horizon: sp.Expr) -> F
 def _is_by_roots(exponent: Exponent, law: Law, q: sp.Expr) -> bool:
     if not isinstance(exponent, RationalExponent):
         return False
+    if exponent.jumps_down and (exponent.jumps_up or not exponent.moves_up):  # the second has a kink in x
+        return True
     has_symbols = (exponent.psi.free_symbols | q.free_symbols | law.free_symbols) - {THETA}
-    return (
-        bool(has_symbols)
-        or (exponent.jumps_up and exponent.jumps_down)
-        or len(exponent.denominator) <= _MOST_PHASES + 1
-    )
+    return bool(has_symbols) or len(exponent.denominator) <= _MOST_PHASES + 1
 
 
 def _transform(exponent: Exponent, law: Law, q: sp.Expr) -> sp.Expr:

@@ -125,7 +125,7 @@ def by_phases(phases, premium, x, horizon):
 
 @pytest.mark.parametrize(
     ("phases", "premium", "x", "horizon"),
-    [(40, 1.5, 3, 2), (60, 0.5, 0, 3), pytest.param(200, 1, 6, 0.5, marks=pytest.mark.slow)],
+    [(30, 1.2, 2, 1), (50, 1.5, 3, 2), (60, 0.5, 0, 3), pytest.param(200, 1, 6, 0.5, marks=pytest.mark.slow)],
 )
 def test_a_horizon_with_many_phases(phases, premium, x, horizon):
     value = sg.ruin_probability(surplus(premium, f"Erlang({phases}, {phases})"), horizon=horizon)(x, digits=9)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from functools import cmp_to_key
 
+import numpy as np
 from flint import acb, acb_poly, arb, fmpq, fmpq_poly
 
 from symgittins.numerics.ball import (
@@ -19,7 +20,7 @@ from symgittins.numerics.ball import (
     size_bits,
     within,
 )
-from symgittins.numerics.precision import mp
+from symgittins.numerics.precision import extra_precision, mp
 
 _TOO_CLOSE = "two roots of a polynomial cannot be told apart"
 
@@ -35,6 +36,27 @@ def _of_rationals(coefficients: Sequence[fmpq]) -> list[Ball]:
     return roots
 
 
+_latest: dict[int, list[acb]] = {}
+"""For a high degree, the last roots that were found. An inversion in time asks for many that lie close to them."""
+
+
+def _polished(poly: acb_poly, guesses: Sequence[acb]) -> list[acb] | None:
+    """By Newton's method. None unless each guess leads to a root of its own."""
+    found, small = [], arb(2) ** -(mp.prec // 2 + 8)
+    with extra_precision(2 * poly.degree()):
+        slope = poly.derivative()
+        for z in guesses:
+            for _ in range(16):
+                z = (z - (step := poly(z) / slope(z))).mid()
+                if abs(step.mid()) < abs(z) * small:
+                    break
+            else:
+                return None
+            found.append(z)
+    points = np.array([complex(z) for z in found])
+    return found if np.isclose(points, points[:, None], rtol=1e-9, atol=0).sum() == len(found) else None
+
+
 def _of_balls(coefficients: Sequence[Ball]) -> list[Ball]:
     """Every polynomial P of degree n has a root within n |P(z)/P'(z)| of z. If n such discs are disjoint, each holds
     one. With real coefficients, one whose mirror image meets no other holds a real root.
@@ -43,11 +65,18 @@ def _of_balls(coefficients: Sequence[Ball]) -> list[Ball]:
         raise Inexact("a coefficient cannot be told from zero")
     whole, centres = acb_poly([*map(acb, coefficients)]), [acb(c).mid() for c in coefficients]
     smallest = 1 / acb_poly(centres[::-1]).root_bound()
+    slope, degree = whole.derivative(), whole.degree()
+    found = (
+        _polished(acb_poly(centres), _latest[degree])
+        if degree in _latest and not all(map(is_real, coefficients))
+        else None
+    )
     try:
-        found = acb_poly(centres).roots(tol=smallest * arb(2) ** -mp.prec, maxprec=8 * mp.prec + 2000)
+        found = found or acb_poly(centres).roots(tol=smallest * arb(2) ** -mp.prec, maxprec=8 * mp.prec + 2000)
     except ValueError as error:
         raise Inexact(_TOO_CLOSE) from error
-    slope, degree = whole.derivative(), whole.degree()
+    if degree > 12 and not all(map(is_real, coefficients)):
+        _latest[degree] = [root.mid() for root in found]
     discs = [z + within(degree * whole(z) / slope(z), real=False) for z in (root.mid() for root in found)]
     if any(not disc.is_finite() or any(map(disc.overlaps, discs[:k])) for k, disc in enumerate(discs)):
         raise Inexact(_TOO_CLOSE)
