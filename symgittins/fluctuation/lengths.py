@@ -35,5 +35,5 @@ def extent(exponent: Exponent, q: sp.Expr) -> tuple[float, float]:
         return min(unit, 16 * length), max(100 * length, min(max(64 * unit, 40), 709 * length))
     # Over the length at which the mean comes to outweigh the bend, ruin falls by a factor like e.
     mean = float(rough(exponent.mean, 3))
-    length = next((1 / theta for theta, bend in bends.items() if bend > mean * theta), 0) if mean else 25 * unit
-    return unit, max(40 * length, 64 * unit, 40)
+    length = next((1 / theta for theta, bend in bends.items() if bend > mean * theta), 0) if mean else 8 * unit
+    return unit, max(128 * length, 128 * unit, 40)

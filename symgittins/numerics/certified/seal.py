@@ -130,7 +130,8 @@ def scale_series(x: Ball, premium: Ball, rate: Ball, claims: Claims, integrals: 
     def slopes(poly: arb_poly) -> arb_poly:
         return arb_poly([0, *(c * arb.fac_ui(k) for k, c in enumerate(poly.coeffs()))])
 
-    for delay, part in _exponential(claims, x, count, 4 * _MOST_TERMS).items():
+    most = _MOST_TERMS // 4 if any(m for _, m, _ in claims) else 4 * _MOST_TERMS
+    for delay, part in _exponential(claims, x, count, most).items():
         time, poly = inexact((x - delay) / premium), _along(part, arb_poly([x - delay, premium]), integrals)
         atom = part[0](-time) / premium if 0 in part and not integrals else 0
         parts.append((time, acb_poly(slopes(poly(arb_poly([-time, 1]))) + atom)))

@@ -88,6 +88,7 @@ class _Scale:
         self._surplus, self._x, self._integrals = surplus, x, integrals
         self._psi, self._work = remembered(surplus.psi, {}), 0
         self._series: list[tuple[Ball, acb_poly]] = []
+        self._on_lattice: acb_poly | None = None
         near = (60 if surplus.has_only_atoms else 8) * max(d for d, _, _ in surplus.claims)
         if not x > near or height * x > 4000:
             with suppress(Divergent):
@@ -99,12 +100,25 @@ class _Scale:
         while self._extra < _MOST_EXTRA_BITS:
             with extra_precision(self._extra):
                 self._series = scale_series(self._x, premium, rate, claims, self._integrals)
+                self._on_lattice = self._as_polynomial()
                 if held_bits(value := self._sum(level)) > wanted:
                     return
             self._extra += max(self._extra, int(wanted + error_bits(value) - size_bits(value)))
 
+    def _as_polynomial(self) -> acb_poly | None:
+        """For atoms whose sums fill much of their lattice, the series in the powers of exp(-r unit/c)."""
+        premium, _, claims = self._surplus
+        unit = common_unit(claims)
+        if self._integrals or not self._surplus.has_only_atoms or self._x > 8 * len(self._series) * unit:
+            return None
+        known = {round(float((self._x - premium * time) / unit)): poly[0] for time, poly in self._series[:-1]}
+        return acb_poly([known.get(k, 0) for k in range(max(known) + 1)])
+
     def _sum(self, p: Ball) -> Ball:
-        inverse = 1 / (r := inexact(self._surplus.rate + p))
+        premium, rate, claims = self._surplus
+        inverse = 1 / (r := inexact(rate + p))
+        if self._on_lattice is not None:
+            return (r * self._x / premium).exp() * self._on_lattice((-r * common_unit(claims) / premium).exp())
         return sum(((r * time).exp() * poly(inverse) for time, poly in self._series), arb(0))
 
     def _spend(self, work: int) -> None:
@@ -116,7 +130,7 @@ class _Scale:
         """The real part of the product, to at least so many bits of its size. s is exact, and p = ψ(s)."""
         s, factor = acb(s), acb(factor)
         if self._series:
-            self._spend(8 + len(self._series) // 3)
+            self._spend(8 + len(self._series) // (3 if self._on_lattice is None else 12))
             with extra_precision(self._extra):  # the series magnifies the rounding of p
                 return (factor * self._sum(p if self._integrals else self._surplus.psi(s))).real
         shift, factor, level = s.real, factor.mid(), acb(p).mid()  # the inversion would magnify their rounding
