@@ -67,6 +67,28 @@ def test_ruin_from_zero_before_a_horizon(kind, q, law):
     assert meets(sg.ruin_probability(ANY, q, 2, law), process, want, x=0)
 
 
+@pytest.mark.parametrize("kind", slow_but_first(KINDS), ids=str)
+@pytest.mark.parametrize("law", slow_but_first(["Exp(2)", None, "HyperExp([1/4, 3/4], [1, 3])"]))
+def test_the_index_its_measure_and_the_passage_time(kind, law):
+    """The tail of the measure is the discounted chance of being seen above a level."""
+    (process, exact), arm = model(*kind), f"Arm({ANY}, x, {law or 'continuous'})"
+    measure = sg.index_measure(arm, 0.5)
+
+    def tail(y):
+        return solution(exact, CLOCKS[law], 0.5, 0, -mp.inf, y, 0, 1)
+
+    assert meets(measure.atom, process, 1 - tail(0))
+    for y in (-1, 0, 1):
+        assert meets(measure.distribution, process, 1 - tail(y), y=y)
+    with mp.workdps(20):
+        mean = mp.quad(tail, [0, 4, 20, 120], method="gauss-legendre", maxdegree=3)
+    assert meets(sg.gittins_index(arm, 0.5), process, mean, x=0)
+    for x in (-1, 1):
+        assert meets(
+            sg.passage_time(arm, 0.5), process, solution(exact, CLOCKS[law], 0.5, x, 0, mp.inf, 1, 0), x=x, z=0
+        )
+
+
 @pytest.mark.parametrize("n", [0, 1])
 def test_bounded_variation_with_infinitely_many_claims_meets_the_ballot_theorem(n):
     assert [outcome for outcome, _ in outcomes(by_ballots(Draw("ballots", n), True, "general"))] == ["estimated"]
