@@ -5,9 +5,9 @@ relation between them is missed. The degree is bounded.
 """
 
 import math
+from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import reduce
 
 import sympy as sp
 from sympy.polys.fields import FracElement
@@ -90,7 +90,11 @@ def rational_function(expr: sp.Expr, variable: sp.Symbol) -> RationalFunction | 
             return generators[part]
         if part.is_Pow:
             return within_limits(convert(part.base), abs(int(part.exp))) ** int(part.exp)
-        return reduce(lambda a, b: within_limits(a + b if part.is_Add else a * b), map(convert, part.args))
+        values = deque(map(convert, part.args))
+        while len(values) > 1:  # in pairs, so that few of the greatest common divisors are of a high degree
+            a, b = values.popleft(), values.popleft()
+            values.append(within_limits(a + b if part.is_Add else a * b))
+        return values[0]
 
     try:
         value = convert(expr)

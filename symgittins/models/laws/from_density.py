@@ -98,8 +98,8 @@ def _peaks(piece: Piece) -> list[sp.Expr]:
 class FromDensity(Law):
     """The law on (0, ∞) with the density f. It cannot be simulated.
 
-    If f is made of polynomials and exponentials, or of gamma densities, its Laplace transform has a closed form.
-    Any other is found by quadrature.
+    If f is made of polynomials and exponentials, or of gamma or beta densities, its Laplace transform has a closed
+    form. Any other is found by quadrature.
 
     Args:
         f: The density, as text or a SymPy expression in y. A total within 0.002 of 1 is normalised, with a warning.
