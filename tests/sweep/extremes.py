@@ -31,7 +31,7 @@ class Draw(draws.Draw):
 
 def roots(mu, sigma, jumps, level):
     """(root, ψ' there) for ψ = level; each jump (ell, r, n) adds ell ((r/(r - θ))**n - 1), and goes down if r < 0."""
-    top, bottom = Rational(mu, sigma, jumps).fraction(level)
+    top, bottom = Rational(mu, sigma, [(ell, n, r) for ell, r, n in jumps]).fraction(level)
     with mp.workdps(40):
         found = mp.polyroots(top, maxsteps=2000, extraprec=300, cleanup=False)
     for _ in range(6):

@@ -154,7 +154,7 @@ KINDS = {
     "exit: OU, CIR, typed": Kind(12, risk.diffusion_exit),
     "dividends: rational ψ": Kind(36, risk.dividends),
     "dividends: nearly rational ψ": Kind(18, nudged(risk.dividends), quick=4),
-    "dividends: stable without drift": Kind(6, series_of("dividends", "StrictlyStable", digits=15), quick=3),
+    "dividends: stable without drift": Kind(6, series_of("dividends", "StrictlyStable", digits=15)),
     "dividends: heavy tails, infinitely many claims": Kind(
         21, series_of("dividends", f"Pareto {ACTIVE} {CLAIMS} Burr")
     ),
@@ -167,7 +167,7 @@ KINDS = {
     "general: heavy tails, infinitely many claims": Kind(
         18, in_turn(*(series_of(what, f"Pareto {ACTIVE} Gamma", form="general") for what in ("exit", "dividends")))
     ),
-    "general: symbols": Kind(45, unspecific("symbols", ANY_WAY), quick=1),
+    "general: symbols": Kind(45, unspecific("symbols", ANY_WAY), quick=5),
     "to refuse: ruin, exit and dividends": Kind(12, risk.refused),
     "to refuse: barriers with other laws": Kind(12, refusals.law_with_barrier),
     "to refuse: diffusions with other laws": Kind(10, refusals.law_with_diffusion),
