@@ -10,7 +10,7 @@ from flint import acb, arb
 
 from symgittins.expressions.definitions import Use, walk
 from symgittins.expressions.special import Closure, Slope, Special
-from symgittins.expressions.special_functions import KummerM
+from symgittins.expressions.special_functions import BetaTransform
 from symgittins.expressions.transforms import lambda_parts, raised
 from symgittins.numerics.ball import ONE, Ball, Inexact, as_real, bound_bits, held_bits, inexact, sign_of, size_bits
 from symgittins.numerics.certified.asymptotics import ORDERS, HalfLine
@@ -50,7 +50,7 @@ def _parts(function: Closure, kind: type) -> list[sp.Basic]:
 
 
 def _singularities(denominators: Closure) -> Search:
-    return Singularities(denominators, by_ripples=denominators.is_costly or bool(_parts(denominators, KummerM)))
+    return Singularities(denominators, by_ripples=denominators.is_costly or bool(_parts(denominators, BetaTransform)))
 
 
 def _inverted(

@@ -205,6 +205,12 @@ class KummerM(_Kummer):
         return sp.hyper(self.args[:1], self.args[1:2], self.args[2])
 
 
+class BetaTransform(KummerM):
+    """The same as E exp(zB) for a beta variable B. Its bounds on boxes are too wide there to be worth trying."""
+
+    on_boxes = None  # type: ignore[assignment]
+
+
 class KummerU(_Kummer):
     """Tricomi's U(a, b, z)."""
 

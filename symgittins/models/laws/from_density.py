@@ -18,7 +18,7 @@ from symgittins.evaluation.signs import rough
 from symgittins.evaluation.zeros import features, nearby, negative_point, singular_points, zeros
 from symgittins.expressions.assumptions import Condition, Unproved, Unverified
 from symgittins.expressions.definitions import Definition
-from symgittins.expressions.special_functions import KummerM
+from symgittins.expressions.special_functions import BetaTransform
 from symgittins.expressions.substitution import cases, integral
 from symgittins.expressions.transforms import Kept, LaplaceTransform
 from symgittins.models.domains import normaliser, real
@@ -77,7 +77,9 @@ def _of_beta(piece: Piece, s: sp.Expr) -> sp.Expr | None:
         c, b = rest.as_coeff_exponent(v)
         if c.free_symbols or not (a.is_Rational and b.is_Rational and a > -1 and b > -1):
             return None
-        total += c * sp.gamma(a + 1) * sp.gamma(b + 1) / sp.gamma(a + b + 2) * KummerM(a + 1, a + b + 2, -width * s)
+        total += (
+            c * sp.gamma(a + 1) * sp.gamma(b + 1) / sp.gamma(a + b + 2) * BetaTransform(a + 1, a + b + 2, -width * s)
+        )
     return width * sp.exp(-low * s) * total
 
 
@@ -214,7 +216,7 @@ class FromDensity(Law):
         piece, *others = self._split[0]
         if others or piece.low != 0 or _is_closed(piece) or (found := _of_beta(piece, SIZE)) is None:
             return None
-        return piece.high if all(part.args[1] <= 60 for part in found.atoms(KummerM)) else None
+        return piece.high if all(part.args[1] <= 60 for part in found.atoms(BetaTransform)) else None
 
     def _is_integrable(self, factor: sp.Expr) -> bool:
         _, high, f = self._split[0][-1]
