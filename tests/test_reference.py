@@ -5,6 +5,7 @@ import runpy
 from decimal import Decimal
 from pathlib import Path
 
+import mpmath as mp
 import numpy as np
 import pytest
 from oracles import agree
@@ -75,3 +76,19 @@ def test_ruin_exit_dividends_and_forms_of_models(case, run, tmp_path):
     row = result.json[case["part"]] if "part" in case else result.json["values"][0]
     assert_rounded(row["value"], case)
     assert row["certified"] or not case.get("certified")
+
+
+@pytest.mark.parametrize("case", [marked(case) for case in cases("conditions", "digits")])
+def test_side_conditions_and_doubtful_digits(case, run, tmp_path):
+    """Where a case allows a refusal, the package answers all the same."""
+    if "status" in case:
+        assert run(*case["args"], "--json").json["status"] in case["status"]
+    elif "call" in case:
+        assert run(*case["args"], "--export", tmp_path / "module.py").code == 0
+        function = runpy.run_path(tmp_path / "module.py")["scale_function"]
+        assert agree(function(**case["call"]), float(case["value"]), case["digits"])
+    else:
+        result = run(*case["args"], f"--digits={case['digits']}", "--json")
+        assert result.code == 0, result.err
+        row = result.json[case["part"]] if "part" in case else result.json["values"][0]
+        assert agree(row["value"], mp.mpf(case["value"]), case["digits"] - 1)

@@ -259,7 +259,7 @@ def _claim_options(command: argparse.ArgumentParser) -> None:
         action="extend",
         default=[],
         metavar="CONDITION",
-        help="such as 'a < 0' or 'x real'; symbols are otherwise positive",
+        help="such as 'a < 0', 'x real' or \"psi''(0) is finite\"; symbols are otherwise positive",
     )
     command.add_argument(
         "--let",

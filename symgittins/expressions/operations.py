@@ -9,7 +9,7 @@ from typing import Any
 import sympy as sp
 from flint import acb, arb, fmpq
 
-from symgittins.expressions.special import Special
+from symgittins.expressions.special import Closure, Special
 from symgittins.numerics.ball import (
     ONE,
     ZERO,
@@ -169,9 +169,9 @@ def _on_expansions(head: type, on_balls: Operation) -> Operation:
 
     def apply(*arguments: Any) -> Any:
         first = next((argument for argument in arguments if isinstance(argument, Expansion)), None)
-        if first is None:
+        if first is None and not any(isinstance(argument, tuple | Closure) for argument in arguments):
             return on_balls(*arguments)
-        if not all(isinstance(argument, Expansion | Ball) for argument in arguments):
+        if first is None or not all(isinstance(argument, Expansion | Ball) for argument in arguments):
             raise Unsupported(f"{head.__name__} has no asymptotic expansion")
         expansions = [first.like(argument) for argument in arguments]
         if rule is not None:

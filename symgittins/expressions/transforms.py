@@ -1,6 +1,6 @@
 """Numerical operations on a function, as expressions: a Laplace transform, a Cauchy integral, a limit at infinity."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from itertools import pairwise
 from typing import Any
@@ -8,7 +8,7 @@ from typing import Any
 import sympy as sp
 from flint import arb, fmpq
 
-from symgittins.expressions.special import Slope, Special
+from symgittins.expressions.special import Closure, Slope, Special
 from symgittins.expressions.substitution import integral, substitute
 from symgittins.numerics.ball import (
     NOTHING,
@@ -19,11 +19,9 @@ from symgittins.numerics.ball import (
     hull,
     inexact,
     key_of,
-    may_be_zero,
     radius,
     real_part,
     size_bits,
-    total,
     within,
 )
 from symgittins.numerics.certified.asymptotics import ORDERS, HalfLine
@@ -139,6 +137,18 @@ class Abscissa(Special):
         return sp.S.Zero
 
 
+SAMPLED_LIMIT = "a limit taken from points far out"
+
+
+def limit_by_expansion(f: Closure, orders: Sequence[int] = ORDERS) -> Ball | float | None:
+    """A ball around all limit points of f at infinity, or ±inf. None if no asymptotic expansion shows it."""
+    for order in orders:
+        s = HalfLine.eventually(order).variable()
+        with suppress(Inexact):
+            return s.like(f.far_out(s)).limit()
+    return None
+
+
 class AtInfinity(Special):
     """AtInfinity(Lambda(s, f)): the limit, from an asymptotic expansion if there is one."""
 
@@ -146,43 +156,18 @@ class AtInfinity(Special):
 
     @staticmethod
     def enclose(*arguments: Any) -> Ball:
-        for order in ORDERS:
-            s = HalfLine.eventually(order).variable()
-            with suppress(Inexact):
-                found = s.like(arguments[0].far_out(s)).limit()
-                if isinstance(found, float):
-                    raise Undefined("it is infinite there")
-                return found
-        note(["a limit taken from samples"])
-        return at_infinity(arguments[0])
+        found = limit_by_expansion(arguments[0])
+        if isinstance(found, float):
+            raise Undefined("it is infinite there")
+        if found is None:
+            note([SAMPLED_LIMIT])
+        return at_infinity(arguments[0]) if found is None else found
 
     def _sympystr(self, printer: Any) -> str:
         return "limit({1}, {0} -> oo)".format(*lambda_parts(printer, self.args[0]))
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         return raised(r"\lim_{{{} \to \infty}} \left({}\right)".format(*lambda_parts(printer, self.args[0])), exp)
-
-
-class FarOut(AtInfinity):
-    """The same from three points, so far out that a gap like an inverse square root is below the tolerance there.
-
-    If growing exponentials cancel, no precision will do so far out, and nearer points are taken.
-    """
-
-    costly, estimate = True, "a limit taken from points far out"
-
-    @staticmethod
-    def enclose(*arguments: Any) -> Ball:
-        (f,), bits = arguments, 2 * tolerance() + 16
-        with extra_precision(10 * bits):
-            values = [f(fmpq(2) ** k * fmpq(k + 1, k)) for k in (bits, 3 * bits // 2, 2 * bits)]
-        if not any(map(may_be_zero, values)) and all(size_bits(b) > size_bits(a) + 16 for a, b in pairwise(values)):
-            raise Undefined("it grows without bound")
-        if may_be_zero(values[-1]) and not radius(values[-1]) < 1:
-            with extra_precision(100 * bits):
-                values = [f(fmpq(k * bits)) for k in (2, 3, 4)]
-        with extra_precision(32):
-            return values[-1] + total(*(within(2 * (other - values[-1])) for other in values[:-1]))
 
 
 class Remembered(Special):

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from symgittins.evaluation.signs import sign
+from symgittins.evaluation.signs import proved_sign, sign
 from symgittins.expressions.assumptions import Condition
 from symgittins.expressions.printing import text_of
 from symgittins.verify.calls import Call
+from symgittins.verify.process_functions import call
 
 
 def bounds_of(condition: Condition) -> Iterator[tuple[sp.Symbol, int, sp.Expr]]:
@@ -17,6 +18,22 @@ def bounds_of(condition: Condition) -> Iterator[tuple[sp.Symbol, int, sp.Expr]]:
         for symbol, way, other in ((condition.gts, 1, condition.lts), (condition.lts, -1, condition.gts)):
             if symbol.is_Symbol and not other.has(symbol):
                 yield symbol, way, other
+
+
+def solved(gap: sp.Expr, symbols: Iterable[sp.Symbol]) -> tuple[sp.Symbol, sp.Expr] | None:
+    """One of the symbols, with the only value at which the gap can vanish. It must be linear in it, or in its Φ."""
+    for symbol in sorted(symbols, key=lambda s: (s.name != "x", s.name)):
+        rest, own = gap.as_independent(symbol, as_Add=True)
+        slope, part = own.as_coeff_Mul()
+        if part == symbol:
+            return symbol, -rest / slope
+        if isinstance(part, Call) and part.name == "Phi" and not sp.Tuple(*part.args[-2:]).has(symbol):
+            value = -rest / slope
+            is_root = isinstance(value, Call) and value.name == "Phi" and value.args[-2:] == part.args[-2:]
+            if is_root or (value.is_number and proved_sign(value) == 1):
+                level = value.arguments[0] if is_root else Call(*call("psi", value).args[:-2], *part.args[-2:])
+                return solved(part.arguments[0] - level, [symbol])
+    return None
 
 
 def _is_at_most_zero(symbol: sp.Symbol, relations: list[Condition]) -> bool:

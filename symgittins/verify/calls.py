@@ -1,4 +1,4 @@
-"""The parts of a claim that SymPy lacks: functions of a process that is not yet known, limits, and lost divisors.
+"""The parts of a claim that SymPy lacks: functions of a process that is not yet known, limits, and lost conditions.
 
 A claim such as W(q, 0) = 0 is read before its process is known. Each function in it is then a `Call`, which holds the
 `ProcessFunction` that describes it. `realization` turns the calls into expressions that can be evaluated.
@@ -6,7 +6,7 @@ A claim such as W(q, 0) = 0 is read before its process is known. Each function i
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -20,6 +20,8 @@ from symgittins.expressions.assumptions import Condition
 from symgittins.expressions.printing import heading
 from symgittins.expressions.special import Slope, Special
 from symgittins.expressions.substitution import rebuilt, substitute
+from symgittins.numerics.ball import Divergent, real_part, sign_of
+from symgittins.numerics.certified.asymptotics import Expansion
 
 CHANGES = ("drift", "tilt")
 """The keywords by which a function is taken for another process."""
@@ -44,6 +46,7 @@ class ProcessFunction:
             The provers use this in place of `meaning`.
         primes: Whether f', f'' and f''' are read, as derivatives in the second argument, or in the only one.
         derivative_of: The name of the function f of which this is the derivative. It is then read and printed as f'.
+        may_diverge: Whether it is an integral that is infinite for some arguments. Its meaning is then a `FiniteIf`.
         crosscheck: Whether it is a second route to a value. The provers leave such a function alone.
     """
 
@@ -59,6 +62,7 @@ class ProcessFunction:
     definition: Callable[..., sp.Expr] | None = None
     primes: bool = False
     derivative_of: str | None = None
+    may_diverge: bool = False
     crosscheck: bool = False
 
     def __call__(self, *arguments: sp.Expr) -> Call:
@@ -209,7 +213,7 @@ class Provided(Special):
     enclose = on_boxes = far_out = staticmethod(lambda value, *_: value)
 
     def slope(self, of: Callable[[sp.Expr], sp.Expr], symbol: sp.Symbol) -> sp.Expr:
-        return Provided(of(self.args[0]), *self.args[1:])
+        return self.func(of(self.args[0]), *self.args[1:])
 
     def _sympystr(self, printer: Any) -> str:
         return str(printer.parenthesize(self.args[0], 50, strict=False))
@@ -217,6 +221,42 @@ class Provided(Special):
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         text = str(printer.parenthesize(self.args[0], 50))
         return text if exp is None else f"{{{text}}}^{{{exp}}}"
+
+
+def _if_positive(value: Any, *margins: Any) -> Any:
+    if any((m.sign() if isinstance(m, Expansion) else sign_of(real_part(m))) <= 0 for m in margins):
+        raise Divergent("an index or a transform is infinite")
+    return value
+
+
+class FiniteIf(Provided):
+    """FiniteIf(value, margins...): the value of an integral that converges only where the margins are positive.
+
+    Elsewhere the formula still gives a number, which means nothing. A margin nan stands for a condition that can be
+    tested only once the symbols have values.
+    """
+
+    enclose = on_boxes = far_out = staticmethod(_if_positive)
+
+
+def at_risk(expr: sp.Basic) -> Iterator[sp.Expr]:
+    """The parts that may have no value."""
+    is_call = isinstance(expr, Call) and (expr.has(sp.oo, -sp.oo) or expr.function.may_diverge)
+    if is_call or isinstance(expr, sp.Integral | LimitOf | Slope):
+        yield expr
+    elif not isinstance(expr, sp.Piecewise | sp.Lambda):
+        if expr.is_Pow and expr.exp.is_negative and not expr.base.is_Rational:
+            yield sp.Pow(expr.base, -1)
+        for part in expr.args:
+            yield from at_risk(part)
+
+
+def with_values_kept(side: sp.Expr, values: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
+    """The side with values for symbols. What then cancels, as in W(x)/W(b) at x = b, must still have a value."""
+    found = substitute(side, values)
+    kept = set(at_risk(found))
+    lost = {there for part in at_risk(side) if not (there := substitute(part, values)).is_Rational} - kept
+    return Provided(found, *sorted(lost, key=str)) if any(not set(at_risk(p)) <= kept for p in lost) else found
 
 
 def bind(expr: sp.Expr, variable: sp.Basic) -> tuple[sp.Dummy, sp.Expr]:

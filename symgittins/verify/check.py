@@ -22,22 +22,6 @@ from symgittins.verify.latex import is_latex
 from symgittins.verify.trial import Trial
 from symgittins.verify.verdict import Verdict, weakest
 
-_LEVY_PROCESSES = (
-    "SNLP(4, 0, 3, 2)",  # bounded variation, drifts to +∞
-    "SNLP(1, 1, 6, 2)",  # drifts to -∞
-    "BM(3/2)",
-    "SNLP(1, 0, 3, 2)",  # bounded variation, drifts to -∞
-    "JumpDiffusion(2, 1/2, down=(1, Erlang(3, 3)))",  # complex roots
-    "Stable(3/2, down=2)",  # not rational, and without exponential moments
-)
-_DIFFUSIONS = ("BM(3/2)", "OU(2)", "Diffusion(1/2, 2)")
-
-
-def _like(general: Process, example: str) -> Process:
-    """The example, with the barriers of a general process."""
-    inner = getattr(general, "process", None)
-    return Process.read(example) if inner is None else replace(general, process=_like(inner, example))  # type: ignore[call-arg]
-
 
 def _with_models(identity: Identity, process: Process | None) -> Identity:
     if process is not None and not is_general(process):
@@ -47,10 +31,9 @@ def _with_models(identity: Identity, process: Process | None) -> Identity:
     if not calls:
         return replace(identity, check_on=(None,), prove_on=(None,))
     if process is None and any(call.function.of_diffusion for call in calls):
-        return replace(identity, check_on=_DIFFUSIONS, is_range=True)
+        return replace(identity, check_on=(None,), is_range=True)
     general = process or SpectrallyNegative()
-    examples = tuple(_like(general, example) for example in _LEVY_PROCESSES)
-    return replace(identity, check_on=examples, prove_on=(general,), is_range=True)
+    return replace(identity, check_on=(general,), prove_on=(general,), is_range=True)
 
 
 @exclusive()
@@ -98,9 +81,10 @@ def check(
         process: The process that the functions above belong to, such as "SNLP(1, 1, 6, 2)". Its parameters may be
             symbols. Without one, the claim is about every spectrally negative Lévy process.
         where: A condition on the symbols, or a list of them: inequalities ("a < 0", "s > Phi(q)"), equations
-            ("q = 1/2") and "x real". Symbols are positive unless these or their SymPy assumptions say otherwise.
+            ("q = 1/2", "psi'(0) = 0"), "x real", "psi''(0) is finite" and "W' is continuous". Symbols are positive
+            unless these or their SymPy assumptions say otherwise.
         digits: To how many significant digits the sides must agree at each point.
-        seed: Chooses the points. The same seed gives the same verdict.
+        seed: Chooses the points, and the processes if none is given. The same seed gives the same verdict.
         let: A definition such as "up(x, b) = W(q, x)/W(q, b)" or "c = Phi(q)", or a list of them.
         steps: Give the lines of the proof in the verdict's `steps`.
 
@@ -110,7 +94,7 @@ def check(
             proved     the claim reduced exactly under the verdict's `assumptions`, and no point contradicts that
             checked    it holds to `digits` at the points tried, which is evidence but no proof
             refuted    at the verdict's `counterexample` it fails by more than the errors allow
-            undecided  a side could not be computed, for instance because an integral diverges
+            undecided  a side could not be computed, or the proof needs a condition that the `method` names
 
     >>> check("Z(q, x) = 1 + q*Integral(W(q, y), (y, 0, x))").status
     'proved'

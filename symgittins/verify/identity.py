@@ -51,7 +51,8 @@ class Identity:
         relation: What is claimed between the sides: "=", "<=", ">=", "<" or ">".
         let: Definitions that the sides and the conditions may use.
         whole: The names of the symbols that are whole numbers.
-        is_range: Whether `check_on` stands for all processes of a kind. Conditions may then exclude some of them.
+        is_range: Whether it is about all processes of a class, which are then drawn at random: those like the general
+            process in `check_on`, or all diffusions if that is None.
         kind: What an entry of the catalogue tests: a "result", by routes that share no formula; the
             "transcription" of one into the package; or a "property" of the package's formula.
     """

@@ -1,143 +1,139 @@
-"""Judge an Identity: try to prove it, and compare its sides at seeded points on each model.
+"""Judge an Identity: try to prove it, and search for a point at which it fails.
 
-One point at which it fails refutes it. Agreement at the points makes it 'checked', which is no proof. It is 'proved' if
-it also reduces exactly on every model that it names for that purpose. A proof needs fewer points beside it.
+One such point refutes it. It is 'proved' if it reduces exactly, and all that the proof needs is shown. A proof that
+needs more leaves it 'undecided'. Without a proof, agreement at the points makes it 'checked'.
 """
 
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import chain
 
 import sympy as sp
 
-from symgittins.errors import InputError
 from symgittins.expressions.printing import text_of
+from symgittins.expressions.transforms import SAMPLED_LIMIT
 from symgittins.numerics.precision import exclusive
-from symgittins.verify.calls import LimitOf, ProcessFunction
-from symgittins.verify.evidence import Evidence, nesting
+from symgittins.verify.calls import ProcessFunction
 from symgittins.verify.identity import Identity
 from symgittins.verify.proof import Proof, prove
-from symgittins.verify.sampler import NoPoint
+from symgittins.verify.refutation.comparison import INFINITE, NO_VALUE, TIED
+from symgittins.verify.refutation.evidence import DOUBTFUL, EDGE, RANDOM, Finding, is_rational
+from symgittins.verify.refutation.search import Search, cost
 from symgittins.verify.trial import Trial
 from symgittins.verify.verdict import CHECKED, PROVED, REFUTED, UNDECIDED, Verdict, weakest
 
-_FEW_DIGITS = 6
-"""For nested integrals, which are slow: beside a proof, and in a first search for a counterexample."""
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{('es' if noun.endswith('s') else 's') * (count != 1)}"
 
 
-def _proofs(trial: Trial, extra: Sequence[ProcessFunction], general: bool = True) -> list[Proof]:
-    """One for each model that is named, or else none."""
-    found = []
-    for model in trial.identity.prove_on:
-        if (proof := prove(trial.on(model, extra), general)) is None:
-            return []
-        found.append(proof)
-    return found
+def _obstacle(search: Search) -> Finding | None:
+    """A point that keeps agreement elsewhere from counting.
+
+    A point at an edge or a switch may be a removable singularity. Deep cancellation, and a drawn process that needs
+    inversion, are excused while most points agree. The verdict counts all of these.
+    """
+    findings = [(finding, evidence) for evidence in search.evidence for finding in evidence.findings]
+    agreeing, excused = sum(f.outcome.status == CHECKED for f, _ in findings), []
+    for finding, evidence in findings:
+        status, is_inverted = finding.outcome.status, search.trial.identity.is_range and not is_rational(evidence.trial)
+        if status in (INFINITE, DOUBTFUL) or (status == UNDECIDED and not (finding.kind != RANDOM or is_inverted)):
+            return finding
+        elsewhere = {f.outcome.status for f in evidence.findings if f.kind == RANDOM}
+        if status == TIED and finding.kind == EDGE and not is_inverted and elsewhere <= {CHECKED, NO_VALUE}:
+            return finding  # only there are the sides so close, so they may well be equal
+        if status not in (CHECKED, NO_VALUE) and finding.kind == RANDOM:
+            excused.append(finding)
+    return excused[0] if len(excused) > agreeing else None if agreeing else findings[0][0]
 
 
-def _points(evidence: Evidence, is_proved: bool, depth: int) -> Iterator[None]:
-    """The points for one model. In a range of models, one that the conditions exclude is passed over."""
-    identity, costly = evidence.trial.identity, evidence.costly
-    try:
-        if identity.points:
-            yield from evidence.at_random(identity.points, identity.spread)
-        elif is_proved:
-            count = 1 if costly and (identity.is_range or depth > 1) else 2
-            yield from evidence.at_random(count, 0.15 if depth > 1 else 1.0)
-        elif identity.is_range and (not evidence.is_rational or (costly and depth > 1)):
-            yield from evidence.at_random(1 if costly else 4, 0.7)
-        else:
-            count = (2 if identity.is_range or depth > 1 else 8) if costly else 16 if identity.is_range else 40
-            yield from chain(evidence.at_random(count, 2.0 if costly else 3.0), evidence.at_features())
-    except NoPoint:
-        if not identity.is_range:
-            raise
+def _agreement(search: Search) -> list[str]:
+    """In words, what the points showed, and what they left out."""
+    identity, words = search.trial.identity, []
+    counts = {e: count for e in search.evidence if (count := sum(f.outcome.status == CHECKED for f in e.findings))}
+    for digits in sorted({e.digits for e in counts}, reverse=True) if identity.relation == "=" else [0] * bool(counts):
+        some = [e for e in counts if digits in (0, e.digits)]
+        models = list(dict.fromkeys(str(e.trial.family) for e in some if e.trial.family))
+        whose = f"{_counted(len(models), 'random process')}" if identity.is_range else ", ".join(models)
+        how = f"agrees to {digits} digits" if digits else "holds"
+        words.append(f"{how} at {_counted(sum(counts[e] for e in some), 'point')}" + f" for {whose}" * bool(models))
+    outcomes = [finding.outcome for evidence in search.evidence for finding in evidence.findings]
+    statuses = Counter(outcome.status for outcome in outcomes)
+    if statuses[NO_VALUE]:
+        words.append(f"a side has no value at {_counted(statuses[NO_VALUE], 'point')}")
+    if failed := len(outcomes) - statuses[CHECKED] - statuses[NO_VALUE]:
+        words.append(f"{_counted(failed, 'point')} could not be settled")
+    if not search.is_brief and any(SAMPLED_LIMIT in outcome.rests_on for outcome in outcomes):
+        words.append("points far out stand for a limit")
+    for reason in dict.fromkeys(search.left_out.values()) if not search.is_brief else ():
+        kinds = [kind for kind, why in search.left_out.items() if why == reason]
+        words.append(f"no process was tried with {' or '.join(kinds)}, since {reason}")
+    return words + list(dict.fromkeys(remark for evidence in search.evidence for remark in evidence.remarks))
 
 
-def _gathered(trials: list[Trial], is_proved: bool, seed: int) -> list[Evidence]:
-    """The models take turns, so that a counterexample is met early. It ends the list."""
-    identity, depth = trials[0].identity, nesting(sp.Tuple(trials[0].lhs, trials[0].rhs))
-    is_brief = is_proved and not identity.points
-    digits = min(identity.digits, _FEW_DIGITS) if is_brief and depth > 1 else identity.digits
-    found: list[Evidence] = []
-
-    def run(trial: Trial) -> Iterator[Evidence]:
-        enough = (1 if depth > 1 else 2) <= sum(bool(e.verdict.points) for e in found if e.costly)
-        if not (is_brief and enough):
-            found.append(evidence := Evidence(trial, digits, seed))
-            is_open = any(e.verdict.status == UNDECIDED for e in found)
-            is_slow = is_brief or is_open or sp.Tuple(trial.lhs, trial.rhs).has(LimitOf)
-            if not (is_slow and identity.is_range and evidence.costly and not evidence.is_rational):
-                yield from (evidence for _ in _points(evidence, is_proved, depth))
-
-    runs = [run(trial) for trial in trials]
-    while runs:
-        for turn in list(runs):
-            if (evidence := next(turn, None)) is None:
-                runs.remove(turn)
-            elif evidence.verdict.status == REFUTED:
-                return [evidence]
-    if not (tried := [e for e in found if e.verdict.points or e.verdict.status != CHECKED]):
-        raise NoPoint.of(trials[0].assumptions)
-    return tried
+def _holds_if(attempt: Proof | None) -> str:
+    """The conditions under which a proof that fell short does hold, as `--where` reads them."""
+    if attempt is None or not attempt.shown:
+        return ""
+    labels = sorted(attempt.shown, key=len)[:2] if attempt.gaps else [()]
+    if [len(label) for label in labels] == [1, 1] and isinstance(equation := labels[1][0], sp.Eq):
+        (strict,), gap = labels[0], equation.lhs - equation.rhs
+        labels = [(strict.weak,)] if strict.lhs - strict.rhs in (gap, -gap) else labels
+    return ", or if ".join(" and ".join(map(text_of, (*label, *attempt.needs))) for label in labels)
 
 
-def _method(identity: Identity, proofs: list[Proof], evidence: list[Evidence]) -> str:
-    """In words, what was done for an identity that holds at its points."""
-    steps, is_equation = [], identity.relation == "="
-    if proofs:
-        scope = ", ".join(dict.fromkeys(proof.scope for proof in proofs if proof.scope))
-        steps.append(
-            ("reduced exactly to zero" if is_equation else "shown by the signs of its terms")
-            + f" for {scope}" * bool(scope)
-        )
-    count = sum(len(e.verdict.points) for e in evidence)
-    models = ", ".join(str(e.trial.family) for e in evidence if e.trial.family and e.verdict.points)
-    agreement = f"agrees to {evidence[0].verdict.digits} digits" if is_equation else "holds"
-    steps.append(f"{agreement} at {count} point{'s' * (count != 1)}" + f" for {models}" * bool(models))
-    if orders := [e.remark for e in evidence if e.remark]:
-        steps.append(f"the gap closes at {', '.join(orders)}")
-    return "; ".join([*steps, *[identity.how] * bool(identity.how)])
-
-
-def _stands(proofs: list[Proof], evidence: list[Evidence]) -> bool:
-    """A proof that divides by what is zero at every point says nothing."""
-    agreeing = [e for e in evidence if e.verdict.points]
-    with suppress(InputError):
-        return bool(agreeing) and all(any(e.is_seen_non_zero(d) for e in agreeing) for p in proofs for d in p.divisors)
-    return False
-
-
-def _judged(
-    identity: Identity, trials: list[Trial], extra: Sequence[ProcessFunction], seed: int, steps: bool
-) -> Verdict:
-    proofs = _proofs(trials[0], extra)
-    is_slow = not identity.points and nesting(sp.Tuple(trials[0].lhs, trials[0].rhs)) > 1
-    evidence = _gathered(trials, bool(proofs) or is_slow, seed)
-    if is_slow and not proofs and evidence[0].verdict.status == CHECKED:
-        evidence = _gathered(trials, False, seed)
-    if evidence[0].verdict.status != REFUTED and proofs and not _stands(proofs, evidence):
-        proofs = [] if identity.is_range else _proofs(trials[0], extra, general=False)
-        evidence = evidence if identity.points else _gathered(trials, False, seed)
-        proofs = proofs if _stands(proofs, evidence) else []
-    if evidence[0].verdict.status == REFUTED:
-        return evidence[0].verdict
-    points = tuple(point for e in evidence for point in e.verdict.points)
-    undecided = [e.verdict for e in evidence if e.verdict.status == UNDECIDED]
-    if undecided and not proofs:
-        return replace(undecided[0], points=points)
-    assumed = [*evidence[0].verdict.assumptions]
-    for proof in proofs:
-        assumed += [*(f"{text_of(divisor)} != 0" for divisor in proof.divisors), *proof.conditions]
-    return replace(
-        evidence[0].verdict,
-        status=PROVED if proofs else CHECKED,
-        method=_method(identity, proofs, evidence),
-        points=points,
-        assumptions=tuple(dict.fromkeys(assumed)),
-        steps=tuple(step for proof in proofs for step in proof.steps()) if steps and proofs else None,
+def _refuted(verdict: Verdict, finding: Finding, relation: str) -> Verdict:
+    method = ("the sides differ" if relation == "=" else "the inequality fails") + f" at {finding.where}" * bool(
+        finding.where
     )
+    if finding.outcome.rests_on:
+        method += f". The values are not certified: they rest on {'; '.join(finding.outcome.rests_on)}"
+    return replace(verdict, status=REFUTED, method=method, counterexample=finding.counterexample(), digits=None)
+
+
+def _judged(trial: Trial, extra: Sequence[ProcessFunction], seed: int, steps: bool) -> Verdict:
+    identity = trial.identity
+    attempts = [prove(trial.on(model, extra)) for model in identity.prove_on]
+    proofs = [proof for proof in attempts if proof] if all(attempts) else []
+    attempt = next((proof for proof in attempts if proof is not None and not proof), None)
+    is_slow = not identity.points and cost(trial.claim) > 1
+    search = Search(trial, extra, seed, is_brief=bool(proofs) or is_slow).run() if proofs or is_slow else None
+    if search is None or not (proofs or search.refutation or _obstacle(search)):
+        search = Search(trial, extra, seed, is_brief=False).run(attempt)
+    assumed = [*(f"{s} = {text_of(value)}" for s, value in trial.solutions.items()), *trial.assumptions.in_words()]
+    verdict = Verdict(identity.name, identity.statement, CHECKED, "", tuple(assumed), latex=trial.latex)
+    condition = _holds_if(attempt)
+    if search.refutation is not None:
+        verdict = _refuted(verdict, search.refutation, identity.relation)
+        return replace(verdict, method=verdict.method + f". It holds if {condition}" * bool(condition))
+
+    findings = [finding for evidence in search.evidence for finding in evidence.findings]
+    points = tuple(finding.place for finding in findings if finding.outcome.status == CHECKED)
+    verdict = replace(verdict, points=points, digits=search.evidence[0].digits)
+    words = [*_agreement(search), *[identity.how] * bool(identity.how)]
+    # A proof of a claim that is defined nowhere says nothing.
+    may_be_void = any(proof.defined for proof in proofs) or all(f.outcome.status == NO_VALUE for f in findings)
+    if proofs and (points or not may_be_void) and all(f.outcome.status != DOUBTFUL for f in findings):
+        scope = ", ".join(dict.fromkeys(proof.scope for proof in proofs if proof.scope))
+        how = "reduced exactly to zero" if identity.relation == "=" else "shown by the signs of its terms"
+        assumed += [text_of(condition) for proof in proofs for condition in proof.defined]
+        return replace(
+            verdict,
+            status=PROVED,
+            method="; ".join([how + f" for {scope}" * bool(scope), *words]),
+            assumptions=tuple(dict.fromkeys(assumed)),
+            steps=tuple(step for proof in proofs for step in proof.steps()) if steps else None,
+        )
+    advice = f"It holds if {condition}. If that is meant, add it with --where"
+    if (obstacle := _obstacle(search)) is not None:
+        advice = advice if condition else "If it needs a condition, give it with --where"
+        method = obstacle.outcome.reason + f" (at {obstacle.where})" * bool(obstacle.where)
+        has_advice = condition or obstacle.outcome.status == INFINITE
+        return replace(verdict, status=UNDECIDED, method=method + f". {advice}" * bool(has_advice))
+    if attempt is not None and attempt.needs and not attempt.gaps:
+        method = f"the proof needs a condition, and no counterexample was found without it. {advice}"
+        return replace(verdict, status=UNDECIDED, method=method)
+    return replace(verdict, method="; ".join(words))
 
 
 @exclusive()
@@ -147,10 +143,9 @@ def judge(identity: Identity, extra: Sequence[ProcessFunction] = (), seed: int =
     A proof counts only if no point contradicts it, and a point that cannot be computed is never a pass. With `steps`,
     the verdict has the lines of its proof.
     """
-    trials = [Trial(identity, identity.check_on[0], extra)]
-    trials += [trials[0].on(model, extra) for model in identity.check_on[1:]]
-    verdicts, covered = [_judged(identity, trials, extra, seed, steps)], set()
-    for excluding, edge in trials[0].edges() if len(trials) == 1 and verdicts[0] else ():
+    trial = Trial(identity, identity.check_on[0], extra)
+    verdicts, covered = [_judged(trial, extra, seed, steps)], set()
+    for excluding, edge in trial.edges() if len(identity.check_on) == 1 and verdicts[0] else ():
         verdicts.append(judge(edge, extra, seed, steps))
         covered |= set(map(text_of, excluding))
     verdict = weakest(verdicts)

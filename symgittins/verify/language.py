@@ -5,7 +5,7 @@ expression in which the functions of the process are `Call`s.
 """
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -21,11 +21,13 @@ from symgittins.parsing.exact import Scalar, exact
 from symgittins.parsing.reader import Reader
 from symgittins.parsing.syntax import Syntax, parse
 from symgittins.parsing.tokens import tokenize
-from symgittins.verify.calls import CHANGES, Call, LimitOf, ProcessFunction, Provided, as_lambda
+from symgittins.verify.calls import CHANGES, Call, ProcessFunction, Provided, as_lambda, at_risk
 from symgittins.verify.latex import from_latex, is_latex
+from symgittins.verify.side_conditions import Finite, Smooth
 from symgittins.verify.vocabulary import limit, vocabulary
 
 RELATIONS = {"=": "=", "==": "=", "<=": "<=", ">=": ">=", "<": "<", ">": ">"}
+_SMOOTH = r"(?i)\bW('+)\s+(?:is\s+)?continuous\b"
 
 
 def links(text: str) -> list[str]:
@@ -40,17 +42,6 @@ def links(text: str) -> list[str]:
     return [*found, plain[start:].strip()]
 
 
-def _at_risk(expr: sp.Basic) -> Iterator[sp.Expr]:
-    """The parts that may have no value."""
-    if isinstance(expr, sp.Integral | LimitOf | Slope) or (isinstance(expr, Call) and expr.has(sp.oo, -sp.oo)):
-        yield expr
-    elif not isinstance(expr, sp.Piecewise | sp.Lambda):
-        if expr.is_Pow and expr.exp.is_negative and not expr.base.is_Rational:
-            yield sp.Pow(expr.base, -1)
-        for part in expr.args:
-            yield from _at_risk(part)
-
-
 class _ClaimReader(Reader):
     """It knows definitions and keywords, and keeps what SymPy would cancel, as in 0/0 and oo - oo."""
 
@@ -62,10 +53,10 @@ class _ClaimReader(Reader):
         self._risks.append(set())
         found, inside = super().expression(node), self._risks.pop()
         binds = node.kind == "call" and node.word.lower() in (*self.extra, "piecewise")
-        if not binds and (lost := inside - set(_at_risk(found))):
+        if not binds and (lost := inside - set(at_risk(found))):
             found = Provided(found, *sorted(lost, key=str))
         if self._risks:
-            self._risks[-1].update(_at_risk(found))
+            self._risks[-1].update(at_risk(found))
         return found
 
     def _expression(self, node: Syntax) -> sp.Expr:
@@ -147,6 +138,10 @@ def _as_bounds(condition: Condition) -> list[Condition]:
     greater = sp.Gt if isinstance(condition, sp.Gt | sp.Lt) else sp.Ge
     big, small = condition.gts, condition.lts
     if big is sp.oo or small is -sp.oo:
+        bounded = small if big is sp.oo else big
+        bounded = bounded.args[0] if isinstance(bounded, sp.Abs) else bounded
+        if bounded.has(Call, sp.Integral):
+            return [Finite(bounded)]
         return [big] if big.is_Symbol else []  # x > -oo says that x is real
     if isinstance(small, sp.Abs):
         inside = small.args[0]
@@ -217,10 +212,15 @@ class Language:
         return expr
 
     def conditions(self, value: str | Condition) -> list[Condition]:
-        """Relations, joined by 'and' or commas; and 'x real', which is kept as the bare symbol."""
+        """Relations, joined by 'and' or commas, and a few in words: "psi''(0) is finite", "W' is continuous", and
+        "x real", which is kept as the bare symbol.
+        """
         says_real = False
+        found: list[Condition] = []
         if isinstance(value, str):
             value = ", ".join(self.plain_text(value))
+            found += [Smooth(sp.S(len(primes))) for primes in re.findall(_SMOOTH, value)]
+            value = re.sub(r"(?i)\s+(?:is\s+)?finite\b", " < oo", re.sub(_SMOOTH, "0 < 1", value))
             text = re.sub(r"(?i)(\w)\s+(?:is\s+|are\s+)?real\b", r"\1", value)
             says_real = text != value
             lone = rf"(\b(?:{'|'.join(CHANGES)})\s*=)|(?<![<>!=])=(?!=)"  # a lone = is an equation
@@ -230,7 +230,6 @@ class Language:
         else:
             tree = _tree(value)
         reader = _ClaimReader(tree, self)
-        found: list[Condition] = []
         waiting = [tree]
         while waiting:
             node = waiting.pop(0)

@@ -11,11 +11,12 @@ from functools import partial
 import sympy as sp
 
 from symgittins.errors import InputError
-from symgittins.expressions.assumptions import Condition
+from symgittins.evaluation.pieces import Piece
+from symgittins.evaluation.signs import sign
+from symgittins.expressions.assumptions import Condition, Unverified
 from symgittins.expressions.definitions import Definition
 from symgittins.expressions.substitution import cases, integral, substitute
 from symgittins.expressions.symbols import X
-from symgittins.expressions.transforms import AtInfinity
 from symgittins.fluctuation.diffusion_functions import diffusion_trees
 from symgittins.fluctuation.exponent_roots import psi
 from symgittins.fluctuation.laplace_exponent import levy_exponent, spectrally_negative, xi_values
@@ -26,8 +27,9 @@ from symgittins.gittins.routes.selection import derive_measure
 from symgittins.models.arm import Arm
 from symgittins.models.laws.exponential import Continuous, Exp
 from symgittins.models.process import Process
-from symgittins.models.reward import read_reward
-from symgittins.verify.calls import Call, ProcessFunction, as_lambda
+from symgittins.models.reward import Reward, read_reward
+from symgittins.verify.calls import Call, FiniteIf, ProcessFunction, as_lambda
+from symgittins.verify.limit_values import limit_value
 
 
 def call(name: str, *arguments: sp.Expr) -> Call:
@@ -67,7 +69,7 @@ def _scale(kind: str, process: Process, q: sp.Expr, x: sp.Expr, *theta: sp.Expr)
     functions = _scale_functions(process, q)
     if x is sp.oo:
         t = sp.Dummy("t")
-        return AtInfinity(sp.Lambda(t, on_the_line(functions, kind, t, *theta)))
+        return limit_value(on_the_line(functions, kind, t, *theta), t, x)
     return on_the_line(functions, kind, x, *theta)
 
 
@@ -123,10 +125,28 @@ def arm_of(process: Process, rate: sp.Expr, reward: sp.Expr = X) -> Arm:
     return Arm(process, reward, holding)
 
 
+def _rates_positive(q: sp.Expr, rate: sp.Expr, *others: sp.Expr) -> list[Condition]:
+    return [q > 0, rate > 0]
+
+
 def _of_measure(value: Callable[[Measure], sp.Expr], arm: Arm, q: sp.Expr, x: sp.Expr) -> sp.Expr:
     """A functional of the index measure of the state x."""
     branches = [(value(measure), where) for measure, where in derive_measure(arm, q).branches]
     return Definition("", (X,), cases(*branches))(x)
+
+
+def _margins(measure: Measure, reward: Reward) -> list[sp.Expr]:
+    """What must be positive for the mean of the reward to be finite, as `FiniteIf` takes it."""
+    try:
+        conditions = measure.finiteness(reward)
+    except InputError:  # it is infinite
+        return [sp.S.NegativeOne]
+    margins = [c.gts - c.lts for c in conditions if isinstance(c, sp.Gt | sp.Lt)]
+    return margins + [sp.nan] * any(isinstance(c, Unverified) for c in conditions)
+
+
+def _finite_if(value: sp.Expr, margins: list[sp.Expr]) -> sp.Expr:
+    return FiniteIf(value, *margins) if margins else value
 
 
 def _atom(process: Process, q: sp.Expr, rate: sp.Expr, x: sp.Expr) -> sp.Expr:
@@ -143,16 +163,24 @@ def _density(process: Process, q: sp.Expr, rate: sp.Expr, x: sp.Expr, y: sp.Expr
 
 
 def _transform(process: Process, q: sp.Expr, rate: sp.Expr, x: sp.Expr, theta: sp.Expr) -> sp.Expr:
-    t = sp.Dummy("t")
-    transform = _of_measure(lambda measure: measure.transform(t), arm_of(process, rate), q, x)
-    return substitute(transform, {t: theta})
+    """For θ < 0 it is the mean of a reward that grows exponentially, which may be infinite."""
+    t, growth = sp.Dummy("t"), sp.Dummy("a", positive=True) if theta.free_symbols else -theta
+
+    def transform(measure: Measure) -> sp.Expr:
+        if not theta.free_symbols and sign(theta) != -1:
+            return measure.transform(t)
+        reward = Reward(sp.exp(growth * X), (Piece(*process.dynamics.interval, sp.exp(growth * X)),))
+        margins = [m.xreplace({growth: -t}) if growth.is_Dummy else m for m in _margins(measure, reward)]
+        return _finite_if(measure.transform(t), [cases((sp.S.One, t >= 0), (m, True)) for m in margins])
+
+    return substitute(_of_measure(transform, arm_of(process, rate), q, x), {t: theta})
 
 
 def _index(
     process: Process, reward: sp.Lambda, q: sp.Expr, rate: sp.Expr, x: sp.Expr, running: bool = False
 ) -> sp.Expr:
     arm = replace(arm_of(process, rate, reward(X)), running=running)
-    return _of_measure(lambda measure: measure.mean_of(arm.payoff), arm, q, x)
+    return _of_measure(lambda m: _finite_if(m.mean_of(arm.payoff), _margins(m, arm.payoff)), arm, q, x)
 
 
 def _passage(process: Process, q: sp.Expr, rate: sp.Expr, x: sp.Expr, z: sp.Expr) -> sp.Expr:
@@ -176,25 +204,29 @@ def _speed(process: Process, x: sp.Expr) -> sp.Expr:
 
 _of_exponent = partial(ProcessFunction, of_exponent=True)
 _scale_function = partial(_of_exponent, levels=1, requires=_q_not_negative)
+_of_arm = partial(ProcessFunction, requires=_rates_positive)
+_of_reward = partial(
+    ProcessFunction, read_first=as_reward, requires=lambda _, *rest: _rates_positive(*rest), may_diverge=True
+)
 
 FUNCTIONS: dict[str, ProcessFunction] = {
     function.name: function
     for function in (
         _of_exponent("psi", (1,), _psi, primes=True),
         _of_exponent("Phi", (1,), _phi, requires=_q_not_negative, primes=True),
-        _of_exponent("xi", (2,), _xi, indexed=True),
+        _of_exponent("xi", (2,), _xi, indexed=True, requires=lambda k, q: [q >= 0]),
         _scale_function("W", (2,), partial(_scale, "W"), primes=True),
         _scale_function("dW", (2,), partial(_scale, "dW"), derivative_of="W"),
         _scale_function("Wbar", (2,), partial(_scale, "Wbar"), definition=_w_bar_from_w, primes=True),
         _scale_function("Z", (2, 3), partial(_scale, "Z"), definition=_z_from_w, primes=True),
         _scale_function("Zbar", (2,), _z_bar, definition=_z_bar_from_z, primes=True),
         _of_exponent("Zscript", (4,), _z_script, levels=2, requires=_z_script_conditions, definition=_z_script_from_w),
-        ProcessFunction("Index", (4,), _index, read_first=as_reward),
-        ProcessFunction("RunningIndex", (4,), partial(_index, running=True), read_first=as_reward),
-        ProcessFunction("atom", (3,), _atom),
-        ProcessFunction("density", (4,), _density),
-        ProcessFunction("transform", (4,), _transform),
-        ProcessFunction("passage", (4,), _passage),
+        _of_reward("Index", (4,), _index),
+        _of_reward("RunningIndex", (4,), partial(_index, running=True)),
+        _of_arm("atom", (3,), _atom),
+        _of_arm("density", (4,), _density),
+        _of_arm("transform", (4,), _transform, may_diverge=True),
+        _of_arm("passage", (4,), _passage),
         ProcessFunction("speed", (1,), _speed, of_diffusion=True),
         ProcessFunction("increasing", (2,), partial(_diffusion, "increasing"), of_diffusion=True, primes=True),
         ProcessFunction("decreasing", (2,), partial(_diffusion, "decreasing"), of_diffusion=True, primes=True),

@@ -9,16 +9,15 @@ import sympy as sp
 
 from symgittins.errors import InputError
 from symgittins.evaluation.derivatives import derivative
-from symgittins.expressions.definitions import everywhere, walk
+from symgittins.expressions.definitions import everywhere
 from symgittins.expressions.special import Slope
-from symgittins.expressions.special_functions import MittagLeffler
 from symgittins.expressions.substitution import integral, rebuilt, substitute
 from symgittins.expressions.symbols import unused
-from symgittins.expressions.transforms import AtInfinity, FarOut
 from symgittins.fluctuation.laplace_exponent import levy_exponent
 from symgittins.models.domains import Real
 from symgittins.models.process import LevyProcess, Process
 from symgittins.verify.calls import Call, LimitOf
+from symgittins.verify.limit_values import limit_value
 
 
 @dataclass(frozen=True, repr=False)
@@ -56,6 +55,7 @@ def with_values(family: Process, values: tuple[tuple[str, sp.Expr], ...]) -> Pro
 _changed = lru_cache(maxsize=64)(_Changed)
 
 
+@lru_cache(maxsize=256)
 def _meaning(call: Call, family: Process | None) -> sp.Expr:
     """A value that a model cannot hold, such as a bound variable, enters the finished formula through a symbol."""
     arguments = [realize(argument, family) for argument in call.arguments]
@@ -89,13 +89,22 @@ def _meaning(call: Call, family: Process | None) -> sp.Expr:
 
 
 def _check_range(expr: sp.Integral, family: Process) -> None:
-    """An integral over a parameter must stay among the values that the model allows."""
+    """An integral over a parameter must stay among the values that the model allows. An end may lie on their edge."""
     y, *ends = expr.limits[0]
-    for call in expr.function.atoms(Call):
-        for name, value in call.parameters.items():
-            for there in (value.xreplace({y: end}) for end in ends if value.has(y) and abs(end) is not sp.oo):
-                if not there.free_symbols and not there.has(Call):
-                    family.subs({name: there})
+    bounds = [c for c in family.conditions if isinstance(c, sp.Gt | sp.Ge | sp.Lt | sp.Le)]
+    moving = {pair for call in expr.function.atoms(Call) for pair in call.parameters.items() if pair[1].has(y)}
+    for name, value in moving:
+        for there in (value.xreplace({y: end}) for end in ends):
+            if there.free_symbols or there.has(Call, sp.nan, sp.zoo):
+                continue
+            margins = [(c.gts - c.lts).xreplace({sp.Symbol(name): there}) for c in bounds]
+            if any(margin.is_negative for margin in margins):
+                raise InputError(
+                    f"an integral takes {name} to {there}, but {family} needs {', '.join(map(str, bounds))}. "
+                    "Change its limits"
+                )
+            if abs(there) is not sp.oo and 0 not in margins:
+                family.subs({name: there})
 
 
 def realize(expr: sp.Basic, family: Process | None) -> sp.Basic:
@@ -112,9 +121,7 @@ def realize(expr: sp.Basic, family: Process | None) -> sp.Basic:
     if isinstance(expr, Slope | LimitOf):
         (t,), body, point = parts[0].variables, parts[0].expr, parts[1]
         if isinstance(expr, LimitOf):
-            is_slow = any(isinstance(p, sp.Integral | MittagLeffler) or getattr(p, "costly", False) for p in walk(body))
-            far = sp.Lambda(t, body if point is sp.oo else substitute(body, {t: point + 1 / t}))
-            return AtInfinity(far) if is_slow else FarOut(far)
+            return limit_value(body, t, point)
         with suppress(InputError):
             for _ in range(parts[2]):
                 body = derivative(body, t)

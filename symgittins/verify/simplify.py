@@ -6,29 +6,33 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy as sp
 
 from symgittins.derivation import Derivation
 from symgittins.errors import InputError
-from symgittins.evaluation.signs import sign
+from symgittins.evaluation.signs import proved_sign, sign
 from symgittins.expressions.assumptions import Condition, Unverified
+from symgittins.expressions.definitions import Use, walk
 from symgittins.expressions.printing import heading, text_of
 from symgittins.expressions.special import Slope
 from symgittins.expressions.substitution import cases, rebuilt, substitute
 from symgittins.expressions.symbols import X
+from symgittins.expressions.unspecified import Unspecified
 from symgittins.formula import Formula
 from symgittins.models.process import Process
 from symgittins.models.processes.spectrally_negative import SpectrallyNegative, is_general
-from symgittins.models.rational_exponent import RationalExponent
 from symgittins.numerics.precision import exclusive
 from symgittins.parsing.exact import Scalar
-from symgittins.verify.calls import Call, LimitOf, Primed
+from symgittins.verify.calls import Call, FiniteIf, LimitOf, Primed
 from symgittins.verify.claims import as_list, own_conditions
 from symgittins.verify.identity import Identity
 from symgittins.verify.proof import EVERY_PROCESS, FAILURES, Work, has_general_calculus
+from symgittins.verify.provers.cases import Case
+from symgittins.verify.provers.needs import Need, larger_than_zero
 from symgittins.verify.realization import realize
+from symgittins.verify.side_conditions import Finite, Smooth, with_mean
 from symgittins.verify.trial import Trial
 
 
@@ -50,47 +54,66 @@ def _burden(expr: sp.Expr) -> tuple[int, int, int]:
     return len(expr.atoms(sp.Integral, LimitOf)), len(slopes), len(text_of(expr))
 
 
-def _at_once(expr: sp.Expr, trial: Trial) -> tuple[sp.Expr, list[Condition]]:
-    """The reduced expression, with what that assumes. In a case that fails it stays as it is."""
+class _Reduction(NamedTuple):
+    """`value` is the expression wherever the `needs` hold. `is_general` says that no fact of one process was used."""
+
+    value: sp.Expr
+    needs: tuple[Need, ...] = ()
+    is_general: bool = True
+
+
+def _is_usable(case: Case, trial: Trial) -> bool:
+    """For a named process, a need that no value of a symbol can meet has been tested, and was not met."""
+    is_open = trial.process is None or is_general(trial.process)
+    return case.value is not None and (is_open or all(need.condition.free_symbols for need in case.needs))
+
+
+def _at_once(expr: sp.Expr, trial: Trial) -> _Reduction:
+    """In a case that fails, the expression stays as it is."""
     work = Work(trial, general=True)
     found = list(work.cases(expr))
-    done = [case for case in found if case.value is not None]
-    branches = [(work.written(case.value, case.facts), sp.And(*map(work.in_claim, case.label))) for case in done]
-    assumed = [sp.Ne(work.in_claim(divisor), 0, evaluate=False) for divisor in sorted(work.reducer.divisors, key=str)]
-    assumed += [Unverified.of(words, expr.free_symbols) for words in sorted(work.reducer.conditions)]
+    done = [case for case in found if _is_usable(case, trial)]
+    needs, branches = [need for case in done for need in (*case.needs, *map(Need, case.granted))], []
+    for case in done:  # to write a value in W and Z may take a division too
+        work.reducer.needs = []
+        branches.append((work.written(case.value, case.facts), sp.And(*map(work.in_claim, case.label))))
+        needs += work.reducer.needs
     if not branches or max(_burden(value) for value, _ in branches) >= _burden(expr):
-        return expr, []
+        return _Reduction(expr)
+    needs = [need._replace(condition=work.in_claim(need.condition)) for need in needs]
     if len(done) < len(found):
-        return cases(*branches, (expr, True)), assumed
-    same = (value for value, _ in branches if not branches[1:] or all(_agrees(Work(trial, True), expr, value)))
-    result = next(same, cases(*branches[:-1], (branches[-1][0], True)))
-    return (
-        (result, assumed)
-        if max(_burden(value)[:2] for value, _ in branches) < _burden(expr)[:2] or _burden(result) < _burden(expr)
-        else (expr, [])
-    )
+        result = cases(*branches, (expr, True))
+    else:
+        same = (value for value, _ in branches if not branches[1:] or _agrees(trial, expr, value, needs))
+        last = branches[-1][0]  # the cases do not overlap, so all with this value can be one
+        result = next(same, cases(*(branch for branch in branches if branch[0] != last), (last, True)))
+        if max(_burden(value)[:2] for value, _ in branches) >= _burden(expr)[:2] and _burden(result) >= _burden(expr):
+            return _Reduction(expr)
+    return _Reduction(result, (*map(Need, work.defined), *needs), work.is_for_every_process)
 
 
-def _reduced(expr: sp.Expr, trial: Trial) -> tuple[sp.Expr, list[Condition]]:
+def _reduced(expr: sp.Expr, trial: Trial) -> _Reduction:
     """As a whole, or part by part if that leaves less to do."""
-    ways = [(expr, list[Condition]())]
+    ways = [_Reduction(expr)]
     with suppress(*FAILURES):
         ways = [_at_once(expr, trial)]
-    if ways[0][0].has(sp.Integral, LimitOf) and not isinstance(
-        expr, sp.Integral | Slope | LimitOf | sp.Piecewise | Call
-    ):
-        parts = [_reduced(part, trial) if part.has(sp.Integral, Slope, LimitOf) else (part, []) for part in expr.args]
-        ways.append((rebuilt(expr, [part for part, _ in parts]), [c for _, assumed in parts for c in assumed]))
-    return min(ways, key=lambda way: _burden(way[0]))
+    is_whole = isinstance(expr, sp.Integral | Slope | LimitOf | sp.Piecewise | Call)
+    if ways[0].value.has(sp.Integral, LimitOf) and not is_whole:
+        parts = [_reduced(p, trial) if p.has(sp.Integral, Slope, LimitOf) else _Reduction(p) for p in expr.args]
+        values, needs, flags = zip(*parts, strict=True)
+        ways.append(_Reduction(rebuilt(expr, list(values)), sum(needs, ()), all(flags)))
+    return min(ways, key=lambda way: _burden(way.value))
 
 
-def _agrees(work: Work, expr: sp.Expr, value: sp.Expr) -> Iterable[bool]:
-    """For each case, whether the two are shown equal."""
-    try:
-        for case in work.cases(expr - value):
-            yield case.value is not None and work.reducer.algebra.vanishes(case.value)
-    except FAILURES:
-        yield False
+def _agrees(trial: Trial, expr: sp.Expr, value: sp.Expr, needs: Iterable[Need]) -> bool:
+    """Whether the two are shown equal in each case, with no other needs than these."""
+    work, allowed = Work(trial, general=True), {need.condition for need in needs}
+    with suppress(*FAILURES):
+        return all(
+            work.holds(case, "=") and all(n.is_removable or work.in_claim(n.condition) in allowed for n in case.needs)
+            for case in work.cases(sp.Tuple(expr, value))
+        )
+    return False
 
 
 @dataclass(frozen=True)
@@ -119,7 +142,8 @@ def _decided(expr: sp.Basic, positive: set[sp.Symbol], state: sp.Expr = X) -> sp
     """With each relation replaced by its truth, if that follows for x = `state` from the symbols being positive."""
     if isinstance(expr, sp.Rel):
         gap = substitute(expr.lhs - expr.rhs, {X: state})
-        side = sign(gap) if gap.free_symbols <= positive else None
+        is_open = any(isinstance(part, Unspecified) for part in walk(gap))
+        side = sign(gap) if gap.free_symbols <= positive and not is_open else None
         return expr if side is None else expr.func(side, 0)
     parts = [_decided(part, positive, state) if part.has(sp.Rel) else part for part in expr.args]
     return cases(*(part.args for part in parts)) if isinstance(expr, sp.Piecewise) else rebuilt(expr, parts)
@@ -138,42 +162,67 @@ def _by_sign_of_x(tree: sp.Expr, trial: Trial) -> sp.Expr:
     return above if above == at_zero == below else cases(*branches, (below, True))
 
 
-def _widest(problem: _Problem, trial: Trial, result: sp.Expr) -> Trial:
+def _widest(problem: _Problem, trial: Trial, result: sp.Expr, needs: Iterable[Need]) -> Trial:
     """x is positive by default, but the result may hold for any x."""
     if X in trial.assumptions.symbols and not any(c.has(X) for c in trial.stated):
         for wider in map(problem.trial, ("x real", "x >= 0")):
             has_values = not _by_sign_of_x(realize(result, wider.family), wider).has(sp.nan, sp.zoo)
-            if has_values and (result == trial.lhs or all(_agrees(Work(wider, general=True), trial.lhs, result))):
+            if has_values and (result == trial.lhs or _agrees(wider, trial.lhs, result, needs)):
                 return wider
     return trial
 
 
-def _is_rational(process: Process) -> bool:
-    return isinstance(process.dynamics.free.exponent, RationalExponent)
+def _with_margins(tree: sp.Expr, conditions: list[Condition]) -> sp.Expr:
+    """Each `FiniteIf` gives its margins to the conditions, and leaves its value. In a bound variable it stays."""
+    if not any(isinstance(part, FiniteIf) for part in walk(tree)):
+        return tree
+    if isinstance(tree, Use):
+        return _with_margins(tree.unfold(), conditions)
+    if not isinstance(tree, FiniteIf) or any(s.is_Dummy for s in sp.Tuple(*tree.args[1:]).free_symbols):
+        return rebuilt(tree, [_with_margins(part, conditions) for part in tree.args])
+    for margin in tree.args[1:]:
+        margin = margin.args[-1][0] if isinstance(margin, sp.Piecewise) else margin  # that for θ < 0 serves for all
+        if margin.has(sp.nan):
+            conditions.append(Unverified.of("the index or transform is finite", tree.free_symbols - {X}))
+        elif not margin.free_symbols and sign(margin) in (-1, 0):
+            raise InputError("an index or a transform in the expression is infinite. Choose other values")
+        else:
+            conditions.append(larger_than_zero(margin))
+    return tree.args[0]
+
+
+def _for_a_named_process(condition: sp.Basic, trial: Trial) -> Condition:
+    """In the formulas of the process. If it is seen to fail, that is an error."""
+    if isinstance(condition, Finite | Smooth):  # the user has said so
+        return Unverified.of(str(condition), trial.assumptions.symbols)
+    found = realize(with_mean(condition, trial.process) if trial.process else condition, trial.family)
+    if found.has(sp.Piecewise):
+        positive = set(trial.assumptions.symbols) - trial.assumptions.signed
+        found = rebuilt(found, [_decided(side, positive) for side in found.args])
+    if _decided(found, set()) is sp.false:
+        raise InputError(f"the formula needs {text_of(condition)}, which does not hold. Choose other values")
+    return found
 
 
 def _derived(problem: _Problem) -> Formula:
     trial, is_open = problem.trial(), is_general(problem.process)
-    result, assumed = _reduced(trial.lhs, trial) if has_general_calculus(trial) else (trial.lhs, [])
-    if not is_open:  # W' of one process is computed from the right, but its moments must be known to be finite
-        if any("finite" in str(c) for c in assumed) and not _is_rational(problem.process):
-            result, assumed = trial.lhs, []
-        assumed = [realize(c, trial.family) for c in assumed if not isinstance(c, Unverified)]
-        is_void = any(c is sp.false or (isinstance(c, sp.Ne) and sign(c.lhs) == 0) for c in assumed)
+    result, needs, for_all = _reduced(trial.lhs, trial) if has_general_calculus(trial) else _Reduction(trial.lhs)
+    if not is_open:
+        divisors = (realize(need.condition.lhs, trial.family) for need in needs if isinstance(need.condition, sp.Ne))
+        is_void = any(sign(d) == 0 if d.free_symbols else not proved_sign(d) for d in divisors)
         if is_void or _by_sign_of_x(realize(result, trial.family), trial).has(sp.nan, sp.zoo):
-            result, assumed = trial.lhs, []
-        assumed = assumed if trial.lhs.has(LimitOf) else []  # an integral is continuous where a divisor vanishes
-    is_same, trial = result == trial.lhs, _widest(problem, trial, result)
-    conditions = [*trial.assumptions.conditions, *assumed]
+            result, needs = trial.lhs, ()
+        needs = tuple(need for need in needs if not need.is_removable)  # there, values and exports give the limit
+    is_same, trial = result == trial.lhs, _widest(problem, trial, result, needs)
+    conditions = list(dict.fromkeys([*trial.assumptions.conditions, *(need.condition for need in needs)]))
     if is_open:
         tree = Call.everywhere(result, lambda call: call if call.function.of_exponent else realize(call, trial.family))
     else:
         tree = _by_sign_of_x(realize(result, trial.family), trial)
-        for condition in (c for c in conditions if _decided(realize(c, trial.family), set()) is sp.false):
-            raise InputError(f"the formula needs {text_of(condition)}, which does not hold. Choose other values")
-        conditions = [realize(c, trial.family) for c in conditions]
+        conditions = [_for_a_named_process(condition, trial) for condition in conditions]
         conditions += [c for c in trial.process.conditions if not isinstance(c, sp.Rel)] if trial.process else []
-    how = "as it is written" if is_same else f"reduced for {EVERY_PROCESS}"
+    tree = _with_margins(tree, conditions)
+    how = "as it is written" if is_same else f"reduced for {EVERY_PROCESS if for_all else 'this process'}"
     formula = Derivation(_derived, (problem,)).formula(
         heading("f", *[X] * (X in trial.assumptions.symbols)),
         tree,
@@ -187,7 +236,7 @@ def _derived(problem: _Problem) -> Formula:
     if not (is_open and trial.lhs.has(Call)):
         return formula
     kept: dict[str, Any] = {f.name: getattr(formula, f.name) for f in fields(formula)}
-    kept["_conditions"] += tuple(c for c in map(sp.S, conditions) if c.has(Call, Unverified) and not c.free_symbols)
+    kept["_conditions"] += tuple(c for c in map(sp.S, conditions) if not c.free_symbols and c is not sp.true)
     return _ForEveryProcess(**kept)
 
 

@@ -6,6 +6,7 @@ from contextlib import suppress
 import sympy as sp
 
 from symgittins.expressions.printing import latex_of, text_of
+from symgittins.verify.assumptions import solved
 from symgittins.verify.provers.cases import Case
 from symgittins.verify.provers.inequalities import Facts
 from symgittins.verify.provers.zero_test import GiveUp
@@ -48,3 +49,8 @@ def lines(
         yield _line(
             "The difference reduces to 0." if relation == "=" else "The signs of the terms give the inequality."
         )
+    divisors = dict.fromkeys(need.condition.lhs for case in cases for need in case.needs if need.is_removable)
+    for divisor in divisors:
+        equation = sp.Eq(*(solved(divisor, divisor.free_symbols) or (divisor, 0)), evaluate=False)
+        yield _line("Case ", [as_given(equation, Facts())])
+        yield _line("Both sides are continuous there, so it follows from the other cases.")

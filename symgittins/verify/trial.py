@@ -8,40 +8,54 @@ from functools import lru_cache
 
 import sympy as sp
 
-from symgittins.errors import InputError
+from symgittins.errors import InputError, brief
+from symgittins.evaluation.kinks import linear_zero
+from symgittins.evaluation.signs import sign
 from symgittins.expressions.assumptions import Condition
+from symgittins.expressions.definitions import inline
 from symgittins.expressions.printing import latex_of, text_of
 from symgittins.expressions.special import Slope
 from symgittins.expressions.substitution import substitute
 from symgittins.models.process import Process
-from symgittins.verify.assumptions import Assumptions
-from symgittins.verify.calls import Call, LimitOf, ProcessFunction
+from symgittins.models.processes.spectrally_negative import is_general
+from symgittins.verify.assumptions import Assumptions, solved
+from symgittins.verify.calls import Call, LimitOf, ProcessFunction, as_lambda, with_values_kept
 from symgittins.verify.identity import Identity, Model
 from symgittins.verify.language import Language, plain_symbols
 from symgittins.verify.process_functions import call
+from symgittins.verify.realization import realize
 
 _LATEX = {"<=": r"\le", ">=": r"\ge"}
 
 
-def _calls(expr: sp.Basic) -> set[Call]:
-    """In a derivative or a finite limit, they are taken at its point."""
+def calls_in(expr: sp.Basic) -> set[Call]:
+    """In a derivative or a finite limit, they are taken at its point, and in an integral at its finite ends too."""
     if isinstance(expr, Slope | LimitOf) and expr.args[1] is not sp.oo:
         function, point = expr.args[:2]
-        return _calls(point) | {substitute(part, {function.variables[0]: point}) for part in _calls(function.expr)}
-    return set().union(*map(_calls, expr.args), [expr] * isinstance(expr, Call))
+        return calls_in(point) | {substitute(c, {function.variables[0]: point}) for c in calls_in(function.expr)}
+    found = set().union(*map(calls_in, expr.args), [expr] * isinstance(expr, Call))
+    if isinstance(expr, sp.Integral):
+        y, *ends = expr.limits[0]
+        found |= {substitute(c, {y: end}) for c in found if c.has(y) for end in ends if abs(end) is not sp.oo}
+    return found
 
 
 def _required(expr: sp.Basic) -> list[Condition]:
     """What the calls in an expression require. Conditions on bound variables are left out."""
     found = []
-    for part in _calls(expr):
+    for part in calls_in(expr):
         conditions = [*(part.function.requires(*part.arguments) if part.function.requires else ()), part.tilt >= 0]
         if not part.drift.is_nonnegative and part.name != "psi":  # the process must still move up
             conditions.append(1 + part.drift * call("W", sp.S.Zero).given(part.parameters) > 0)
         for condition in map(sp.S, conditions):
             if (condition.free_symbols or condition.has(Call)) and condition.free_symbols <= expr.free_symbols:
                 found.append(condition)
-    return sorted(found, key=str)
+            elif condition is sp.false and not expr.has(sp.Piecewise) and 0 not in part.arguments[-3:]:
+                raise InputError(
+                    f"{brief(text_of(part))} has an argument out of range. "
+                    "Rates and tilts must not be negative, and the a of Zscript must not be positive"
+                )
+    return sorted(set(found), key=str)
 
 
 @lru_cache(maxsize=8)
@@ -51,12 +65,11 @@ def _shown(lhs: sp.Expr, relation: str, rhs: sp.Expr) -> tuple[str, str]:
 
 
 class Trial:
-    """`values` and the equations among the conditions are substituted into the sides and the `process`.
+    """`values`, and the equations that can be solved for a symbol, are substituted into the sides and the `process`.
 
     The other conditions become `assumptions`, together with what the process and the functions require. `family` is the
-    process before any substitution, and `parameters` are the values that make it `process`.
-    `extra` are functions that the sides may use
-    besides those of `check`.
+    process before any substitution, and `parameters` are the values that make it `process`. `extra` are functions
+    that the sides may use besides those of `check`.
     """
 
     def __init__(
@@ -78,10 +91,8 @@ class Trial:
         lhs, rhs = language.side(identity.lhs), language.side(identity.rhs)
         self._as_read = lhs, identity.relation, rhs
 
-        self.equations: list[str] = []
-        claim = self._given(sp.Tuple(lhs, rhs, *stated), dict(values or {}))
-        while equations := [part for part in claim if isinstance(part, sp.Eq)]:
-            claim = self._eliminate(claim, equations[0])
+        self.solutions: dict[sp.Symbol, sp.Expr] = {}
+        claim = self._eliminated(self._given(sp.Tuple(lhs, rhs, *stated), dict(values or {})))
         self.lhs, self.rhs, *stated = claim
         if sp.false in stated:
             given = "".join(f" for {symbol} = {value}" for symbol, value in (values or {}).items())
@@ -97,12 +108,23 @@ class Trial:
         self.assumptions = Assumptions.of(symbols, self.stated, implied, identity.whole)
 
     @property
+    def claim(self) -> sp.Tuple:
+        """The two sides. If the identity has a `limit`, the left one is taken in it."""
+        if (limit := self.identity.limit) is None:
+            return sp.Tuple(self.lhs, self.rhs)
+        return sp.Tuple(LimitOf(as_lambda(self.lhs, sp.Symbol(limit.variable)), sp.S(limit.to)), self.rhs)
+
+    @property
     def text(self) -> str:
         return _shown(*self._as_read)[0]
 
     @property
     def latex(self) -> str:
         return _shown(*self._as_read)[1]
+
+    def for_its_process(self, expr: sp.Basic) -> sp.Basic:
+        """With each call taken at the parameters of this trial."""
+        return Call.everywhere(expr, lambda call: call.given(self.parameters))
 
     def on(self, model: Model, extra: Sequence[ProcessFunction]) -> "Trial":
         """The same identity on another model. It is read again only if a model has symbols."""
@@ -117,15 +139,50 @@ class Trial:
         if self.process is not None and values.keys() & self.process.free_symbols:
             self.process = self.process.subs({symbol.name: value for symbol, value in values.items()})
         self.parameters = {name: substitute(value, values) for name, value in self.parameters.items()}
-        return substitute(claim, values)
+        try:
+            sides = (with_values_kept(side, values) if values else side for side in claim[:2])
+            return sp.Tuple(*sides, *(substitute(condition, values) for condition in claim[2:]))
+        except TypeError as error:  # SymPy refuses to compare 1/0
+            given = ", ".join(f"{symbol} = {text_of(value)}" for symbol, value in values.items())
+            raise InputError(f"a condition has no meaning for {given}. Choose other values") from error
 
-    def _eliminate(self, claim: sp.Tuple, equation: sp.Eq) -> sp.Tuple:
-        """The sides and the other conditions, with the symbol that the equation gives replaced by its value."""
+    def _solution(self, equation: sp.Eq) -> tuple[sp.Symbol, sp.Expr] | None:
+        """For a named process, the equation may be one for a parameter, as ψ'(0) = 0 is."""
         for symbol, value in ((equation.lhs, equation.rhs), (equation.rhs, equation.lhs)):
             if symbol.is_Symbol and not value.has(symbol):
-                self.equations.append(f"{symbol} = {text_of(value)}")
-                return self._given(sp.Tuple(*(part for part in claim if part is not equation)), {symbol: value})
-        raise InputError(f"the condition {text_of(equation)} must have one symbol alone on a side. Solve it first")
+                return symbol, value
+        gap = equation.lhs - equation.rhs
+        if (found := solved(gap, gap.free_symbols)) or self.process is None or is_general(self.process):
+            return found
+        gap = inline(realize(gap, self.family))
+        for symbol in sorted(gap.free_symbols, key=str):
+            if (zero := linear_zero(gap, symbol)) is not None and sign(gap.diff(symbol)):
+                return symbol, zero
+        return None
+
+    def _eliminated(self, claim: sp.Tuple) -> sp.Tuple:
+        """The sides and the conditions, with each symbol that an equation gives replaced by its value."""
+        for equation in claim[2:]:
+            if isinstance(equation, sp.Eq) and (found := self._solution(equation)) is not None:
+                self.solutions = self.solutions | dict([found])
+                rest = sp.Tuple(*claim[:2], *(part for part in claim[2:] if part is not equation))
+                return self._eliminated(self._given(rest, dict([found])))
+        return claim
+
+    def within(self, conditions: Sequence[sp.Basic]) -> "Trial":
+        """The same under more conditions, which cannot widen it. An InputError says that nothing is left."""
+        other = copy(self)
+        claim = other._eliminated(sp.Tuple(self.lhs, self.rhs, *conditions, *self.assumptions.conditions))
+        other.lhs, other.rhs, *kept = claim
+        if sp.false in kept:
+            raise InputError("the conditions never hold")
+        symbols = tuple(s for s in self.assumptions.symbols if s not in other.solutions)
+        if any(not other.solutions[s].is_integer for s in self.assumptions.whole & other.solutions.keys()):
+            raise InputError("a symbol is not known to be whole")
+        other.assumptions = replace(
+            self.assumptions, symbols=symbols, conditions=tuple(c for c in kept if c is not sp.true)
+        )
+        return other
 
     def edges(self) -> Iterator[tuple[list[Condition], Identity]]:
         """The identity at each value of a parameter that the user allows and the formulas for symbols do not.

@@ -16,9 +16,11 @@ class Verdict:
         name: The entry of the catalogue, or "check" for a user's own identity.
         statement: The identity as it was given.
         status: "proved" if it reduced exactly, under its `assumptions`; "checked" if they agree at the points
-            tried; "refuted" if they differ at one; "undecided" if a side could not be computed.
+            tried; "refuted" if they differ at one; "undecided" if a side could not be computed, or if the proof needs
+            a condition that was not given.
         method: In words, what was done, or why it failed.
-        assumptions: The conditions on the symbols, both stated and implied, and those that a proof used.
+        assumptions: The conditions on the symbols, both stated and implied, and those without which a side has no
+            value.
         digits: To how many significant digits the sides were required to agree. None if a value refutes the identity.
         points: Where the sides agreed. Each point gives, as text, the "process" and the value of each symbol.
         counterexample: If it is refuted: the "process", the "point", the values "lhs" and "rhs" there, and

@@ -5,6 +5,7 @@ The provers work alone here, without points.
 
 import pytest
 
+from symgittins.expressions.printing import text_of
 from symgittins.verify.claims import split_claim
 from symgittins.verify.identity import Identity
 from symgittins.verify.language import Language
@@ -92,7 +93,7 @@ Integral(W'(q,y),(y,0,x)) = W(q,x)
 diff(Integral(W(q,x-y)*exp(-y),(y,0,oo)),x) = Integral(W'(q,x-y)*exp(-y),(y,0,oo))
 diff(Integral(W(q,y-x),(y,a,a+1)),x) = 0 | x=a
 Integral(exp(-s*x)*W(q,x),(x,0,oo)) = 1/(psi(s)-q)
-Integral(exp(-s*x)*W(q,x),(x,0,oo)) = 1/(psi(s)-q) | s>=Phi(q)
+(psi(s)-q)*Integral(exp(-s*x)*W(q,x),(x,0,oo)) = 1 | s>=Phi(q)
 Integral(exp(-s*x)*W(x),(x,0,oo)) = 1/psi(s)
 Integral(W(q,y),(y,0,oo)) = Integral(W(q,y),(y,0,oo))
 Integral(W'(q,y)^2,(y,0,x)) = Integral(W'(q,y)^2,(y,0,x))
@@ -127,16 +128,17 @@ def test_it_is_not_proved(line):
 
 
 @pytest.mark.parametrize(
-    ("line", "divisors", "conditions"),
+    ("line", "defined", "needs"),
     [
         ("(p-q)*Integral(W(p,x-y)*W(q,y),(y,0,x)) = W(p,x)-W(q,x)", [], []),
-        ("Integral(W(p,x-y)*W(q,y),(y,0,x)) = (W(p,x)-W(q,x))/(p-q)", ["p - q"], []),
+        ("Integral(W(p,x-y)*W(q,y),(y,0,x)) = (W(p,x)-W(q,x))/(p-q)", ["p - q != 0"], []),
         ("W(q,x)/W(q,b)*W(q,b) = W(q,x)", [], []),
-        ("W(q,x)/W(q,0)*W(q,0) = W(q,x)", ["W(q, 0)"], []),
-        ("limit(Zbar(q,x)-Z(q,x)/Phi(q),x,oo) = -psi'(0)/q", [], ["psi'(0) is finite"]),
-        ("diff(W(q,a-x),x) = -W'(q,a-x) | x<a", [], ["W' is continuous where it is taken"]),
+        ("W(q,x)/W(q,0)*W(q,0) = W(q,x)", ["W(q, 0) != 0"], []),
+        ("limit(Zbar(q,x)-Z(q,x)/Phi(q),x,oo) = -psi'(0)/q", ["psi'(0) is finite"], []),
+        ("diff(W(q,a-x),x) = -W'(q,a-x) | x<a", [], ["W' is continuous"]),
     ],
 )
-def test_a_proof_states_what_it_used(line, divisors, conditions):
+def test_a_proof_states_what_it_used(line, defined, needs):
     found = proof(line)
-    assert (list(map(str, found.divisors)), list(found.conditions)) == (divisors, conditions)
+    assert (list(map(text_of, found.defined)), list(map(text_of, found.needs))) == (defined, needs)
+    assert bool(found) == (not needs)

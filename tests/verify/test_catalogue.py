@@ -37,7 +37,10 @@ COSTLY = ("lemma-B.1", "lemma-B.1-double", "lemma-B.1-D2", "dividends-best")
 )
 def test_a_factor_close_to_one_is_refuted(name):
     identity = CATALOGUE[name]
-    if identity.digits > 3:
+    if name == "prop-4.1-positive":  # no prover finds this limit, and points far out cannot refute one
+        verdict = judge(slightly_wrong(identity, 20), CROSSCHECKS)
+        assert (verdict.status, "far out" in verdict.method) == ("undecided", True)
+    elif identity.digits > 3:
         assert judge(slightly_wrong(identity, min(20, identity.digits - 3)), CROSSCHECKS).status == "refuted"
     else:  # the error of a simulation is too wide to refute, but it no longer agrees
         assert judge(changed(identity, f"({identity.rhs})*1.02"), CROSSCHECKS).status == "undecided"
@@ -72,10 +75,11 @@ def test_a_slip_is_refuted(name, old, new):
     assert judge(changed(identity, identity.rhs.replace(old, new)), CROSSCHECKS).status == "refuted"
 
 
-def test_a_wrong_rate_of_convergence_is_refuted():
+def test_a_wrong_rate_of_convergence_does_not_pass():
     identity = CATALOGUE["prop-4.3"]
     wrong = replace(identity, limit=replace(identity.limit, orders=dict.fromkeys(identity.check_on, 1)))
-    assert judge(wrong, CROSSCHECKS).status == "refuted"
+    assert "not at order 1" in (verdict := judge(wrong, CROSSCHECKS)).method
+    assert verdict.status == "undecided"
 
 
 def test_the_command(run):

@@ -141,7 +141,7 @@ def test_a_new_function_of_diffusions_is_tried_on_diffusions(monkeypatch):
         return realize(call("Green", q, x, x), process)
 
     monkeypatch.setitem(FUNCTIONS, "diagonal", ProcessFunction("diagonal", (2,), diagonal, of_diffusion=True))
-    verdict = sg.check("diagonal(1/2, 0)", "3/4")  # σ/(2√(2q)) for BM(3/2)
+    verdict = sg.check("diagonal(1/2, 0)", "diagonal(1/2, 1)")  # true for BM, which is the same at every state
     assert verdict.counterexample["process"].startswith("OU")
 
 

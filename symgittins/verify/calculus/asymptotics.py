@@ -19,8 +19,9 @@ from symgittins.verify.provers.zero_test import GiveUp
 class Asymptotics:
     """The limit of one expression as y grows.
 
-    `root(level, drift)` gives Φ, and `shows` says whether an expression is known to be positive. With `moments`, ψ is
-    taken to have the derivatives at 0 that a remainder needs, and `used_moments` lists their orders.
+    `root(level, drift)` gives Φ, and `shows` says whether an expression is known to be positive. `divide` is told of
+    the leading coefficient, on which the limit stands or falls. With `moments`, ψ is taken to have the derivatives at
+    0 that a remainder needs, and `used_moments` lists their orders.
     """
 
     def __init__(
@@ -29,9 +30,11 @@ class Asymptotics:
         y: sp.Symbol,
         root: Callable[[sp.Expr, sp.Expr], sp.Expr],
         shows: Callable[[sp.Expr], bool],
+        divide: Callable[[sp.Expr], None],
         moments: bool,
     ) -> None:
         self._inverses, self._y, self._root, self._shows, self._moments = inverses, y, root, shows, moments
+        self._divide = divide
         self.used_moments: set[int] = set()
         self._vanishing: dict[Bromwich, sp.Symbol] = defaultdict(sp.Dummy)
         self._slow: dict[Bromwich, sp.Symbol] = defaultdict(sp.Dummy)
@@ -54,6 +57,8 @@ class Asymptotics:
         t, *others = (t for t, x in places.items() if x.has(self._y))
         x, rest = places[t], {s: place for s, place in places.items() if s != t}
         if others or kernel.has(self._y) or x.diff(self._y).has(self._y) or inverses.roughness(inverse) > 1:
+            raise GiveUp
+        if inverses.sign(x.diff(self._y)) <= 0:  # the place stands still if its coefficient is 0
             raise GiveUp
         factor, order, pole, times = self._poles(inverse, t)
         algebra = inverses.algebra([t, *rest])
@@ -110,7 +115,7 @@ class Asymptotics:
         divisor = bottom.LC().xreplace({u: W0})
         if top.degree() > bottom.degree() or divisor.xreplace({W0: sp.S.Zero}) == 0:
             return None
-        self._inverses.divide(divisor)
+        self._divide(divisor)
         return top.nth(bottom.degree()).xreplace({u: W0}) / divisor
 
     def limit(self, expr: sp.Expr) -> sp.Expr:
@@ -132,5 +137,5 @@ class Asymptotics:
         inverses = self._inverses
         growth = Growth(inverses.sign, inverses.vanishes, self._vanishing.values(), self._slow.values())
         top, bottom = growth.leading(expr, driver, degrees)
-        inverses.divide(bottom)
+        self._divide(bottom)
         return top / bottom

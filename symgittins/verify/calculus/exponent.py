@@ -52,8 +52,12 @@ def consequences(expr: sp.Basic, implies: Callable[[sp.Expr, bool], bool]) -> It
     for root in roots:
         level, drift = root.args
         yield root, implies(level, True)
-        if implies(level, True):
-            yield Psi(root, 1) + drift, True
+        mean = Psi(0, 1) + drift
+        if implies(level, True) or implies(root, True) or (level == 0 and implies(-mean, True)):
+            yield from ((root, True), (Psi(root, 1) + drift, True))
+            yield from [(-mean, True)] * (level == 0)
+        elif level == 0 and implies(-root, False):
+            yield mean, False
     for first, second in permutations(roots, 2):
         higher, slower = first.args[0] - second.args[0], second.args[1] - first.args[1]
         if implies(higher, False) and implies(slower, False):

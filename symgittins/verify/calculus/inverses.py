@@ -17,7 +17,6 @@ import sympy as sp
 
 from symgittins.verify.calculus.exponent import Opaque, Psi
 from symgittins.verify.calculus.kernels import Kernels, Monomial, expression
-from symgittins.verify.provers.cases import finite
 from symgittins.verify.provers.zero_test import GiveUp
 
 VARIABLES = tuple(sp.Dummy(f"t{k}") for k in range(4))
@@ -75,7 +74,8 @@ class Inverses:
 
     Attributes:
         sign: Gives the sign of an expression, or has the proof split into cases.
-        divide: Is told of each expression that is taken to be non-zero.
+        divide: Is told of each expression that is taken to be non-zero. An inverse is analytic in its kernel, so
+            these are removable.
         vanishes: Whether an expression reduces to zero.
     """
 
@@ -197,17 +197,6 @@ class Inverses:
         algebra, places = self.algebra(inverse.places), inverse.places
         slopes = [c for f, _ in inverse.monomial for t, c in list(algebra.parts(f).items())[1:] if t in places]
         return len(places) > 1 and self.roughness(inverse) > 0 and not all(c.is_negative for c in slopes)
-
-    def moved(self, expr: sp.Expr, symbol: sp.Symbol, point: sp.Expr) -> sp.Expr:
-        """The expression at a point that the symbol approaches."""
-        values = {symbol: point}
-        for inverse in expr.atoms(Bromwich):
-            if inverse.has(symbol):
-                if self.may_jump(inverse):
-                    raise GiveUp
-                places = {t: finite(x, {symbol: point}) for t, x in inverse.places.items()}
-                values[inverse] = self.value(finite(inverse.kernel, {symbol: point}), places)
-        return finite(expr, values)
 
     def derivative(self, expr: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
         stand_ins = {inverse: sp.Dummy() for inverse in expr.atoms(Bromwich) if inverse.has(symbol)}

@@ -15,6 +15,7 @@ from symgittins.verify.calculus.kernels import Kernels, Monomial
 from symgittins.verify.calls import Call, Primed
 from symgittins.verify.process_functions import call
 from symgittins.verify.provers.zero_test import GiveUp
+from symgittins.verify.side_conditions import psi_slope
 
 
 class Signs(NamedTuple):
@@ -107,8 +108,7 @@ def readable(expr: sp.Basic, signs: Signs) -> sp.Basic:
     if isinstance(expr, Phi):
         return call("Phi", parts[0]).changed(drift=parts[1])
     if isinstance(expr, Psi):
-        t = sp.Dummy("t", real=True)
-        return Primed(sp.Lambda(t, call("psi", t)), *parts) if parts[1] else call("psi", parts[0])
+        return psi_slope(*parts) if parts[1] else call("psi", parts[0])
     return rebuilt(expr, parts)
 
 

@@ -1,6 +1,7 @@
 """Prove a claim by reducing it exactly. A failure to prove says nothing about the claim.
 
-`cases` walks over the claim, and `rational_exponent` gives the functions of one process. They rely on `root_relations`
-for the roots of ψ, `inequalities` and `positivity` for signs, `exponentials` for integrals, `leading_terms` for limits,
-and `zero_test` for the last step.
+Each class builds on the one before. `positivity` shows signs from the `inequalities` that are known. `needs` keeps the
+side conditions that the rules ask for. `continuity` takes limits, within the `domains` of the ordinary functions.
+`walk` goes over a claim, and `cases` splits it. `rational_exponent` adds the functions of one process, from its
+`root_relations`. `exponentials` does integrals, `leading_terms` limits at infinity, and `zero_test` the last step.
 """

@@ -93,9 +93,14 @@ class Algebra:
         return not self._pruned(top) and bool(self._pruned(bottom))
 
     def integral(
-        self, expr: sp.Expr, y: sp.Symbol, low: sp.Expr, high: sp.Expr, positive: Callable[[sp.Expr], bool]
+        self,
+        expr: sp.Expr,
+        limits: tuple[sp.Symbol, sp.Expr, sp.Expr],
+        positive: Callable[[sp.Expr], bool],
+        divide: Callable[[sp.Expr], None],
     ) -> sp.Expr:
-        """At an infinite limit, `positive` must show that every term that is left decays."""
+        """At an infinite limit, `positive` must show that every term that is left decays. `divide` gets the rates."""
+        y, low, high = limits
         top, bottom = quotient(expr)
         divisor, total = _expression(bottom), []
         if divisor.has(y):
@@ -105,7 +110,8 @@ class Algebra:
             rate = line.get(sp.S.One, sp.S.Zero)
             if max(line) > 1 or (high is sp.oo and not positive(-rate)) or (low is -sp.oo and not positive(rate)):
                 raise GiveUp
-            flat = self.is_zero(rate)
+            if not (flat := self.is_zero(rate)) and not {low, high} & {sp.oo, -sp.oo}:
+                divide(rate)
             for n, c in _polynomial(coefficient, y).items():
                 series = (
                     y ** (n + 1) / (n + 1)

@@ -12,7 +12,7 @@ from math import prod
 
 import sympy as sp
 
-from symgittins.evaluation.signs import rough
+from symgittins.evaluation.signs import proved_sign, rough
 
 Row = tuple[dict[sp.Expr, sp.Rational], bool]
 """Σ coefficient * unknown > 0, or ≥ 0 if not strict. The unknown 1 is the constant term."""
@@ -29,12 +29,24 @@ def expanded(expr: sp.Expr) -> sp.Expr:
     return sp.expand(expr) if _terms(expr) < 100 else expr
 
 
+def factored(expr: sp.Expr, longest: int) -> sp.Expr:
+    """In factors, unless it has more operations than `longest`.
+
+    SymPy would take exp(1991 x/1000) for a power of degree 1991, so such parts are hidden from it.
+    """
+    if sp.count_ops(expr) > longest:
+        return expr
+    powers = expr.atoms(sp.Pow, sp.exp)
+    steep = {p: sp.Dummy() for p in powers if any(abs(r.p) > 12 for r in p.as_base_exp()[1].atoms(sp.Rational))}
+    return sp.factor(expr.xreplace(steep)).xreplace({symbol: power for power, symbol in steep.items()})
+
+
 def _row(expr: sp.Expr, strict: bool) -> Row:
     return {unknown: c for unknown, c in expanded(expr).as_coefficients_dict().items() if c != 0}, strict
 
 
 def _evident(unknown: sp.Expr) -> Iterable[Row]:
-    if unknown.is_number and unknown.is_real:
+    if unknown.is_number and proved_sign(unknown):
         value, slack = sp.Rational(str(rough(unknown, 30))), sp.Rational(1, 10**25)
         return _row(unknown - value + slack * abs(value), True), _row(value + slack * abs(value) - unknown, True)
     return [_row(unknown, bool(unknown.is_positive))] if unknown.is_nonnegative else []
@@ -63,11 +75,22 @@ class Facts:
             of ψ stands for its real part.
         ranges: The variables of the integrals around this step, with their limits.
         near: Each variable that is as close as need be to a point, with the variables of the integrals inside it.
+        nonzero: Factors that do not vanish.
+        values: Constants of the process, such as ψ'(0), with the values that equations give them.
+        stated: The conditions that are no relations.
     """
 
     known: tuple[tuple[sp.Expr, bool], ...] = ()
     ranges: tuple[tuple[sp.Symbol, sp.Expr, sp.Expr], ...] = ()
     near: tuple[tuple[sp.Symbol, sp.Expr, tuple[sp.Symbol, ...]], ...] = ()
+    nonzero: frozenset[sp.Expr] = frozenset()
+    values: tuple[tuple[sp.Expr, sp.Expr], ...] = ()
+    stated: tuple[sp.Basic, ...] = ()
+
+    def applied(self, expr: sp.Basic) -> sp.Basic:
+        for constant, value in self.values:
+            expr = expr.xreplace({constant: value})
+        return expr
 
     def given(self, *expressions: sp.Expr, strict: bool = True) -> Facts:
         return replace(self, known=(*self.known, *((e, strict) for e in expressions if not e.has(sp.oo, -sp.oo))))

@@ -4,7 +4,8 @@ from itertools import permutations
 
 import sympy as sp
 
-from symgittins.verify.provers.inequalities import Facts
+from symgittins.verify.provers.domains import domain_of
+from symgittins.verify.provers.inequalities import Facts, factored
 
 
 class Positivity:
@@ -18,9 +19,14 @@ class Positivity:
         raise NotImplementedError
 
     def is_real(self, expr: sp.Expr, facts: Facts) -> bool:
-        radicands = [p.args[0] for p in expr.atoms(sp.Pow, sp.log) if not (p.is_Pow and p.exp.is_Integer)]
-        others = expr.has(sp.I, sp.asin, sp.acos, sp.acosh, sp.atanh, sp.loggamma, sp.polylog)
-        return not others and all(self.shows(radicand, facts, strict=False) for radicand in radicands)
+        """Whether it is shown to be real wherever it has a value."""
+        if not expr.args:
+            return expr is not sp.I
+        if not all(self.is_real(part, facts) for part in expr.args):
+            return False
+        if (domain := domain_of(expr.func, expr.args)) is None:
+            return isinstance(expr, sp.floor)
+        return expr.func is sp.gamma or all(self.shows(part, facts, strict=False) for part in domain.positive)
 
     def shows(self, expr: sp.Expr, facts: Facts, strict: bool = True) -> bool:
         """Whether expr > 0, or expr ≥ 0, follows from the facts linearly or from the signs of its parts."""
@@ -47,8 +53,19 @@ class Positivity:
             return False
         if all(self.shows(term, facts, strict=False) for term in expr.args):
             return not strict or any(self.shows(term, facts) for term in expr.args)
-        factored = sp.factor(expr) if sp.count_ops(expr) < 60 else expr
-        return not factored.is_Add and self.shows(factored, facts, strict)
+        if not (product := factored(expr, 60)).is_Add:
+            return self.shows(product, facts, strict)
+        return self._has_no_root(expr, facts, strict)
+
+    def _has_no_root(self, expr: sp.Expr, facts: Facts, strict: bool) -> bool:
+        """Whether it is a positive quadratic in one symbol, as the discriminant of the roots of ψ = q is."""
+        squared = [power.base for power in expr.atoms(sp.Pow) if power.exp == 2 and power.base.is_Symbol]
+        for symbol in sp.ordered(squared) if expr.is_polynomial() and not expr.has(sp.Function) else ():
+            if len(coefficients := sp.Poly(expr, symbol).all_coeffs()) == 3:
+                a, b, c = coefficients
+                if self.shows(a, facts) and self.shows(sp.expand(4 * a * c - b**2), facts, strict):
+                    return True
+        return False
 
     def way(self, factor: sp.Expr, facts: Facts, strict: bool) -> int:
         """1 or -1 if the factor has that sign, and else 0."""

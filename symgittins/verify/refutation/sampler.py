@@ -8,7 +8,7 @@ import random
 from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
-from itertools import pairwise
+from itertools import combinations, pairwise
 from typing import NamedTuple
 
 import sympy as sp
@@ -18,6 +18,7 @@ from symgittins.evaluation.evaluator import Evaluator
 from symgittins.evaluation.kinks import linear_zero
 from symgittins.expressions.assumptions import Condition
 from symgittins.numerics.ball import (
+    ONE,
     Ball,
     Inexact,
     Undefined,
@@ -32,6 +33,7 @@ from symgittins.numerics.ball import (
 from symgittins.numerics.estimated.grid_search import zeros_on_grid
 from symgittins.numerics.precision import precision
 from symgittins.verify.assumptions import Assumptions, bounds_of
+from symgittins.verify.side_conditions import Finite, Smooth
 
 Point = dict[sp.Symbol, Fraction]
 
@@ -48,8 +50,22 @@ class _Rule(NamedTuple):
     """A condition, with its truth and its bounds compiled as functions of the point."""
 
     condition: Condition
-    holds: Evaluator
+    holds: Callable[..., bool]
     bounds: list[tuple[sp.Symbol, int, Evaluator]]
+
+
+def _test(
+    condition: Condition, realize: Callable[[sp.Basic], sp.Basic], symbols: tuple[sp.Symbol, ...]
+) -> Callable[..., bool]:
+    if not isinstance(condition, Finite):
+        return Evaluator(realize(condition), symbols)
+    value = Evaluator(realize(condition.args[0]), symbols)
+
+    def is_finite(*point: Ball) -> bool:
+        value(*point)  # what is infinite raises an error, and the point is then drawn again
+        return True
+
+    return is_finite
 
 
 class Sampler:
@@ -64,8 +80,8 @@ class Sampler:
         self._assumptions = assumptions
         self._random = random.Random(seed)
         self._rules: list[_Rule] = []
-        for condition in assumptions.conditions:
-            holds = Evaluator(realize(condition), self.symbols)
+        for condition in (c for c in assumptions.conditions if not isinstance(c, Smooth)):
+            holds = _test(condition, realize, self.symbols)
             bounds = [(symbol, way, Evaluator(realize(e), self.symbols)) for symbol, way, e in bounds_of(condition)]
             self._rules.append(_Rule(condition, holds, bounds))
 
@@ -105,10 +121,18 @@ class Sampler:
                 point[symbol] *= self._random.choice((1, -1))
         return point
 
+    def admits_the_process(self) -> bool:
+        """Whether the conditions without symbols are seen to hold."""
+        with precision(80), suppress(Inexact, Undefined):
+            anywhere = [ONE for _ in self.symbols]
+            return all(holds(*anywhere) for condition, holds, _ in self._rules if not sp.S(condition).free_symbols)
+        return False
+
     def draw(self, spread: float, on_edge: bool = False) -> Point:
         """A point within about `spread` orders of magnitude of 1. With `on_edge`, the first closed bound is met."""
-        with precision(80):
-            for attempt in range(300):
+        has_equations = any(isinstance(c, sp.Eq) and c.free_symbols for c in self._assumptions.conditions)
+        with precision(80):  # an equation that could not be solved holds only if it does so throughout
+            for attempt in range(0 if not self.admits_the_process() else 2 if has_equations else 300):
                 widening = 2 * (attempt // 100)
                 point = self._fresh(spread + widening)
                 try:
@@ -118,6 +142,35 @@ class Sampler:
                 except (Inexact, Undefined, OverflowError):
                     continue
         raise NoPoint.of(self._assumptions)
+
+    def _admissible(self, points: list[Point], start: Point) -> list[Point]:
+        """Those that differ from `start`, and meet the conditions."""
+        found: list[Point] = []
+        for point in points:
+            with suppress(Inexact, Undefined):
+                if self._repair(kept := dict(point), 1, on_edge=False) and kept not in (start, *found):
+                    found.append(kept)
+        return found
+
+    def edges(self, start: Point) -> list[Point]:
+        """Points on the closed bounds, and then with two symbols equal, or with one at 0 or 1.
+
+        A random point is never on any of these. A bound that is not rational needs `Trial.within`.
+        """
+        points, corner = [], dict(start)
+        with precision(80):
+            for condition, _, bounds in self._rules:
+                for symbol, _, bound in bounds if isinstance(condition, sp.Ge | sp.Le) else ():
+                    for point in (dict(start), corner):
+                        with suppress(Inexact, Undefined):
+                            if (edge := exact_value(as_real(bound(*map(rational, point.values()))))) is not None:
+                                point[symbol] = edge
+                                points.append(dict(point))
+            for a, b in combinations(self.symbols, 2):
+                moves = [start | {a: start[b]}, start | {b: start[a]}]
+                points += self._admissible(moves, start)[:1]
+            points += [start | {symbol: Fraction(value)} for value in (0, 1) for symbol in self.symbols]
+            return self._admissible(points, start)
 
     def _zeros(self, switch: sp.Expr, symbol: sp.Symbol, start: Point) -> list[Ball]:
         """The zeros of the switch in one symbol, with the others as at `start`. Costly ones are not searched."""
@@ -177,12 +230,7 @@ class Sampler:
 
         Most differ from `start` in one symbol.
         """
-        found = []
         with precision(160):
             points = [start | {s: value} for s in self.symbols for value in self._values_around(switches, s, start)]
             points += [self._across(switch, start) for switch in switches[:12] if len(switch.free_symbols) > 1]
-            for point in points:
-                with suppress(Inexact, Undefined):
-                    if point != start and self._repair(kept := dict(point), 1, on_edge=False):
-                        found.append(kept)
-        return found
+            return self._admissible(points, start)

@@ -6,7 +6,9 @@ method such as Laplace inversion, its error is that method's estimate and not a 
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 import mpmath
@@ -14,6 +16,7 @@ import sympy as sp
 
 from symgittins.errors import PrecisionError
 from symgittins.evaluation.evaluator import Evaluator
+from symgittins.expressions.transforms import SAMPLED_LIMIT
 from symgittins.numerics.ball import (
     Ball,
     Divergent,
@@ -28,7 +31,7 @@ from symgittins.numerics.ball import (
     real_part,
     size_bits,
 )
-from symgittins.numerics.digits import Digits, starting_bits
+from symgittins.numerics.digits import Digits, rounds_one_way, starting_bits
 from symgittins.numerics.precision import mp, precision
 from symgittins.numerics.standing import recording
 from symgittins.verify.verdict import CHECKED, REFUTED, UNDECIDED
@@ -36,6 +39,12 @@ from symgittins.verify.verdict import CHECKED, REFUTED, UNDECIDED
 _MOST_BITS = 20_000
 SKIPPED = "skipped"
 """At this point the terms of a side are so large that no precision within reach leaves a digit."""
+NO_VALUE = "no value"
+"""A side is not defined at this point, so the claim says nothing there."""
+INFINITE = "infinite"
+"""An integral or a limit is infinite at this point, so the claim lacks a condition."""
+TIED = "tied"
+"""The sides of a strict inequality cannot be told apart."""
 
 
 class Outcome(NamedTuple):
@@ -54,8 +63,9 @@ def _text(ball: Ball, digits: int) -> str:
         return "0" if (ball == 0) else f"0 ± {mp.nstr(mp.ldexp(1, bound_bits(ball)), 1)}"
     if not may_be_zero(imaginary_part(ball)):
         return f"{_text(ball.real, digits)} + ({_text(ball.imag, digits)})*i"
-    right_digits = int(min((size_bits(ball) - error_bits(ball) - 8) * math.log10(2), digits))
-    return str(Digits(midpoint(real_part(ball)), max(1, min(digits, right_digits))))
+    most = int(min((size_bits(ball) - error_bits(ball) - 8) * math.log10(2), digits))
+    right_digits = next((count for count in range(most, 1, -1) if rounds_one_way(real_part(ball), count)), 1)
+    return str(Digits(midpoint(real_part(ball)), right_digits))
 
 
 class Sides:
@@ -70,6 +80,7 @@ class Sides:
         self, lhs: sp.Expr, rhs: sp.Expr, symbols: Sequence[sp.Symbol], digits: int, strict: bool, relation: str
     ) -> None:
         self.values = Evaluator(sp.Tuple(lhs, rhs), symbols)
+        self._alone = [partial(Evaluator, side, symbols) for side in (lhs, rhs)]
         self._digits, self._strict, self._relation = digits, strict, relation
 
     def gap(self, point: Sequence[Fraction]) -> mpmath.mpf:
@@ -77,6 +88,17 @@ class Sides:
         with precision(400):
             left, right = self.values(*map(rational, point))
             return midpoint(abs(left - right))
+
+    def _diverging(self, error: Divergent, point: Sequence[Fraction], bits: int) -> Outcome:
+        """That is no fault of the claim where its other side has no value either."""
+        for side in self._alone:
+            try:
+                with precision(bits), suppress(Inexact, PrecisionError):
+                    side()(*map(rational, point))
+            except Undefined as undefined:
+                return Outcome(NO_VALUE, reason=f"a side has no value: {undefined}")
+        reason = "an integral diverges" if "integral" in str(error) else str(error)
+        return Outcome(INFINITE, reason=reason, rests_on=(SAMPLED_LIMIT,) * ("seems" in reason))
 
     def compare(self, point: Sequence[Fraction]) -> Outcome:
         """Evaluate at rising precision until the point is settled. Sizes and errors are in bits."""
@@ -97,26 +119,31 @@ class Sides:
                         if not all(may_be_zero(imaginary_part(side)) for side in (left, right)):
                             return Outcome(UNDECIDED, reason="a side of the inequality is not real")
                         if differ and (real_part(gap) > 0) == (">" in self._relation):
-                            return Outcome(CHECKED)
+                            return Outcome(CHECKED, rests_on=tuple(reasons))
                     if (differ and (self._strict or not agree)) or (gap == 0 and self._relation in "<>"):
                         shown = self._digits
                         if scale is not None and differ:  # enough digits for the difference to show
                             shown = max(shown, int((scale - size_bits(gap)) * 0.302) + 4)
                         return Outcome(REFUTED, _text(left, shown), _text(right, shown), rests_on=tuple(reasons))
-            except Divergent:
-                return Outcome(UNDECIDED, reason="an integral diverges. If it needs a condition, give it with --where")
+            except Divergent as error:
+                return self._diverging(error, point, bits)
             except Inexact as error:
                 reason = str(error)
                 bits *= 2
                 continue
-            except (Undefined, PrecisionError) as error:
-                return Outcome(UNDECIDED, reason=f"a side has no value: {error}")
+            except Undefined as error:
+                return Outcome(NO_VALUE, reason=f"a side has no value: {error}")
+            except PrecisionError as error:
+                return Outcome(UNDECIDED, reason=str(error))
             # If both sides are zero, they must stay so while the error shrinks by the digits asked for.
             stay_zero = scale is None and first_zero_bound is not None and bound_bits(gap) < first_zero_bound - needed
-            if (agree or stay_zero) and self._relation in "<>":
-                return Outcome(SKIPPED, reason="the sides cannot be told apart")
+            if (agree or stay_zero) and self._relation not in "<>":
+                return Outcome(CHECKED, rests_on=tuple(reasons))
             if agree or stay_zero:
-                return Outcome(CHECKED)
+                if self.values.costly or bits > _MOST_BITS // 8:
+                    return Outcome(TIED, reason="the sides cannot be told apart")
+                bits *= 5
+                continue
             if bits == _MOST_BITS:
                 reason = ""
                 break

@@ -1,0 +1,62 @@
+"""The value of a limit that a user wrote: from an asymptotic expansion if there is one, and else from far points."""
+
+from itertools import pairwise
+from typing import Any
+
+import sympy as sp
+from flint import arb, fmpq
+
+from symgittins.expressions.definitions import walk
+from symgittins.expressions.special import Closure
+from symgittins.expressions.special_functions import MittagLeffler
+from symgittins.expressions.substitution import substitute
+from symgittins.expressions.transforms import SAMPLED_LIMIT, AtInfinity, limit_by_expansion
+from symgittins.numerics.ball import Ball, Divergent, Undefined, inexact, may_be_zero, radius, size_bits, total, within
+from symgittins.numerics.certified.asymptotics import ORDERS
+from symgittins.numerics.estimated.laplace_inversion import at_infinity
+from symgittins.numerics.precision import extra_precision, tolerance
+from symgittins.numerics.standing import note
+
+
+def _from_three_points(f: Closure) -> Ball:
+    """So far out that a gap like an inverse square root is below the tolerance there.
+
+    If growing exponentials cancel, no precision will do so far out, and nearer points are taken.
+    """
+    bits = 2 * tolerance() + 16
+    with extra_precision(10 * bits):
+        values = [f(fmpq(2) ** k * fmpq(k + 1, k)) for k in (bits, 3 * bits // 2, 2 * bits)]
+    if not any(map(may_be_zero, values)) and all(size_bits(b) > size_bits(a) + 16 for a, b in pairwise(values)):
+        raise Divergent("a limit seems to be infinite")
+    if may_be_zero(values[-1]) and not radius(values[-1]) < 1:
+        with extra_precision(100 * bits):
+            values = [f(fmpq(k * bits)) for k in (2, 3, 4)]
+    with extra_precision(32):
+        return values[-1] + total(*(within(2 * (other - values[-1])) for other in values[:-1]))
+
+
+class FarOut(AtInfinity):
+    """FarOut(Lambda(t, f), is_slow, is_long): the limit at infinity. An infinite one counts as a divergent integral."""
+
+    costly = True
+
+    @staticmethod
+    def enclose(*arguments: Any) -> Ball:
+        f, is_slow, is_long = arguments
+        found = limit_by_expansion(f, ORDERS[:1] if is_long else ORDERS)  # a long expansion of high order takes seconds
+        if isinstance(found, float):
+            raise Divergent("a limit is infinite")
+        if found is not None and radius(found) <= (1 + abs(inexact(found))) * arb(2) ** (-tolerance() // 2):
+            return found
+        note([SAMPLED_LIMIT])
+        try:
+            return at_infinity(f) if is_slow else _from_three_points(f)
+        except Undefined as error:
+            raise Divergent("a limit seems to be infinite") if "infinite" in str(error) else error from None
+
+
+def limit_value(body: sp.Expr, t: sp.Symbol, point: sp.Expr) -> sp.Expr:
+    """The limit of an expression without calls, as t falls to a finite point or grows to oo."""
+    is_slow = any(isinstance(p, sp.Integral | MittagLeffler) or getattr(p, "costly", False) for p in walk(body))
+    far = sp.Lambda(t, body if point is sp.oo else substitute(body, {t: point + 1 / t}))
+    return FarOut(far, int(is_slow), int(len(list(walk(body))) > 30))

@@ -1,0 +1,163 @@
+"""Claims that stand or fall by a side condition. Each line is the claim, then `| condition` and `@ process`."""
+
+import re
+
+import mpmath as mp
+import pytest
+from oracles import agree
+
+import symgittins as sg
+
+
+def check(line, *more, **options):
+    rest, _, process = line.partition(" @ ")
+    claim, *where = rest.split(" | ")
+    return sg.check(claim, process=process or None, where=[*where, *more], digits=15, **options)
+
+
+def lines(text):
+    return [line.partition("  #")[0] for line in text.strip().split("\n")]
+
+
+PROVED = """
+limit(q/Phi(q), q, 0) = max(psi'(0), 0)
+limit(Z(q,x) - q/Phi(q)*W(q,x), q, 0) = 1 - max(psi'(0),0)*W(0,x)
+limit(theta^2*psi''(theta), theta, 0) = 0
+limit(psi(theta)/theta, theta, 0) = psi'(0)
+limit(theta*psi''(theta), theta, 0) = 0 | psi''(0) < oo
+limit(theta*psi''(theta), theta, 0) = 0 | psi'''(0) > -5
+limit(theta*psi''(theta), theta, 0) = 0 @ GammaProcess(2, 0, 1, 1)
+Phi''(0) = -psi''(0)/psi'(0)^3 | psi'(0) > 0
+limit(x/(x + W(q,0)), x, 0) = 0 @ SNLP(4, 0, 3, 2)
+limit(W'(q,y), y, x) = W'(q,x)
+limit(W'(q,y) - W'(p,y), y, x, "-") = W'(q,x) - W'(p,x)  # the jumps cancel
+diff(W(q,a-x), x) = -W'(q,a-x) | x < a @ GammaProcess(2, 0, 1, 1)
+Integral(diff(W(q,a-y), y), (y,0,x)) = W(q,a-x) - W(q,a) | x < a
+transform(1/2, 3/2, 0, -1/2) = 3/2 @ BM(1)
+Index(exp(x),q,lambda,x) >= exp(x) | Index(exp(x),q,lambda,x) < oo
+limit(Index(x,q,lambda,x), lambda, oo) = x + 1/Phi(q) @ SNLP(1, 1, 6, 2)
+limit(W(0,x), x, oo) = 1 | psi'(0) = 1
+Phi(0) = 0 | psi'(0) = 0 @ SNLP(c, 0, 10, 1)
+W(q,0) = 0 | W(0) = 0
+psi(1) = q | Phi(q) = 1
+W(0,x) = (1 + x)/2 @ SNLP(2, 0, 2, 1)  # a double root
+W'(0,x) = 2*exp(-2*m*x) | m real @ BM(1, mu=m)
+Integral(y^(a-2), (y,0,1)) = 1/(a-1) | a > 1
+Integral(W'(q,y)/W(q,y+1), (y,0,x)) >= 0
+limit(1/(1 + x/10^300), x, oo) = 0
+"""
+
+REFUTED = """
+limit(q*Phi'(q)^2, q, 0) = 0 @ SNLP(c, 1, 2, 1)  # 1/(2 ψ''(0)) for a mean of 0
+limit(x/(x + Phi(1) - 2), x, 0) = 0
+limit(x/(x + psi'(0)), x, 0) = 0
+limit(x^a, x, 0) = 0 | a >= 0
+limit(x*gamma(x), x, 0) = 0
+limit(sqrt(x^2)/x, x, 0, "-") = 1
+limit(((p-q)*W(q,x) + 1)/((p-q)*W(q,x) + 2), x, oo) = 1 @ SNLP(1, 1, 6, 2)
+limit(exp(-x/10^200), x, oo) = 1
+limit(Index(x,q,lambda,x), lambda, oo) = x @ SNLP(1, 1, 6, 2)
+acosh(x)^2 >= 0
+W(q,x) <= 1000*exp(Phi(q)*x)
+Phi(q) <= 1000*(1 + q)
+W(p,x)/W(q,x) + W(q,x)/W(p,x) > 2
+psi(theta) > q | theta >= Phi(q)
+psi(theta) >= theta*psi'(0) + theta^2*psi''(theta)/2 + 1/1000
+"""
+
+UNDECIDED = """
+transform(1/2, 3/2, 0, -3) = 1/4 @ BM(1)  # the formula gives that, beyond its pole
+RunningIndex(exp(3*x), 1/2, 3/2, 0) < 100 @ BM(1)
+0*Index(exp(3*x), 1/2, 3/2, 0) = 0 @ BM(1)
+W(0,oo) = 1/psi'(0)
+Integral(Integral(exp(-(y-1)*z), (z,0,oo))*(y-1), (y,0,2)) = 2
+psi''(theta) >= 0 | theta real @ SNLP(1, 1, 6, 2)
+limit(sin(x)/x + exp(-Integral(sin(y)^2, (y,0,1))*x/10^200), x, oo) = 1/2
+"""
+
+CONDITIONAL = """
+limit(theta*psi''(theta), theta, 0) = 0
+limit(theta^(1/4)*psi'(theta), theta, 0) = 0
+limit(q/Phi(q), q, 0) = 0
+limit(x*coth(x + a), x, 0) = 0 | a >= 0
+limit(x/(x + a - 1), x, 0) = 0
+limit(x/(x + W(q,0)), x, 0) = 0
+limit(x/(x + W(q,a) - 1), x, 0) = 0
+limit(x/(x + psi(theta) - q), x, 0) = 0
+limit(Z(q,a*x+1) - q/Phi(q)*W(q,a*x+1), x, oo) = 0 | a >= 0
+limit(W'(q,y), y, x, "-") = W'(q,x)
+diff(W(q,a-x), x) = -W'(q,a-x) | x < a
+Index(exp(a*x),q,lambda,0) = (Phi(q+lambda) - a)/(Phi(q) - a)*Phi(q)/Phi(q+lambda)
+transform(q,lambda,0,theta) = (Phi(q+lambda) + theta)/(theta + Phi(q))*Phi(q)/Phi(q+lambda) | theta real
+exp(-Integral(y^(a-2), (y,0,1))) > 0
+"""
+
+
+@pytest.mark.parametrize(
+    ("status", "line"),
+    [
+        (status, line)
+        for status, text in (("proved", PROVED), ("refuted", REFUTED), ("undecided", UNDECIDED))
+        for line in lines(text)
+    ],
+)
+def test_verdicts(status, line):
+    verdict = check(line)
+    assert verdict.status == status, verdict
+
+
+@pytest.mark.parametrize("line", lines(CONDITIONAL))
+def test_it_does_not_pass_until_the_condition_that_it_names_is_given(line):
+    verdict = check(line)
+    assert not verdict
+    condition = re.search(r"It holds if (.*?)(, or if|\. If that|$)", verdict.method)[1]
+    assert check(line, condition).status == "proved"
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+@pytest.mark.parametrize("line", ["W(q,0) <= 1", "W''(0,x) <= 0 | psi'(0) > 0", "Phi(0) = 0", "psi''(theta) <= 100"])
+def test_any_seed_finds_the_kind_of_process(line, seed):
+    assert check(line, seed=seed).status == "refuted"
+
+
+def test_a_verdict_says_what_it_left_out():
+    assert "no value at" in check("psi''(theta) >= 0 | theta real").method
+    assert "no process was tried with atoms" in check("Integral(W(q,y)/W(q,y+1), (y,0,x)) <= x").method
+
+
+def test_an_argument_out_of_range_is_refused():
+    with pytest.raises(sg.InputError, match="out of range"):
+        sg.check("Zscript(q, lambda, x, 1) = 0")
+
+
+@pytest.mark.parametrize(
+    ("expr", "words"),
+    [
+        ("limit(x/(x + W(q,a) - 1), x, 0)", "W(q, a) - 1"),
+        ('limit(W\'(q,y), y, x, "-")', "W' is continuous"),
+        ("limit(theta*psi''(theta), theta, 0)", "psi''(0) is finite"),
+        ("Index(exp(a*x), q, lambda, x)", "Phi(q) > a"),
+    ],
+)
+def test_simplify_keeps_its_conditions(expr, words):
+    assert words in str(sg.simplify(expr).assumptions)
+
+
+@pytest.mark.parametrize(
+    ("expr", "process", "values", "want"),
+    [
+        ("limit(y/(y + a - 1), y, 0)", "BM(1)", {"a": 1}, 1),
+        ("limit(q/Phi(q), q, 0)", "SNLP(c, 0, 2, 1)", {"c": 5}, 3),
+        ("1 + limit(q/Phi(q), q, 0)", "SNLP(c, 0, 2, 1)", {"c": 2}, 1),
+        ("limit(q*Phi'(q)^2, q, 0)", "BM(1, mu=m)", {"m": 0}, 0.5),
+        ("limit(y/(y + W(q,0) + W(q,y)), y, 0)", "BM(1)", {"q": 1}, mp.mpf(1) / 3),
+    ],
+)
+def test_values_at_which_a_step_fails(expr, process, values, want):
+    assert agree(sg.simplify(expr, process).evaluate(**values), want, 14)
+
+
+@pytest.mark.parametrize("process", ["BM(1)", "RBM(0, 1)"])
+def test_an_infinite_index_has_no_value(process):
+    with pytest.raises(sg.InputError, match="infinite"):
+        sg.simplify("Index(exp(a*x), q, 1, x)", process).evaluate(a=3, q=1, x=1)
