@@ -20,19 +20,27 @@ def bounds_of(condition: Condition) -> Iterator[tuple[sp.Symbol, int, sp.Expr]]:
                 yield symbol, way, other
 
 
+def without_phi(gap: sp.Expr) -> sp.Expr:
+    """What must vanish if the gap does: s - ψ(v) for Φ(s) - v with a positive number v, and s - r for Φ(s) - Φ(r)."""
+    for term in sp.Add.make_args(gap):
+        slope, root = term.as_coeff_Mul()
+        if isinstance(root, Call) and root.name == "Phi":
+            value = (term - gap) / slope
+            if isinstance(value, Call) and value.name == "Phi" and value.args[-2:] == root.args[-2:]:
+                return root.arguments[0] - value.arguments[0]
+            if value.is_number and proved_sign(value) == 1:
+                return root.arguments[0] - Call(*call("psi", value).args[:-2], *root.args[-2:])
+    return gap
+
+
 def solved(gap: sp.Expr, symbols: Iterable[sp.Symbol]) -> tuple[sp.Symbol, sp.Expr] | None:
     """One of the symbols, with the only value at which the gap can vanish. It must be linear in it, or in its Φ."""
+    gap = without_phi(gap)
     for symbol in sorted(symbols, key=lambda s: (s.name != "x", s.name)):
         rest, own = gap.as_independent(symbol, as_Add=True)
         slope, part = own.as_coeff_Mul()
         if part == symbol:
             return symbol, -rest / slope
-        if isinstance(part, Call) and part.name == "Phi" and not sp.Tuple(*part.args[-2:]).has(symbol):
-            value = -rest / slope
-            is_root = isinstance(value, Call) and value.name == "Phi" and value.args[-2:] == part.args[-2:]
-            if is_root or (value.is_number and proved_sign(value) == 1):
-                level = value.arguments[0] if is_root else Call(*call("psi", value).args[:-2], *part.args[-2:])
-                return solved(part.arguments[0] - level, [symbol])
     return None
 
 

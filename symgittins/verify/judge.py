@@ -10,13 +10,14 @@ from dataclasses import replace
 
 import sympy as sp
 
+from symgittins.expressions.assumptions import Unverified
 from symgittins.expressions.printing import text_of
 from symgittins.expressions.transforms import SAMPLED_LIMIT
 from symgittins.numerics.precision import exclusive
 from symgittins.verify.calls import ProcessFunction
 from symgittins.verify.identity import Identity
 from symgittins.verify.proof import Proof, prove
-from symgittins.verify.refutation.comparison import INFINITE, NO_VALUE, TIED
+from symgittins.verify.refutation.comparison import INFINITE, NO_VALUE, NOT_REAL, TIED
 from symgittins.verify.refutation.evidence import DOUBTFUL, EDGE, RANDOM, Finding, is_rational
 from symgittins.verify.refutation.search import Search, cost
 from symgittins.verify.trial import Trial
@@ -30,21 +31,26 @@ def _counted(count: int, noun: str) -> str:
 def _obstacle(search: Search) -> Finding | None:
     """A point that keeps agreement elsewhere from counting.
 
-    A point at an edge or a switch may be a removable singularity. Deep cancellation, and a drawn process that needs
-    inversion, are excused while most points agree. The verdict counts all of these.
+    A point at an edge or a switch may be a removable singularity. Deep cancellation, and a drawn process that is
+    out of reach, are excused while most points agree. The verdict counts all of these.
     """
     findings = [(finding, evidence) for evidence in search.evidence for finding in evidence.findings]
     agreeing, excused = sum(f.outcome.status == CHECKED for f, _ in findings), []
     for finding, evidence in findings:
         status, is_inverted = finding.outcome.status, search.trial.identity.is_range and not is_rational(evidence.trial)
-        if status in (INFINITE, DOUBTFUL) or (status == UNDECIDED and not (finding.kind != RANDOM or is_inverted)):
+        # An integral that cannot be computed may be one that diverges.
+        is_strict = not search.trial.identity.is_range or (cost(search.trial.claim) and not is_inverted)
+        is_failure = status == NOT_REAL or (status == UNDECIDED and is_strict)
+        if status in (INFINITE, DOUBTFUL) or (finding.kind == RANDOM and is_failure):
             return finding
         elsewhere = {f.outcome.status for f in evidence.findings if f.kind == RANDOM}
         if status == TIED and finding.kind == EDGE and not is_inverted and elsewhere <= {CHECKED, NO_VALUE}:
             return finding  # only there are the sides so close, so they may well be equal
         if status not in (CHECKED, NO_VALUE) and finding.kind == RANDOM:
             excused.append(finding)
-    return excused[0] if len(excused) > agreeing else None if agreeing else findings[0][0]
+    if len(excused) > agreeing:
+        return excused[0]
+    return None if agreeing else findings[0][0]
 
 
 def _agreement(search: Search) -> list[str]:
@@ -83,9 +89,8 @@ def _holds_if(attempt: Proof | None) -> str:
 
 
 def _refuted(verdict: Verdict, finding: Finding, relation: str) -> Verdict:
-    method = ("the sides differ" if relation == "=" else "the inequality fails") + f" at {finding.where}" * bool(
-        finding.where
-    )
+    method = "the sides differ" if relation == "=" else "the inequality fails"
+    method += f" at {finding.where}" * bool(finding.where)
     if finding.outcome.rests_on:
         method += f". The values are not certified: they rest on {'; '.join(finding.outcome.rests_on)}"
     return replace(verdict, status=REFUTED, method=method, counterexample=finding.counterexample(), digits=None)
@@ -124,13 +129,14 @@ def _judged(trial: Trial, extra: Sequence[ProcessFunction], seed: int, steps: bo
             assumptions=tuple(dict.fromkeys(assumed)),
             steps=tuple(step for proof in proofs for step in proof.steps()) if steps else None,
         )
-    advice = f"It holds if {condition}. If that is meant, add it with --where"
+    is_in_words = attempt is not None and any(isinstance(need, Unverified) for need in attempt.needs)
+    advice = f"It holds if {condition}. If that is meant, {'name a process' if is_in_words else 'add it with --where'}"
     if (obstacle := _obstacle(search)) is not None:
         advice = advice if condition else "If it needs a condition, give it with --where"
         method = obstacle.outcome.reason + f" (at {obstacle.where})" * bool(obstacle.where)
         has_advice = condition or obstacle.outcome.status == INFINITE
         return replace(verdict, status=UNDECIDED, method=method + f". {advice}" * bool(has_advice))
-    if attempt is not None and attempt.needs and not attempt.gaps:
+    if attempt is not None and attempt.needs:
         method = f"the proof needs a condition, and no counterexample was found without it. {advice}"
         return replace(verdict, status=UNDECIDED, method=method)
     return replace(verdict, method="; ".join(words))

@@ -172,7 +172,7 @@ def _widest(problem: _Problem, trial: Trial, result: sp.Expr, needs: Iterable[Ne
     return trial
 
 
-def _with_margins(tree: sp.Expr, conditions: list[Condition]) -> sp.Expr:
+def _with_margins(tree: sp.Expr, conditions: list[sp.Basic]) -> sp.Expr:
     """Each `FiniteIf` gives its margins to the conditions, and leaves its value. In a bound variable it stays."""
     if not any(isinstance(part, FiniteIf) for part in walk(tree)):
         return tree
@@ -191,7 +191,7 @@ def _with_margins(tree: sp.Expr, conditions: list[Condition]) -> sp.Expr:
     return tree.args[0]
 
 
-def _for_a_named_process(condition: sp.Basic, trial: Trial) -> Condition:
+def _for_a_named_process(condition: sp.Basic, trial: Trial) -> sp.Basic:
     """In the formulas of the process. If it is seen to fail, that is an error."""
     if isinstance(condition, Finite | Smooth):  # the user has said so
         return Unverified.of(str(condition), trial.assumptions.symbols)
@@ -214,7 +214,9 @@ def _derived(problem: _Problem) -> Formula:
             result, needs = trial.lhs, ()
         needs = tuple(need for need in needs if not need.is_removable)  # there, values and exports give the limit
     is_same, trial = result == trial.lhs, _widest(problem, trial, result, needs)
-    conditions = list(dict.fromkeys([*trial.assumptions.conditions, *(need.condition for need in needs)]))
+    conditions: list[sp.Basic] = list(
+        dict.fromkeys([*trial.assumptions.conditions, *(need.condition for need in needs)])
+    )
     if is_open:
         tree = Call.everywhere(result, lambda call: call if call.function.of_exponent else realize(call, trial.family))
     else:
@@ -236,7 +238,7 @@ def _derived(problem: _Problem) -> Formula:
     if not (is_open and trial.lhs.has(Call)):
         return formula
     kept: dict[str, Any] = {f.name: getattr(formula, f.name) for f in fields(formula)}
-    kept["_conditions"] += tuple(c for c in map(sp.S, conditions) if not c.free_symbols and c is not sp.true)
+    kept["_conditions"] += tuple(c for c in conditions if not c.free_symbols and c is not sp.true)
     return _ForEveryProcess(**kept)
 
 

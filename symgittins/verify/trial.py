@@ -18,7 +18,7 @@ from symgittins.expressions.special import Slope
 from symgittins.expressions.substitution import substitute
 from symgittins.models.process import Process
 from symgittins.models.processes.spectrally_negative import is_general
-from symgittins.verify.assumptions import Assumptions, solved
+from symgittins.verify.assumptions import Assumptions, solved, without_phi
 from symgittins.verify.calls import Call, LimitOf, ProcessFunction, as_lambda, with_values_kept
 from symgittins.verify.identity import Identity, Model
 from symgittins.verify.language import Language, plain_symbols
@@ -41,7 +41,10 @@ def calls_in(expr: sp.Basic) -> set[Call]:
 
 
 def _required(expr: sp.Basic) -> list[Condition]:
-    """What the calls in an expression require. Conditions on bound variables are left out."""
+    """What the calls in an expression require. Conditions on bound variables are left out.
+
+    The point of a limit, or the end of an integral, may be a rate 0 that is itself not allowed.
+    """
     found = []
     for part in calls_in(expr):
         conditions = [*(part.function.requires(*part.arguments) if part.function.requires else ()), part.tilt >= 0]
@@ -50,10 +53,10 @@ def _required(expr: sp.Basic) -> list[Condition]:
         for condition in map(sp.S, conditions):
             if (condition.free_symbols or condition.has(Call)) and condition.free_symbols <= expr.free_symbols:
                 found.append(condition)
-            elif condition is sp.false and not expr.has(sp.Piecewise) and 0 not in part.arguments[-3:]:
+            elif condition is sp.false and not expr.has(sp.Piecewise) and (expr.has(part) or 0 not in part.arguments):
                 raise InputError(
                     f"{brief(text_of(part))} has an argument out of range. "
-                    "Rates and tilts must not be negative, and the a of Zscript must not be positive"
+                    "Levels and tilts must not be negative, an arm needs positive rates, and Zscript a <= 0"
                 )
     return sorted(set(found), key=str)
 
@@ -93,11 +96,14 @@ class Trial:
 
         self.solutions: dict[sp.Symbol, sp.Expr] = {}
         claim = self._eliminated(self._given(sp.Tuple(lhs, rhs, *stated), dict(values or {})))
+        signed = Assumptions.of((), stated, []).signed
+        rates = [v for s, v in self.solutions.items() if s not in signed and isinstance(v, Call) and v.name == "psi"]
         self.lhs, self.rhs, *stated = claim
+        stated += [rate > 0 for rate in rates]  # q = ψ(θ) leaves q positive
         if sp.false in stated:
             given = "".join(f" for {symbol} = {value}" for symbol, value in (values or {}).items())
             raise InputError(f"the conditions {', '.join(map(str, identity.where))} never hold{given}. Check them")
-        self.stated = [c for c in stated if c.is_Symbol or (c is not sp.true and not isinstance(c, sp.Expr))]
+        self.stated = [c for c in map(sp.S, stated) if c.is_Symbol or (c is not sp.true and not isinstance(c, sp.Expr))]
 
         symbols = set(claim.free_symbols)
         self.of_process: list[sp.Rel] = []
@@ -154,7 +160,7 @@ class Trial:
         gap = equation.lhs - equation.rhs
         if (found := solved(gap, gap.free_symbols)) or self.process is None or is_general(self.process):
             return found
-        gap = inline(realize(gap, self.family))
+        gap = inline(realize(without_phi(gap), self.family))
         for symbol in sorted(gap.free_symbols, key=str):
             if (zero := linear_zero(gap, symbol)) is not None and sign(gap.diff(symbol)):
                 return symbol, zero

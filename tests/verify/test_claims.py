@@ -56,7 +56,7 @@ NARROW = "JumpDiffusion(0, 1/1000, down=(1/1000000, Erlang(2, 4)))"  # its roots
         ("checked", "Z(q, x) >= q/Phi(q)*W(q, x)", SNLP, ()),
         ("refuted", "limit(W(q, x + 1)/W(q, x), x, oo) = 1", None, ()),
         ("proved", "limit(Zbar(q, x) - Z(q, x)/Phi(q) + psi'(0)/q, x, oo) = 0", None, ()),
-        ("checked", "limit(W'(q, x)/W(q, x), x, oo) = Phi(q)", "BM(1)", "q >= 0"),
+        ("proved", "limit(W'(q, x)/W(q, x), x, oo) = Phi(q)", "BM(1)", "q >= 0"),
         ("checked", "Z(q, x) - q/Phi(q)*W(q, x) <= 1", "SNLP(4, 0, 3, 2)", ()),
         ("proved", 'limit(W(q, x), x, 0, "-") = 0', None, ()),
         ("proved", "W(q, x) = exp(Phi(q)*x)/psi'(Phi(q)) + Sum(exp(-xi(k, q)*x)/psi'(-xi(k, q)), (k, 1, 2))", SNLP, ()),

@@ -40,6 +40,7 @@ limit(W(0,x), x, oo) = 1 | psi'(0) = 1
 Phi(0) = 0 | psi'(0) = 0 @ SNLP(c, 0, 10, 1)
 W(q,0) = 0 | W(0) = 0
 psi(1) = q | Phi(q) = 1
+theta > Phi(0) | psi(theta) = q
 W(0,x) = (1 + x)/2 @ SNLP(2, 0, 2, 1)  # a double root
 W'(0,x) = 2*exp(-2*m*x) | m real @ BM(1, mu=m)
 Integral(y^(a-2), (y,0,1)) = 1/(a-1) | a > 1
@@ -58,6 +59,7 @@ limit(((p-q)*W(q,x) + 1)/((p-q)*W(q,x) + 2), x, oo) = 1 @ SNLP(1, 1, 6, 2)
 limit(exp(-x/10^200), x, oo) = 1
 limit(Index(x,q,lambda,x), lambda, oo) = x @ SNLP(1, 1, 6, 2)
 acosh(x)^2 >= 0
+Phi''(0) < -psi''(0)/psi'(0)^3 @ SNLP(3, 1, 2, 2)
 W(q,x) <= 1000*exp(Phi(q)*x)
 Phi(q) <= 1000*(1 + q)
 W(p,x)/W(q,x) + W(q,x)/W(p,x) > 2
@@ -70,14 +72,17 @@ transform(1/2, 3/2, 0, -3) = 1/4 @ BM(1)  # the formula gives that, beyond its p
 RunningIndex(exp(3*x), 1/2, 3/2, 0) < 100 @ BM(1)
 0*Index(exp(3*x), 1/2, 3/2, 0) = 0 @ BM(1)
 W(0,oo) = 1/psi'(0)
+limit(exp(x/1000)*(Z(q,x) - q/Phi(q)*W(q,x)), x, oo) = 0 | q = 1
 Integral(Integral(exp(-(y-1)*z), (z,0,oo))*(y-1), (y,0,2)) = 2
 psi''(theta) >= 0 | theta real @ SNLP(1, 1, 6, 2)
-limit(sin(x)/x + exp(-Integral(sin(y)^2, (y,0,1))*x/10^200), x, oo) = 1/2
+limit(besselj(0, x) + exp(-x/10^200), x, oo) = 0  # true, and far points say 1
 """
 
 CONDITIONAL = """
 limit(theta*psi''(theta), theta, 0) = 0
 limit(theta^(1/4)*psi'(theta), theta, 0) = 0
+limit(x^2*(Z(q,x) - q/Phi(q)*W(q,x)), x, oo) = 0
+limit(x*(1 - psi'(0)*W(0,x)), x, oo) = 0 | psi'(0) > 0
 limit(q/Phi(q), q, 0) = 0
 limit(x*coth(x + a), x, 0) = 0 | a >= 0
 limit(x/(x + a - 1), x, 0) = 0
@@ -125,9 +130,17 @@ def test_a_verdict_says_what_it_left_out():
     assert "no process was tried with atoms" in check("Integral(W(q,y)/W(q,y+1), (y,0,x)) <= x").method
 
 
-def test_an_argument_out_of_range_is_refused():
+@pytest.mark.parametrize("line", ["Zscript(q, lambda, x, 1) = 0", "atom(q, 1, 0) = 0 | q = 0 @ SNLP(4, 0, 3, 2)"])
+def test_an_argument_out_of_range_is_refused(line):
     with pytest.raises(sg.InputError, match="out of range"):
-        sg.check("Zscript(q, lambda, x, 1) = 0")
+        check(line)
+
+
+def test_a_coefficient_without_a_value_is_not_taken_as_zero():
+    """At q = 0, which is an edge here, the formula for Zbar has 0/0. The factor keeps the prover out."""
+    line = "(sin(a)^2 + cos(a)^2)*Integral(exp(-9*y)*Zbar(q,y-a), (y,0,oo)) = Integral(exp(-9*y)*Zbar(q,y-a), (y,0,a))"
+    tail = " + exp(-9*a)*psi(9)/(81*(psi(9) - q)) | 0 <= q < 1 | a < 1 @ SNLP(3, 0, 1, 1/2)"
+    assert check(line + tail).status == "checked"
 
 
 @pytest.mark.parametrize(

@@ -3,9 +3,9 @@
 For q > 0, W(q, x) is Φ'(q) exp(Φ(q) x) less a potential density. That is integrable, at most Φ'(q), and tends to 0.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Callable
-from math import factorial
 
 import sympy as sp
 
@@ -20,8 +20,8 @@ class Asymptotics:
     """The limit of one expression as y grows.
 
     `root(level, drift)` gives Φ, and `shows` says whether an expression is known to be positive. `divide` is told of
-    the leading coefficient, on which the limit stands or falls. With `moments`, ψ is taken to have the derivatives at
-    0 that a remainder needs, and `used_moments` lists their orders.
+    the leading coefficient, on which the limit stands or falls. With `power`, the jumps are taken to have the moments
+    that make each remainder o(1/y**power), and `used_moments` lists their orders. With None, no moment is used.
     """
 
     def __init__(
@@ -31,11 +31,11 @@ class Asymptotics:
         root: Callable[[sp.Expr, sp.Expr], sp.Expr],
         shows: Callable[[sp.Expr], bool],
         divide: Callable[[sp.Expr], None],
-        moments: bool,
+        power: float | None,
     ) -> None:
-        self._inverses, self._y, self._root, self._shows, self._moments = inverses, y, root, shows, moments
+        self._inverses, self._y, self._root, self._shows, self._power = inverses, y, root, shows, power
         self._divide = divide
-        self.used_moments: set[int] = set()
+        self.used_moments: set[float] = set()
         self._vanishing: dict[Bromwich, sp.Symbol] = defaultdict(sp.Dummy)
         self._slow: dict[Bromwich, sp.Symbol] = defaultdict(sp.Dummy)
         """The logarithms of the remainders: those that tend to 0, and those that stay below every exponential."""
@@ -77,16 +77,19 @@ class Asymptotics:
             )
         is_double = bool(times) and inverses.vanishes(pole - root)
         depth = order + times * is_double
-        series = drift + sp.Add(*(Psi(root, n + 1) * (t - root) ** n / factorial(n + 1) for n in range(depth)))
+        series = drift + sp.Add(*(Psi(root, n + 1) * (t - root) ** n / math.factorial(n + 1) for n in range(depth)))
         total.append(residue((regular if is_double else kernel) * factor**order / series**order, root, depth))
         side = inverses.sign(pole) if times and not is_double else -1
-        if side == 0 and times > 1:
-            if not self._moments:
-                return sp.Add(*total, sp.exp(self._slow[inverse]))
-            self.used_moments.add(times - 1)
+        # The remainder is like the tail of the jumps, integrated once for each further pole at 0.
+        integrations = times - 1 if side == 0 else int(level == 0 and bool(self._power))
+        if integrations and self._power is None:
+            return sp.Add(*total, sp.exp(self._slow[inverse]))
+        self.used_moments |= {integrations + (self._power or 0)} - {0}
         if side >= 0:
             total.append(residue(regular, pole, times))
-        return sp.Add(*total, sp.exp(self._vanishing[inverse]))
+        if self._power == math.inf:
+            return sp.Add(*total)
+        return sp.Add(*total, sp.exp(self._vanishing[inverse]) / self._y ** (self._power or 0))
 
     def _high(self, inverse: Bromwich) -> sp.Expr:
         """As the level grows, all but the residue at Φ is bounded."""

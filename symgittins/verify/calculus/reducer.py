@@ -1,5 +1,6 @@
 """Reduce a claim about every spectrally negative Lévy process to the normal form of the calculus."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import partial
@@ -7,11 +8,12 @@ from itertools import permutations
 
 import sympy as sp
 
+from symgittins.expressions.assumptions import Unverified
 from symgittins.expressions.definitions import inline
 from symgittins.expressions.substitution import integral
 from symgittins.models.process import Process
 from symgittins.models.processes.reflected import Reflected
-from symgittins.models.processes.spectrally_negative import SpectrallyNegative
+from symgittins.models.processes.spectrally_negative import SpectrallyNegative, is_general
 from symgittins.verify.calculus.asymptotics import Asymptotics
 from symgittins.verify.calculus.exponent import W0, Opaque, Phi, Psi, consequences
 from symgittins.verify.calculus.inverses import VARIABLES, Bromwich, Inverses
@@ -21,7 +23,7 @@ from symgittins.verify.provers.cases import Reducer
 from symgittins.verify.provers.continuity import Move
 from symgittins.verify.provers.exponentials import Algebra
 from symgittins.verify.provers.inequalities import Facts
-from symgittins.verify.provers.needs import Particulars
+from symgittins.verify.provers.needs import Need, Particulars, factors
 from symgittins.verify.provers.walk import PRIMITIVES
 from symgittins.verify.provers.zero_test import GiveUp
 from symgittins.verify.realization import realize
@@ -76,12 +78,14 @@ class GeneralReducer(Reducer):
         return super().sign(expr, facts)
 
     def divide(self, expr: sp.Expr, facts: Facts, is_removable: bool = False) -> None:
-        """A factor of a kernel is not 0 on the lines. Φ(0) vanishes for a whole class of processes, which is a case."""
+        """A factor of a kernel is not 0 on the lines. Φ(0) and W(0) vanish for whole classes of processes: cases."""
         if expr.has(*VARIABLES) and not self.algebra.vanishes(expr):
             return
         for root in sp.ordered(expr.atoms(Phi)):
             if root.args[0] == 0 and not self.shows(expr**2, facts) and not self.sign(root, facts):
                 raise GiveUp
+        if W0 in factors(facts.applied(expr)):
+            self.sign(W0, facts)
         super().divide(expr, facts, is_removable)
 
     def is_thin(self, expr: sp.Expr, facts: Facts) -> bool:
@@ -261,12 +265,18 @@ class GeneralReducer(Reducer):
     def at_infinity(self, expr: sp.Expr, y: sp.Symbol, facts: Facts) -> sp.Expr:
         root, shows = partial(self._root, facts=facts), partial(self.shows, facts=facts)
         make = partial(Asymptotics, self._inverses(facts), y, root, shows, partial(self.divide, facts=facts))
-        if (found := self.attempt(make(moments=False).limit, expr)) is None:
-            asymptotics = make(moments=True)
-            found = asymptotics.limit(expr)
-            for order in sorted(asymptotics.used_moments):
-                self.require(Finite.moment(order), facts, is_existence=True)
-        return found
+        has_powers = expr.xreplace({part: sp.Dummy() for part in expr.atoms(sp.Function)}).has(y)
+        for power in (None, 0, 1, 2, 3, 4)[: 6 if has_powers else 2]:
+            asymptotics = make(power)
+            if (found := self.attempt(asymptotics.limit, expr)) is not None:
+                if asymptotics.used_moments:
+                    self.require(Finite.moment(int(max(asymptotics.used_moments))), facts, is_existence=True)
+                return found
+        if self._family is None or not is_general(self._family):
+            raise GiveUp
+        # A factor exp(εy) beats the remainder of a heavy tail, and the refuter cannot compute that limit.
+        self.needs.append(Need(Unverified.of("the remainders of W fall exponentially, and fast enough", ())))
+        return make(math.inf).limit(expr)
 
     def integrate(self, integrand: sp.Expr, y: sp.Symbol, low: sp.Expr, high: sp.Expr, facts: Facts) -> sp.Expr:
         if low is -sp.oo and high is sp.oo:

@@ -46,10 +46,11 @@ def _row(expr: sp.Expr, strict: bool) -> Row:
 
 
 def _evident(unknown: sp.Expr) -> Iterable[Row]:
+    """Rows in this unknown alone. To multiply it out might bring in others, which would not be eliminated."""
     if unknown.is_number and proved_sign(unknown):
         value, slack = sp.Rational(str(rough(unknown, 30))), sp.Rational(1, 10**25)
-        return _row(unknown - value + slack * abs(value), True), _row(value + slack * abs(value) - unknown, True)
-    return [_row(unknown, bool(unknown.is_positive))] if unknown.is_nonnegative else []
+        return [({unknown: way, sp.S.One: slack * abs(value) - way * value}, True) for way in (sp.S.One, -sp.S.One)]
+    return [({unknown: sp.S.One}, bool(unknown.is_positive))] if unknown.is_nonnegative else []
 
 
 def _impossible(rows: list[Row]) -> bool:

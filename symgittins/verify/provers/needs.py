@@ -43,10 +43,12 @@ class Particulars(Protocol):
 
 def factors(expr: sp.Expr) -> Iterator[sp.Expr]:
     """Those that may vanish, without their powers."""
-    for factor in sp.Mul.make_args(factored(expr, 200)):
-        base = factor.base if factor.is_Pow else factor
-        if not (base.is_Rational or isinstance(base, sp.exp)):
-            yield base
+    for part in sp.Mul.make_args(expr):
+        part = part.base if part.is_Pow else part
+        for factor in sp.Mul.make_args(factored(part, 20 if part.has(sp.exp) else 60)):
+            base = factor.base if factor.is_Pow else factor
+            if not (base.is_Rational or isinstance(base, sp.exp)):
+                yield base
 
 
 class Ledger(Positivity):

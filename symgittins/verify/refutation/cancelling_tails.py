@@ -8,7 +8,7 @@ from contextlib import suppress
 from functools import partial
 
 import sympy as sp
-from flint import acb
+from flint import acb, arb
 
 from symgittins.errors import SymgittinsError
 from symgittins.evaluation.evaluator import Evaluator
@@ -18,13 +18,21 @@ from symgittins.evaluation.kinks import breakpoints
 from symgittins.evaluation.signs import rough
 from symgittins.expressions.special import Computed
 from symgittins.expressions.substitution import integral, rebuilt, substitute
-from symgittins.numerics.ball import Ball, Divergent, Inexact, Undefined, rational
+from symgittins.numerics.ball import Ball, Divergent, Inexact, Undefined, inexact, radius, rational
 from symgittins.numerics.precision import extra_precision, precision
 
 
 def _terms(f: sp.Expr, y: sp.Symbol, start: int) -> Terms:
     evaluator = Evaluator(sp.S.Zero)
-    return exponential_terms(f, y, rational(start), lambda constant: evaluator.part(constant)())
+
+    def value(constant: sp.Expr) -> Ball:
+        """A wide ball, as 0/0 gives, could not be told from zero either."""
+        found: Ball = evaluator.part(constant)()
+        if not radius(found) < (1 + abs(inexact(found)).lower()) * arb(2) ** -200:
+            raise Inexact("a coefficient of a tail cannot be computed")
+        return found
+
+    return exponential_terms(f, y, rational(start), value)
 
 
 def _tail(f: sp.Expr, y: sp.Symbol, start: int, way: int) -> Ball:

@@ -43,6 +43,7 @@ NO_VALUE = "no value"
 """A side is not defined at this point, so the claim says nothing there."""
 INFINITE = "infinite"
 """An integral or a limit is infinite at this point, so the claim lacks a condition."""
+NOT_REAL = "not real"
 TIED = "tied"
 """The sides of a strict inequality cannot be told apart."""
 
@@ -117,7 +118,7 @@ class Sides:
                     differ = size_bits(gap) > error_bits(gap) + 8
                     if self._relation != "=":
                         if not all(may_be_zero(imaginary_part(side)) for side in (left, right)):
-                            return Outcome(UNDECIDED, reason="a side of the inequality is not real")
+                            return Outcome(NOT_REAL, reason="a side of the inequality is not real")
                         if differ and (real_part(gap) > 0) == (">" in self._relation):
                             return Outcome(CHECKED, rests_on=tuple(reasons))
                     if (differ and (self._strict or not agree)) or (gap == 0 and self._relation in "<>"):
@@ -133,6 +134,8 @@ class Sides:
                 continue
             except Undefined as error:
                 return Outcome(NO_VALUE, reason=f"a side has no value: {error}")
+            except OverflowError:
+                return Outcome(SKIPPED, reason="a side is too large")
             except PrecisionError as error:
                 return Outcome(UNDECIDED, reason=str(error))
             # If both sides are zero, they must stay so while the error shrinks by the digits asked for.

@@ -19,12 +19,12 @@ from symgittins.expressions.transforms import SAMPLED_LIMIT, Abscissa
 from symgittins.models.process import LevyProcess
 from symgittins.models.rational_exponent import RationalExponent
 from symgittins.numerics.precision import mp
-from symgittins.verify.calls import with_values_kept
+from symgittins.verify.calls import Call, Provided, at_risk, with_values_kept
 from symgittins.verify.identity import Limit
 from symgittins.verify.realization import realize
 from symgittins.verify.refutation.cancelling_tails import with_tails_done
-from symgittins.verify.refutation.comparison import INFINITE, NO_VALUE, TIED, Outcome, Sides
-from symgittins.verify.refutation.exact_limits import with_exact_limits
+from symgittins.verify.refutation.comparison import INFINITE, NO_VALUE, SKIPPED, TIED, Outcome, Sides
+from symgittins.verify.refutation.exact_limits import limits_in, with_exact_limits
 from symgittins.verify.refutation.features import features, is_beyond_the_strip
 from symgittins.verify.refutation.sampler import Point, Sampler
 from symgittins.verify.side_conditions import with_mean
@@ -62,6 +62,10 @@ def _decimal(value: Fraction) -> str:
     return text if Fraction(text) == value else str(value)
 
 
+def _has_ties(point: Point) -> bool:
+    return len({*point.values(), 0, 1}) < len(point) + 2
+
+
 def is_rational(trial: Trial) -> bool:
     free = trial.process.dynamics.free if trial.process else None
     return not isinstance(free, LevyProcess) or isinstance(free.exponent, RationalExponent)
@@ -70,29 +74,36 @@ def is_rational(trial: Trial) -> bool:
 class Evidence:
     """`findings` has one for each point so far, and `remarks` what a verdict should say besides.
 
-    `fixed` are the symbols that the search, and not the user, has given values by equations. With `is_proved`, points
-    far out that agree with a limit need no confirmation.
+    `fixed` are the symbols that the search, and not the user, has given values by equations. If it `confirms`, the first
+    limit on which points far out agree is also taken exactly.
     """
 
     def __init__(
-        self, trial: Trial, digits: int, seed: int, fixed: Mapping[sp.Symbol, sp.Expr] = {}, is_proved: bool = False
+        self, trial: Trial, digits: int, seed: int, fixed: Mapping[sp.Symbol, sp.Expr] = {}, confirms: bool = False
     ) -> None:
         self.trial, self.digits, identity = trial, digits, trial.identity
         near = [condition for text in identity.near for condition in trial.language.conditions(text)]
         narrowed = replace(trial.assumptions, conditions=(*trial.assumptions.conditions, *near))
         self._sampler = Sampler(narrowed, self._in_conditions, seed)
         self.is_admitted = self._sampler.admits_the_process()
-        self._realized = realize(sp.Tuple(trial.lhs, trial.rhs) if self.is_admitted else sp.Tuple(0, 0), trial.family)
+        self._realized = self._realize(sp.Tuple(trial.lhs, trial.rhs) if self.is_admitted else sp.Tuple(0, 0))
         self._sides = self._compiled(self._realized)
         self.costly = self._sides.values.costly
         # Which route applies, and whether the process has bounded variation, may depend on the numbers.
         self._derive_anew = any(isinstance(part, Abscissa | Crossing) for part in walk(self._realized)) or (
             not is_rational(trial) and bool(trial.process and trial.process.dynamics.free.free_symbols)
         )
-        self._fixed, self._confirms = {symbol.name: text_of(value) for symbol, value in fixed.items()}, not is_proved
+        self._fixed, self._confirms = {symbol.name: text_of(value) for symbol, value in fixed.items()}, confirms
+        self._has_limits = bool(limits_in(trial.claim))
         self._drawn: list[Point] = []
         self.findings: list[Finding] = []
         self.remarks: list[str] = []
+
+    def _realize(self, sides: sp.Tuple) -> sp.Tuple:
+        """Divisors are kept, since the formulas of a process may cancel them, as in (1 - Z(0, x))/ψ(0)."""
+        divisors = [[part for part in at_risk(side) if part.is_Pow and part.has(Call)] for side in sides]
+        kept = (Provided(side, *own) if own else side for side, own in zip(sides, divisors, strict=True))
+        return realize(sp.Tuple(*kept), self.trial.family)
 
     def _in_conditions(self, expr: sp.Basic) -> sp.Basic:
         return realize(expr if self.trial.process is None else with_mean(expr, self.trial.process), self.trial.family)
@@ -105,12 +116,13 @@ class Evidence:
         """Derived after the symbols have been given their values."""
         values = {symbol: sp.S(value) for symbol, value in point.items()}
         sides = sp.Tuple(*(with_values_kept(side, values) for side in (self.trial.lhs, self.trial.rhs)))
-        return self._compiled(realize(sides, self.trial.family))
+        return self._compiled(with_tails_done(self._realize(sides)))
 
     def _sides_at(self, point: Point) -> Sides:
-        if self._derive_anew:
+        has_tails = any(part.limits[0].has(sp.oo, -sp.oo) for part in self._realized.atoms(sp.Integral))
+        if self._derive_anew or (has_tails and _has_ties(point)):  # to put a 0 into q/Φ(q) would give 0
             return self._derived_at(point)
-        if any(part.limits[0].has(sp.oo, -sp.oo) for part in self._realized.atoms(sp.Integral)):
+        if has_tails:
             there = everywhere(self._realized, {symbol: sp.S(value) for symbol, value in point.items()})
             if (done := with_tails_done(there)) != there:
                 return self._compiled(done)
@@ -136,8 +148,8 @@ class Evidence:
             outcome = self._sides_at(point).compare(list(point.values()))
         except InputError as error:  # these numbers are refused
             return Outcome(UNDECIDED, reason=str(error))
-        has_ties = len({*point.values(), 0, 1}) < len(point) + 2
-        if (outcome.status in (NO_VALUE, TIED) or (outcome.status == UNDECIDED and has_ties)) and not self._derive_anew:
+        is_singular = outcome.status in (NO_VALUE, TIED) or (outcome.status == UNDECIDED and _has_ties(point))
+        if is_singular and not self._derive_anew:
             with suppress(InputError, TypeError):  # SymPy refuses to compare 1/0
                 return self._derived_at(point).compare(list(point.values()))
         return outcome
@@ -149,8 +161,8 @@ class Evidence:
             there = self.trial.within([sp.Eq(s, sp.S(value)) for s, value in point.items() if s.name != moving])
             if (sides := with_exact_limits(there.claim, there)) != there.claim:
                 outcome = self._compiled(realize(sides, there.family), is_strict=True).compare(list(point.values()))
-                if outcome.status in (CHECKED, REFUTED, NO_VALUE) and SAMPLED_LIMIT not in outcome.rests_on:
-                    self.remarks += [MISLEADING] * (outcome.status == CHECKED != sampled.status)
+                if SAMPLED_LIMIT not in outcome.rests_on:
+                    self.remarks += [MISLEADING] * (outcome.status == CHECKED and sampled.status in (REFUTED, INFINITE))
                     return outcome
         if sampled.status == REFUTED:
             reason = f"points far out give {sampled.lhs} and {sampled.rhs}, but they cannot refute a limit"
@@ -162,7 +174,8 @@ class Evidence:
         outcome = self._plain(point)
         if limit and outcome.status in (CHECKED, REFUTED):
             outcome = outcome._replace(rests_on=(*outcome.rests_on, SAMPLED_LIMIT))
-        if SAMPLED_LIMIT in outcome.rests_on and (outcome.status != CHECKED or (self._confirms and not limit)):
+        is_sampled = SAMPLED_LIMIT in outcome.rests_on or (outcome.status in (UNDECIDED, SKIPPED) and self._has_limits)
+        if is_sampled and (outcome.status != CHECKED or (self._confirms and not limit)):
             outcome, self._confirms = self._with_limits(point, outcome), False
         if outcome.status != INFINITE and is_beyond_the_strip(self.trial, point):
             if self.trial.identity.is_range or not is_rational(self.trial):

@@ -16,6 +16,10 @@ def is_limit(part: sp.Basic) -> bool:
     return isinstance(part, LimitOf) or bool(levels and part.arguments[levels] is sp.oo)
 
 
+def limits_in(expr: sp.Basic) -> list[sp.Basic]:
+    return [part for part in sp.preorder_traversal(expr) if is_limit(part)]
+
+
 def with_exact_limits(expr: sp.Basic, trial: Trial) -> sp.Basic:
     """The trial has numbers for all its symbols. A limit that no prover can do without needs stays as it is."""
     for work in works(trial) if is_limit(expr) and not expr.free_symbols else ():

@@ -14,7 +14,7 @@ from symgittins.models.process import Process
 from symgittins.verify.calls import Call, ProcessFunction
 from symgittins.verify.proof import Proof
 from symgittins.verify.refutation.evidence import Evidence, Finding, is_rational
-from symgittins.verify.refutation.exact_limits import is_limit
+from symgittins.verify.refutation.exact_limits import is_limit, limits_in
 from symgittins.verify.refutation.processes import Drawn, diffusions, spectrally_negative, with_a_free_drift
 from symgittins.verify.refutation.sampler import NoPoint
 from symgittins.verify.trial import Trial
@@ -55,7 +55,8 @@ class Search:
     def __post_init__(self) -> None:
         claim, identity = self.trial.claim, self.trial.identity
         self._depth, self._kinds = cost(claim), set[str]()
-        self._has_limits = any(map(is_limit, sp.preorder_traversal(claim)))
+        limits = limits_in(claim)
+        self._has_limits, self._goes_far = bool(limits), any(sp.oo in part.args for part in limits)
         is_slow = self.is_brief and not identity.points and self._depth > 1
         self._digits = min(identity.digits, _FEW_DIGITS) if is_slow else identity.digits
 
@@ -63,7 +64,7 @@ class Search:
         general = self.trial.family
         if general is None:
             return diffusions(self.seed)
-        return spectrally_negative(general, self.seed, 0.5 if self._depth or self.is_brief else 3.0)
+        return spectrally_negative(general, self.seed, 0.5 if self._depth or self.is_brief or self._goes_far else 3.0)
 
     def _started(self, trial: Trial, conditions: Sequence[sp.Basic] = ()) -> Evidence | None:
         """None if the conditions exclude the process."""
@@ -71,7 +72,8 @@ class Search:
         fixed = {symbol: value for symbol, value in narrowed.solutions.items() if symbol not in trial.solutions}
         is_inverted = trial.identity.is_range and not is_rational(trial)
         digits = min(self._digits, _INVERTED_DIGITS) if is_inverted else self._digits
-        evidence = Evidence(narrowed, digits, self.seed + len(self.evidence), fixed, self.is_brief)
+        confirms = not self.is_brief and len(self.evidence) < 2
+        evidence = Evidence(narrowed, digits, self.seed + len(self.evidence), fixed, confirms)
         if not evidence.is_admitted:
             return None
         self.evidence.append(evidence)
@@ -114,7 +116,7 @@ class Search:
             return len(tried) >= most or bool(tried and not is_rational(trial))
         is_closed_form = is_rational(trial) or MittagLefflerFunctions.applies(drawn.process.dynamics.free.exponent)
         is_slow = not is_closed_form and any(c.name not in ("psi", "Phi") for c in trial.claim.atoms(Call))
-        if (self._depth > 1 and len(tried) >= 4) or (is_slow and (self._depth or self._has_limits)):
+        if (self._depth > 1 and len(tried) >= 4) or (is_slow and (self._depth or self._goes_far)):
             if drawn.kind not in self._kinds:
                 self.left_out[drawn.kind] = "that would be slow"
             return True
@@ -152,9 +154,8 @@ class Search:
         general: Process | None = self.trial.family
         return with_a_free_drift(general, self.seed, unused("drift_", names)) if general else iter(())
 
-    def _in_region(self, conditions: Sequence[sp.Basic]) -> Iterator[Finding]:
-        """A few points at which further conditions hold, on the processes that have served so far."""
-        trials = [e.trial for e in self._whole if is_rational(e.trial) or not e.costly or len(self._whole) == 1]
+    def _in_region(self, trials: list[Trial], conditions: Sequence[sp.Basic]) -> Iterator[Finding]:
+        """A few points at which further conditions hold, on the processes of the trials, or with a free drift."""
         drifting = (self.trial.on(drawn.process, self.extra) for drawn in self._free_drifts())
         count, most = 0, 1 if self._depth > 1 else 3
         for trial in chain(trials, drifting if self.trial.identity.is_range else ()):
@@ -183,11 +184,11 @@ class Search:
         else:
             others = (self.trial.on(model, self.extra) for model in identity.check_on[1:])
             yield from chain.from_iterable(map(self._on_a_named_process, chain([self.trial], others)))
-        self._whole = [e for e in self.evidence if e.findings]
-        if not self._whole:
+        if not (served := [e for e in self.evidence if e.findings]):
             raise NoPoint.of(self.trial.assumptions)
-        if not (self.is_brief or identity.points):
-            yield from chain.from_iterable(map(self._in_region, self._regions(attempt)))
+        trials = [e.trial for e in served if is_rational(e.trial) or not (e.costly and identity.is_range)]
+        for conditions in () if self.is_brief or identity.points else self._regions(attempt):
+            yield from self._in_region(trials, conditions)
 
     def run(self, attempt: Proof | None = None) -> "Search":
         """It ends at the first counterexample. `attempt` is a proof that fell short."""
