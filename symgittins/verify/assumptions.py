@@ -120,7 +120,7 @@ class Assumptions:
     def in_words(self) -> tuple[str, ...]:
         """The conditions as text, and 'x real' for each symbol that has no bound."""
         bounded = {symbol for condition in self.conditions for symbol, _, _ in bounds_of(condition)}
-        words = [text_of(c) if sp.S(c).has(Call, sp.Dummy) else str(c) for c in self.conditions]
+        words = [text_of(c) if sp.S(c).has(Call, sp.Dummy, sp.Ne) else str(c) for c in self.conditions]
         words += [f"{symbol} whole" for symbol in self.symbols if symbol in self.whole]
         words += [f"{symbol} real" for symbol in self.symbols if symbol not in bounded]
         return tuple(words)

@@ -251,6 +251,17 @@ def at_risk(expr: sp.Basic) -> Iterator[sp.Expr]:
             yield from at_risk(part)
 
 
+def guarded(expr: sp.Basic, *kinds: type) -> sp.Basic:
+    """A side, or a pair of them, that keeps its parts of these kinds that may have no value.
+
+    The formulas of a process may cancel them, as they do the divisor of (1 - Z(0, x))/ψ(0).
+    """
+    if isinstance(expr, sp.Tuple):
+        return sp.Tuple(*(guarded(side, *kinds) for side in expr))
+    parts = [part for part in at_risk(expr) if part.has(Call) and part != expr and isinstance(part, kinds)]
+    return Provided(expr, *parts) if parts else expr
+
+
 def with_values_kept(side: sp.Expr, values: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
     """The side with values for symbols. What then cancels, as in W(x)/W(b) at x = b, must still have a value."""
     found = substitute(side, values)

@@ -19,7 +19,9 @@ from symgittins.verify.identity import Identity
 from symgittins.verify.proof import Proof, prove
 from symgittins.verify.refutation.comparison import INFINITE, NO_VALUE, NOT_REAL, TIED
 from symgittins.verify.refutation.evidence import DOUBTFUL, EDGE, RANDOM, Finding, is_rational
+from symgittins.verify.refutation.exact_values import limits_in
 from symgittins.verify.refutation.search import Search, cost
+from symgittins.verify.side_conditions import Smooth
 from symgittins.verify.trial import Trial
 from symgittins.verify.verdict import CHECKED, PROVED, REFUTED, UNDECIDED, Verdict, weakest
 
@@ -96,6 +98,13 @@ def _refuted(verdict: Verdict, finding: Finding, relation: str) -> Verdict:
     return replace(verdict, status=REFUTED, method=method, counterexample=finding.counterexample(), digits=None)
 
 
+def _is_by_convention(trial: Trial, attempt: Proof | None) -> bool:
+    """Whether a claim for all processes can fail only where a derivative in it does not exist in the usual sense."""
+    if attempt is None or attempt.gaps or not trial.identity.is_range or limits_in(trial.claim):
+        return False
+    return all(isinstance(need, Smooth) for need in attempt.needs)
+
+
 def _judged(trial: Trial, extra: Sequence[ProcessFunction], seed: int, steps: bool) -> Verdict:
     identity = trial.identity
     attempts = [prove(trial.on(model, extra)) for model in identity.prove_on]
@@ -106,8 +115,12 @@ def _judged(trial: Trial, extra: Sequence[ProcessFunction], seed: int, steps: bo
     if search is None or not (proofs or search.refutation or _obstacle(search)):
         search = Search(trial, extra, seed, is_brief=False).run(attempt)
     assumed = [*(f"{s} = {text_of(value)}" for s, value in trial.solutions.items()), *trial.assumptions.in_words()]
+    assumed += trial.in_words
     verdict = Verdict(identity.name, identity.statement, CHECKED, "", tuple(assumed), latex=trial.latex)
     condition = _holds_if(attempt)
+    if search.refutation is not None and _is_by_convention(trial, attempt):
+        method = f"it fails at {search.refutation.where}, where W has a kink, and a derivative is from the right"
+        return replace(verdict, status=UNDECIDED, method=f"{method}. It holds if {condition}")
     if search.refutation is not None:
         verdict = _refuted(verdict, search.refutation, identity.relation)
         return replace(verdict, method=verdict.method + f". It holds if {condition}" * bool(condition))

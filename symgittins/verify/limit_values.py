@@ -1,5 +1,7 @@
 """The value of a limit that a user wrote: from an asymptotic expansion if there is one, and else from far points."""
 
+from contextlib import suppress
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -9,13 +11,13 @@ from flint import arb, fmpq
 from symgittins.expressions.definitions import walk
 from symgittins.expressions.special import Closure
 from symgittins.expressions.special_functions import MittagLeffler
-from symgittins.expressions.substitution import substitute
-from symgittins.expressions.transforms import SAMPLED_LIMIT, AtInfinity, limit_by_expansion
+from symgittins.expressions.transforms import SAMPLED_LIMIT, AtInfinity, lambda_parts, limit_by_expansion
 from symgittins.numerics.ball import Ball, Divergent, Undefined, inexact, may_be_zero, radius, size_bits, total, within
 from symgittins.numerics.certified.asymptotics import ORDERS
 from symgittins.numerics.estimated.laplace_inversion import at_infinity
 from symgittins.numerics.precision import extra_precision, tolerance
 from symgittins.numerics.standing import note
+from symgittins.verify.calls import LimitOf
 
 
 def _from_three_points(f: Closure) -> Ball:
@@ -36,14 +38,22 @@ def _from_three_points(f: Closure) -> Ball:
 
 
 class FarOut(AtInfinity):
-    """FarOut(Lambda(t, f), is_slow, is_long): the limit at infinity. An infinite one counts as a divergent integral."""
+    """FarOut(Lambda(t, f), point, is_slow, is_long): the limit as t falls to a finite point, or grows to oo.
+
+    An infinite one counts as a divergent integral.
+    """
 
     costly = True
 
     @staticmethod
     def enclose(*arguments: Any) -> Ball:
-        f, is_slow, is_long = arguments
-        found = limit_by_expansion(f, ORDERS[:1] if is_long else ORDERS)  # a long expansion of high order takes seconds
+        f, point, is_slow, is_long = arguments
+        if point is not sp.oo:
+            near = f
+            f = replace(f, on_balls=lambda s: near(point + 1 / s), far_out=lambda s: near.far_out(1 / s + point))
+        found = None
+        with suppress(Undefined):  # an expansion writes a power by the logarithm of its base, which may be 0
+            found = limit_by_expansion(f, ORDERS[:1] if is_long else ORDERS)  # a long one of high order takes seconds
         if isinstance(found, float):
             raise Divergent("a limit is infinite")
         if found is not None and radius(found) <= (1 + abs(inexact(found))) * arb(2) ** (-tolerance() // 2):
@@ -54,9 +64,14 @@ class FarOut(AtInfinity):
         except Undefined as error:
             raise Divergent("a limit seems to be infinite") if "infinite" in str(error) else error from None
 
+    def _sympystr(self, printer: Any) -> str:
+        t, body = lambda_parts(printer, self.args[0])
+        return f"limit({body}, {t} -> {printer._print(self.args[1])}{'+' * (self.args[1] is not sp.oo)})"
+
+    _latex = LimitOf._latex
+
 
 def limit_value(body: sp.Expr, t: sp.Symbol, point: sp.Expr) -> sp.Expr:
-    """The limit of an expression without calls, as t falls to a finite point or grows to oo."""
+    """The limit of an expression without calls."""
     is_slow = any(isinstance(p, sp.Integral | MittagLeffler) or getattr(p, "costly", False) for p in walk(body))
-    far = sp.Lambda(t, body if point is sp.oo else substitute(body, {t: point + 1 / t}))
-    return FarOut(far, int(is_slow), int(len(list(walk(body))) > 30))
+    return FarOut(sp.Lambda(t, body), point, int(is_slow), int(len(list(walk(body))) > 30))

@@ -5,6 +5,7 @@ that record. The meanings here are the package's own derivations; `crosschecks.f
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -129,6 +130,14 @@ def _rates_positive(q: sp.Expr, rate: sp.Expr, *others: sp.Expr) -> list[Conditi
     return [q > 0, rate > 0]
 
 
+def _index_conditions(reward: sp.Lambda, q: sp.Expr, rate: sp.Expr, x: sp.Expr) -> list[Condition]:
+    """The reward must not decrease. Where that has no formula, `_margins` has it tested at numbers."""
+    rising: tuple[Condition, ...] = ()
+    with suppress(InputError):  # it may rise on the state space, which `_index` knows
+        rising = Reward.on(reward(X), -sp.oo, sp.oo).conditions if reward.free_symbols and not reward.has(Call) else ()
+    return [*_rates_positive(q, rate), *(c for c in rising if isinstance(c, sp.Rel))]
+
+
 def _of_measure(value: Callable[[Measure], sp.Expr], arm: Arm, q: sp.Expr, x: sp.Expr) -> sp.Expr:
     """A functional of the index measure of the state x."""
     branches = [(value(measure), where) for measure, where in derive_measure(arm, q).branches]
@@ -136,13 +145,13 @@ def _of_measure(value: Callable[[Measure], sp.Expr], arm: Arm, q: sp.Expr, x: sp
 
 
 def _margins(measure: Measure, reward: Reward) -> list[sp.Expr]:
-    """What must be positive for the mean of the reward to be finite, as `FiniteIf` takes it."""
+    """What must be positive for the index to exist and be finite, as `FiniteIf` takes it."""
     try:
         conditions = measure.finiteness(reward)
     except InputError:  # it is infinite
         return [sp.S.NegativeOne]
     margins = [c.gts - c.lts for c in conditions if isinstance(c, sp.Gt | sp.Lt)]
-    return margins + [sp.nan] * any(isinstance(c, Unverified) for c in conditions)
+    return margins + [sp.nan] * any(isinstance(c, Unverified) for c in (*conditions, *reward.conditions))
 
 
 def _finite_if(value: sp.Expr, margins: list[sp.Expr]) -> sp.Expr:
@@ -205,9 +214,7 @@ def _speed(process: Process, x: sp.Expr) -> sp.Expr:
 _of_exponent = partial(ProcessFunction, of_exponent=True)
 _scale_function = partial(_of_exponent, levels=1, requires=_q_not_negative)
 _of_arm = partial(ProcessFunction, requires=_rates_positive)
-_of_reward = partial(
-    ProcessFunction, read_first=as_reward, requires=lambda _, *rest: _rates_positive(*rest), may_diverge=True
-)
+_of_reward = partial(ProcessFunction, read_first=as_reward, requires=_index_conditions, may_diverge=True)
 
 FUNCTIONS: dict[str, ProcessFunction] = {
     function.name: function

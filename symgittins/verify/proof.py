@@ -19,7 +19,7 @@ from symgittins.models.process import LevyProcess
 from symgittins.models.processes.spectrally_negative import is_general
 from symgittins.verify.calculus.readable import tidy
 from symgittins.verify.calculus.reducer import GeneralReducer
-from symgittins.verify.calls import Call
+from symgittins.verify.calls import Call, guarded
 from symgittins.verify.provers.cases import Case, Reducer
 from symgittins.verify.provers.inequalities import Facts, expanded
 from symgittins.verify.provers.needs import OpenSign
@@ -142,7 +142,7 @@ class Work:
 
     def cases(self, expr: sp.Basic) -> Iterator[Case]:
         """Of a part of the claim, where the claim is defined."""
-        return self.reducer.cases(self.prepared(expr), self._where_defined)
+        return self.reducer.cases(self.prepared(guarded(expr, Call)), self._where_defined)
 
     def in_claim(self, expr: sp.Basic) -> sp.Basic:
         """In the user's symbols again, and with the calls for the process of the trial."""
@@ -190,7 +190,7 @@ class Work:
                     if all(self.holds(case, relation) for case in there):
                         narrowed = sp.Tuple(*conditions, self.reducer.prepared(sp.Eq(*condition.args, evaluate=False)))
                         inner, open_ = self._discharged(sides, there, narrowed, depth + 1)
-                        if condition not in open_:
+                        if not any(isinstance(need, sp.Ne) for need in open_):
                             more, left = more + there + inner, left + open_
                             continue
             left.append(condition)
@@ -205,7 +205,7 @@ class Work:
             (shown if self.holds(case, relation) else failed).append(case)
             if len(failed) == _MOST_FAILURES:
                 break
-        more, needs = self._discharged(self.prepared(trial.claim), shown, self._where_defined)
+        more, needs = self._discharged(self.prepared(guarded(trial.claim, Call)), shown, self._where_defined)
         scope = "" if trial.family is None else str(trial.family)
         if self.is_for_every_process and trial.family and trial.claim.has(Call):
             scope = EVERY_PROCESS + f", as {scope}" * (is_general(trial.family) and not trial.family.dynamics.is_free)

@@ -9,7 +9,7 @@ import sympy as sp
 
 from symgittins.errors import InputError
 from symgittins.evaluation.derivatives import derivative
-from symgittins.expressions.definitions import everywhere
+from symgittins.expressions.definitions import Use, everywhere
 from symgittins.expressions.special import Slope
 from symgittins.expressions.substitution import integral, rebuilt, substitute
 from symgittins.expressions.symbols import unused
@@ -125,6 +125,7 @@ def realize(expr: sp.Basic, family: Process | None) -> sp.Basic:
         with suppress(InputError):
             for _ in range(parts[2]):
                 body = derivative(body, t)
-            return substitute(body, {t: point})
+            is_inside_a_name = any(t in use.definition.free_symbols for use in body.atoms(Use))  # as a parameter is
+            return (everywhere if is_inside_a_name else substitute)(body, {t: point})
         return Slope(*parts)
     return rebuilt(expr, parts)

@@ -183,7 +183,7 @@ def _with_margins(tree: sp.Expr, conditions: list[sp.Basic]) -> sp.Expr:
     for margin in tree.args[1:]:
         margin = margin.args[-1][0] if isinstance(margin, sp.Piecewise) else margin  # that for θ < 0 serves for all
         if margin.has(sp.nan):
-            conditions.append(Unverified.of("the index or transform is finite", tree.free_symbols - {X}))
+            conditions.append(Unverified.of("the index or transform exists, and is finite", tree.free_symbols - {X}))
         elif not margin.free_symbols and sign(margin) in (-1, 0):
             raise InputError("an index or a transform in the expression is infinite. Choose other values")
         else:
@@ -217,7 +217,9 @@ def _derived(problem: _Problem) -> Formula:
     conditions: list[sp.Basic] = list(
         dict.fromkeys([*trial.assumptions.conditions, *(need.condition for need in needs)])
     )
-    if is_open:
+    if is_open and not result.has(Call):
+        tree = realize(result, trial.family)
+    elif is_open:
         tree = Call.everywhere(result, lambda call: call if call.function.of_exponent else realize(call, trial.family))
     else:
         tree = _by_sign_of_x(realize(result, trial.family), trial)

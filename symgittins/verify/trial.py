@@ -10,12 +10,14 @@ import sympy as sp
 
 from symgittins.errors import InputError, brief
 from symgittins.evaluation.kinks import linear_zero
+from symgittins.evaluation.plain import plain
 from symgittins.evaluation.signs import sign
-from symgittins.expressions.assumptions import Condition
+from symgittins.expressions.assumptions import Condition, Unverified
 from symgittins.expressions.definitions import inline
 from symgittins.expressions.printing import latex_of, text_of
 from symgittins.expressions.special import Slope
 from symgittins.expressions.substitution import substitute
+from symgittins.formula import Formula
 from symgittins.models.process import Process
 from symgittins.models.processes.spectrally_negative import is_general
 from symgittins.verify.assumptions import Assumptions, solved, without_phi
@@ -24,6 +26,7 @@ from symgittins.verify.identity import Identity, Model
 from symgittins.verify.language import Language, plain_symbols
 from symgittins.verify.process_functions import call
 from symgittins.verify.realization import realize
+from symgittins.verify.side_conditions import Finite, Smooth
 
 _LATEX = {"<=": r"\le", ">=": r"\ge"}
 
@@ -46,7 +49,7 @@ def _required(expr: sp.Basic) -> list[Condition]:
     The point of a limit, or the end of an integral, may be a rate 0 that is itself not allowed.
     """
     found = []
-    for part in calls_in(expr):
+    for part in (part for part in calls_in(expr) if not part.has(sp.zoo, sp.nan)):
         conditions = [*(part.function.requires(*part.arguments) if part.function.requires else ()), part.tilt >= 0]
         if not part.drift.is_nonnegative and part.name != "psi":  # the process must still move up
             conditions.append(1 + part.drift * call("W", sp.S.Zero).given(part.parameters) > 0)
@@ -59,6 +62,15 @@ def _required(expr: sp.Basic) -> list[Condition]:
                     "Levels and tilts must not be negative, an arm needs positive rates, and Zscript a <= 0"
                 )
     return sorted(set(found), key=str)
+
+
+def _assumed_by(formula: Formula) -> Iterator[sp.Basic]:
+    """It is defined only where these hold. A bound on one symbol alone is among the user's conditions already."""
+    for condition in (*formula._conditions, *formula._domain):
+        if not isinstance(condition, sp.Rel):
+            yield from [condition] * isinstance(condition, Unverified | Finite | Smooth)
+        elif not (condition.lhs.is_Symbol and condition.rhs.is_Atom):
+            yield plain_symbols(condition.func(plain(condition.lhs - condition.rhs), 0, evaluate=False))
 
 
 @lru_cache(maxsize=8)
@@ -92,6 +104,9 @@ class Trial:
         self.language = language = Language(identity.let, self.family.free_symbols if self.family else (), extra)
         stated = [condition for text in identity.where for condition in language.conditions(text)]
         lhs, rhs = language.side(identity.lhs), language.side(identity.rhs)
+        brought = [c for side in (identity.lhs, identity.rhs) if isinstance(side, Formula) for c in _assumed_by(side)]
+        stated += [c for c in brought if not isinstance(c, Unverified)]
+        self.in_words = [str(c) for c in brought if isinstance(c, Unverified)]
         self._as_read = lhs, identity.relation, rhs
 
         self.solutions: dict[sp.Symbol, sp.Expr] = {}

@@ -44,8 +44,8 @@ def try_one(seed, limit):
         return fuzz(seed)
     except TooLong:
         return "no answer", (), ""
-    except Exception:
-        return "error", (), traceback.format_exc(limit=-6)
+    except Exception as error:  # FLINT wraps an interruption in an error of its own
+        return "no answer" if isinstance(error.__cause__, TooLong) else "error", (), traceback.format_exc(limit=-6)
     finally:
         signal.setitimer(signal.ITIMER_VIRTUAL, 0)
 
@@ -54,7 +54,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--claims", type=int, default=5000)
     parser.add_argument("--first", type=int, default=0, help="the seed of the first claim")
-    parser.add_argument("--limit", type=float, default=10, help="seconds of processor time for one claim")
+    parser.add_argument("--limit", type=float, default=5, help="seconds of processor time for one claim")
     parser.add_argument("--workers", type=int, default=2)
     options, counts = parser.parse_args(), Counter()
     jobs = [(seed, options.limit) for seed in range(options.first, options.first + options.claims)]

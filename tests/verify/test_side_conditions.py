@@ -46,6 +46,11 @@ W'(0,x) = 2*exp(-2*m*x) | m real @ BM(1, mu=m)
 Integral(y^(a-2), (y,0,1)) = 1/(a-1) | a > 1
 Integral(W'(q,y)/W(q,y+1), (y,0,x)) >= 0
 limit(1/(1 + x/10^300), x, oo) = 0
+limit(q*Phi'(q)/Phi(q), q, 0) = 1 | psi'(0) > 0
+diff(W(q,b-x), x) = -W'(q,b-x) | x < b | W(0) = 0
+Index(a*x,q,lambda,x) >= a*x | a real @ BM(1)  # there is no index for a < 0
+limit(a^y, y, 0) = 0 | a = 0
+limit(sqrt(1 + sqrt(1 - y)), y, 0) = sqrt(2)
 """
 
 REFUTED = """
@@ -64,6 +69,15 @@ W(q,x) <= 1000*exp(Phi(q)*x)
 Phi(q) <= 1000*(1 + q)
 W(p,x)/W(q,x) + W(q,x)/W(p,x) > 2
 psi(theta) > q | theta >= Phi(q)
+limit(a^y, y, 0) = 1 | a >= 0
+limit(W(q,0)^y, y, 0) = 1
+W(q,x) < W(q,b) | x <= b
+limit(W(q,x), x, 0) > 0
+Phi(q) < sqrt(2*q) | mu >= 0 @ BM(1, mu=mu)
+psi(theta) > q + psi'(Phi(q))*(theta - Phi(q))
+x/2 - 1 > log(x/2)
+(x^2 - 2)^2 > 0
+Integral(W''(q,y), (y,a,b)) = W'(q,b) - W'(q,a) | a < b  # W' jumps at an atom
 psi(theta) >= theta*psi'(0) + theta^2*psi''(theta)/2 + 1/1000
 """
 
@@ -72,6 +86,8 @@ transform(1/2, 3/2, 0, -3) = 1/4 @ BM(1)  # the formula gives that, beyond its p
 RunningIndex(exp(3*x), 1/2, 3/2, 0) < 100 @ BM(1)
 0*Index(exp(3*x), 1/2, 3/2, 0) = 0 @ BM(1)
 W(0,oo) = 1/psi'(0)
+limit(log(-1 - sqrt(-1)*y), y, 0) = log(-1)  # it is -log(-1)
+Index(exp(x),q,lambda,x) - Index(exp(x),q,lambda,x) = 0 @ BM(1)
 limit(exp(x/1000)*(Z(q,x) - q/Phi(q)*W(q,x)), x, oo) = 0 | q = 1
 Integral(Integral(exp(-(y-1)*z), (z,0,oo))*(y-1), (y,0,2)) = 2
 psi''(theta) >= 0 | theta real @ SNLP(1, 1, 6, 2)
@@ -168,6 +184,23 @@ def test_simplify_keeps_its_conditions(expr, words):
 )
 def test_values_at_which_a_step_fails(expr, process, values, want):
     assert agree(sg.simplify(expr, process).evaluate(**values), want, 14)
+
+
+def test_a_formula_brings_its_conditions_to_a_claim():
+    formula = sg.simplify("limit(y/(y + (a - 1)^2), y, 0)")
+    assert "a - 1 != 0" in sg.check(formula, 0).assumptions
+    with pytest.raises(sg.InputError, match="never hold"):
+        sg.check(formula, 0, where="a = 1")
+
+
+def test_smoothness_that_the_process_lacks_is_refused():
+    with pytest.raises(sg.InputError, match="Check the conditions"):
+        check("W'(q,1) > 0 | W' is continuous @ JumpDiffusion(2, 0, down=(1, Fixed(1)))")
+
+
+def test_a_limit_is_printed_as_it_was_written_and_needs_no_process():
+    assert "sigma -> 0+" in str(sg.simplify("limit(Phi(q), sigma, 0)", "SNLP(2, sigma, 1, 1)"))
+    assert agree(sg.simplify("limit((1 + a/x)^x, x, oo)").evaluate(a=1), mp.e, 14)
 
 
 @pytest.mark.parametrize("process", ["BM(1)", "RBM(0, 1)"])

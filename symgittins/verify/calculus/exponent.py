@@ -65,7 +65,7 @@ def consequences(expr: sp.Basic, implies: Callable[[sp.Expr, bool], bool]) -> It
     for value in sorted(expr.atoms(Psi), key=sp.default_sort_key):
         u, order = value.args
         if order == 2:
-            yield value, False
+            yield value, implies(-Psi(0, 1), False)  # only a pure drift has ψ'' = 0, and its mean is positive
         for root in roots:
             level, drift = root.args
             if order == 1 and implies(u - root, True):

@@ -37,7 +37,7 @@ class GeneralReducer(Reducer):
 
     def __init__(self, family: Process | None, parameters: dict[str, sp.Expr], particulars: Particulars) -> None:
         super().__init__(Algebra({}, {}), particulars)
-        self._family, self._parameters = family, parameters
+        self._family, self._parameters, self._is_scaling = family, parameters, False
 
     def opened(self, call: Call) -> sp.Expr | None:
         if call.parameters not in ({}, self._parameters):
@@ -97,15 +97,23 @@ class GeneralReducer(Reducer):
                 return True
         return False
 
-    def require(self, condition: sp.Basic, facts: Facts, is_existence: bool = False) -> None:
-        """(-1)**k times the k-th derivative of ψ at 0 can only be +∞, so a bound on that side makes it finite."""
-        for fact, _ in self.known(facts, sp.S.Zero).known if isinstance(condition, Finite) else ():
+    def _finite_moments(self, facts: Facts) -> int:
+        """How many the facts show. (-1)**k times the k-th derivative of ψ at 0 can only be +∞, so one bound will do."""
+        orders = [condition.order for condition in facts.stated if isinstance(condition, Finite)]
+        for fact, _ in self.known(facts, sp.S.Zero).known:
             moments = [value for value in fact.atoms(Psi) if value.args[0] == 0]
-            if len(moments) == 1 and (order := int(moments[0].args[1])) >= condition.order:
-                slope = sp.expand(fact).coeff(moments[0])
+            if len(moments) == 1:
+                order, slope = int(moments[0].args[1]), sp.expand(fact).coeff(moments[0])
                 if not (fact - slope * moments[0]).has(moments[0]) and self.shows((-1) ** (order + 1) * slope, facts):
-                    return
-        super().require(condition, facts, is_existence)
+                    orders.append(order)
+        return max(orders, default=0)
+
+    def require(self, condition: sp.Basic, facts: Facts, is_existence: bool = False) -> None:
+        """With unbounded variation, W' is continuous."""
+        if isinstance(condition, Finite) and condition.order <= self._finite_moments(facts):
+            return
+        if not (condition == Smooth(sp.S.One) and facts.applied(W0) == 0):
+            super().require(condition, facts, is_existence)
 
     def implied_by(self, slope: sp.Expr, is_bound: bool, facts: Facts) -> Iterator[sp.Basic]:
         yield from (Smooth(sp.S(self._inverses(facts).roughness(inverse))) for inverse in slope.atoms(Bromwich))
@@ -252,15 +260,29 @@ class GeneralReducer(Reducer):
         return super().moved(expr, t, point, facts, is_analytic)
 
     def without_moments(self, expr: sp.Expr, t: sp.Symbol, point: sp.Expr, facts: Facts) -> sp.Expr | None:
-        """u**k times the k-th derivative of ψ at u tends to 0 with u, by dominated convergence in the Lévy measure."""
-        slopes = [v for v in expr.atoms(Psi) if v.args[1] > 0 and sp.expand(v.args[0] - (t - point)) == 0]
+        """If m moments are finite, u**(k - m) times the k-th derivative of ψ at u tends to 0 with u, for each k > m.
+
+        That is dominated convergence in the Lévy measure. The factor of such a product needs only a finite limit.
+        """
+        slopes = [value for value in sp.ordered(expr.atoms(Psi)) if value.has(t) and value.args[1] > 0]
+        if not slopes or self._is_scaling or sp.count_ops(expr) > 100:
+            return None
+        known = self._finite_moments(facts)
+        slopes = [v for v in slopes if v.args[1] > known and self.moved(v.args[0], t, point, facts) == 0]
         small = {value: sp.Dummy() for value in slopes}
-        if not small or sp.count_ops(expr) > 100:
+        scaled = sp.cancel(expr.xreplace({v: e / v.args[0] ** (v.args[1] - known) for v, e in small.items()}))
+        if not small or not scaled.is_rational_function(*small.values()):
             return None
-        scaled = sp.cancel(expr.xreplace({v: e / (t - point) ** v.args[1] for v, e in small.items()}))
-        if not scaled.is_polynomial(*small.values()):
+        top, bottom = (sp.Poly(part, *small.values()) for part in sp.fraction(scaled))
+        if (unit := bottom.coeff_monomial(1)) == 0:
             return None
-        return self.moved(scaled, t, point, facts).xreplace(dict.fromkeys(small.values(), sp.S.Zero))
+        self._is_scaling = True  # the factors are taken without this rule, so that it ends
+        try:
+            parts = {c: sp.cancel(c / unit) for c in (top.coeff_monomial(1), *top.coeffs(), *bottom.coeffs())}
+            limits = {c: self.lhopital(part, t, point, facts, is_analytic=False) for c, part in parts.items()}
+        finally:
+            self._is_scaling = False
+        return limits[top.coeff_monomial(1)]
 
     def at_infinity(self, expr: sp.Expr, y: sp.Symbol, facts: Facts) -> sp.Expr:
         root, shows = partial(self._root, facts=facts), partial(self.shows, facts=facts)

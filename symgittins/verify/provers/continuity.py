@@ -9,7 +9,7 @@ from typing import TypeAlias, TypeVar
 import sympy as sp
 
 from symgittins.expressions.substitution import substitute
-from symgittins.verify.provers.domains import domain_of
+from symgittins.verify.provers.domains import Domain, domain_of
 from symgittins.verify.provers.inequalities import Facts, expanded
 from symgittins.verify.provers.needs import Ledger, OpenSign, factors
 from symgittins.verify.provers.root_relations import tidy_radicals
@@ -82,25 +82,37 @@ class Continuity(Ledger):
             if part not in done and self.moves_with(part, t):
                 found = self.own_limit(part, t, move, facts)
                 if found is None:
-                    found = self._continued(part.func, [move(inner) for inner in part.args], facts, is_analytic)
+                    arguments = [move(inner) for inner in part.args]
+                    self._avoids_its_cut(part, arguments, facts.approaching(t, point))
+                    is_exponential = part.is_Pow and self.moves_with(part.exp, t)  # 0**t jumps at t = 0
+                    found = self._continued(part, arguments, facts, is_analytic and not is_exponential)
                 done[part] = facts.applied(found)
             return done.get(part, part)
 
         return move(expr)
 
-    def _continued(self, head: type, arguments: list[sp.Expr], facts: Facts, is_analytic: bool) -> sp.Expr:
+    def _avoids_its_cut(self, part: sp.Expr, arguments: list[sp.Expr], near: Facts) -> None:
+        """A function may jump where its argument comes to the negative axis through complex values."""
+        domain, there = domain_of(part.func, part.args), dict(zip(part.args, arguments, strict=True))
+        for margin in domain.positive if domain else ():
+            if not (self.is_real(margin, near) or self.shows(margin.xreplace(there), near, strict=False)):
+                raise GiveUp
+
+    def _continued(self, part: sp.Expr, arguments: list[sp.Expr], facts: Facts, is_analytic: bool) -> sp.Expr:
         """An ordinary function at the limits of its arguments. The needs come first, since 0 times anything is 0."""
-        domain = domain_of(head, arguments)
-        if domain is None or not all(self.is_real(part, facts) for part in (*domain.real, *domain.positive)):
+        head, domain = part.func, domain_of(part.func, arguments)
+        if part.is_Pow and not part.exp.is_Integer:  # even if the exponent comes to be whole
+            domain = Domain(positive=(arguments[0],))
+        if domain is None or not all(self.is_real(margin, facts) for margin in (*domain.real, *domain.positive)):
             raise GiveUp
-        for part in domain.nonzero:
-            self.divide(part, facts, is_removable=is_analytic)
-        for part in domain.positive:
+        for margin in domain.nonzero:
+            self.divide(margin, facts, is_removable=is_analytic)
+        for margin in domain.positive:
             if head is sp.Pow and self.shows(arguments[1], facts):
                 continue  # a positive power is continuous at 0 too
             if head in (sp.Pow, sp.log):  # along the real axis, they are continuous on their cut too
-                self.divide(part, facts, is_removable=is_analytic)
-            elif self.sign(part, facts) <= 0:
+                self.divide(margin, facts, is_removable=is_analytic)
+            elif self.sign(margin, facts) <= 0:
                 raise GiveUp
         if head is sp.Pow and self.algebra.vanishes(arguments[0]):
             return sp.S.Zero
@@ -146,9 +158,9 @@ class Continuity(Ledger):
         if point is sp.oo:
             return self.at_infinity(found, t, near)
         regular = self.attempt(self._off_zero, margins, t, point, order, facts)
-        return self._lhopital(found, t, point, regular or facts, is_analytic=regular is not None)
+        return self.lhopital(found, t, point, regular or facts, is_analytic=regular is not None)
 
-    def _lhopital(self, expr: sp.Expr, t: sp.Symbol, point: sp.Expr, facts: Facts, is_analytic: bool) -> sp.Expr:
+    def lhopital(self, expr: sp.Expr, t: sp.Symbol, point: sp.Expr, facts: Facts, is_analytic: bool) -> sp.Expr:
         for _ in range(_HIGHEST_ORDER + 1):
             for rule in (self.without_moments, partial(self.moved, is_analytic=is_analytic)):
                 if (found := self.attempt(rule, expr, t, point, facts)) is not None:

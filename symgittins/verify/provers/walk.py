@@ -189,6 +189,10 @@ class Walk(Continuity):
         if own_switches(expr):
             side = self.sign(parts[0], facts)
             return side * parts[0] if isinstance(expr, sp.Abs) else expr.func(side, *parts[1:])
+        if expr.is_Pow and not parts[1].is_Rational and self.algebra.vanishes(parts[0]):
+            if (side := self.sign(parts[1], facts)) < 0:
+                raise GiveUp
+            return sp.S(1 - side)
         domain = domain_of(expr.func, parts)
         for margin in (*domain.nonzero, *domain.positive) if domain else ():
             self.watch(margin, facts, is_pole=isinstance(expr, sp.log) or bool(domain and margin in domain.nonzero))

@@ -144,7 +144,7 @@ class Sides:
                 return Outcome(CHECKED, rests_on=tuple(reasons))
             if agree or stay_zero:
                 if self.values.costly or bits > _MOST_BITS // 8:
-                    return Outcome(TIED, reason="the sides cannot be told apart")
+                    return Outcome(TIED, _text(left, self._digits), reason="the sides cannot be told apart")
                 bits *= 5
                 continue
             if bits == _MOST_BITS:

@@ -19,13 +19,13 @@ from symgittins.expressions.transforms import SAMPLED_LIMIT, Abscissa
 from symgittins.models.process import LevyProcess
 from symgittins.models.rational_exponent import RationalExponent
 from symgittins.numerics.precision import mp
-from symgittins.verify.calls import Call, Provided, at_risk, with_values_kept
+from symgittins.verify.calls import Call, guarded, with_values_kept
 from symgittins.verify.identity import Limit
 from symgittins.verify.realization import realize
 from symgittins.verify.refutation.cancelling_tails import with_tails_done
 from symgittins.verify.refutation.comparison import INFINITE, NO_VALUE, SKIPPED, TIED, Outcome, Sides
-from symgittins.verify.refutation.exact_limits import limits_in, with_exact_limits
-from symgittins.verify.refutation.features import features, is_beyond_the_strip
+from symgittins.verify.refutation.exact_values import are_equal, limits_in, with_exact_limits
+from symgittins.verify.refutation.features import features, is_beyond_the_strip, is_too_rough
 from symgittins.verify.refutation.sampler import Point, Sampler
 from symgittins.verify.side_conditions import with_mean
 from symgittins.verify.trial import Trial
@@ -74,8 +74,8 @@ def is_rational(trial: Trial) -> bool:
 class Evidence:
     """`findings` has one for each point so far, and `remarks` what a verdict should say besides.
 
-    `fixed` are the symbols that the search, and not the user, has given values by equations. If it `confirms`, the first
-    limit on which points far out agree is also taken exactly.
+    `fixed` are the symbols that the search, and not the user, has given values by equations. If it `confirms`, the
+    first limit on which points far out agree is also taken exactly.
     """
 
     def __init__(
@@ -85,7 +85,7 @@ class Evidence:
         near = [condition for text in identity.near for condition in trial.language.conditions(text)]
         narrowed = replace(trial.assumptions, conditions=(*trial.assumptions.conditions, *near))
         self._sampler = Sampler(narrowed, self._in_conditions, seed)
-        self.is_admitted = self._sampler.admits_the_process()
+        self.is_admitted = self._sampler.admits_the_process() and not is_too_rough(trial)
         self._realized = self._realize(sp.Tuple(trial.lhs, trial.rhs) if self.is_admitted else sp.Tuple(0, 0))
         self._sides = self._compiled(self._realized)
         self.costly = self._sides.values.costly
@@ -100,10 +100,7 @@ class Evidence:
         self.remarks: list[str] = []
 
     def _realize(self, sides: sp.Tuple) -> sp.Tuple:
-        """Divisors are kept, since the formulas of a process may cancel them, as in (1 - Z(0, x))/ψ(0)."""
-        divisors = [[part for part in at_risk(side) if part.is_Pow and part.has(Call)] for side in sides]
-        kept = (Provided(side, *own) if own else side for side, own in zip(sides, divisors, strict=True))
-        return realize(sp.Tuple(*kept), self.trial.family)
+        return realize(guarded(sides, sp.Pow, Call), self.trial.family)
 
     def _in_conditions(self, expr: sp.Basic) -> sp.Basic:
         return realize(expr if self.trial.process is None else with_mean(expr, self.trial.process), self.trial.family)
@@ -154,11 +151,14 @@ class Evidence:
                 return self._derived_at(point).compare(list(point.values()))
         return outcome
 
+    def _trial_at(self, point: Point) -> Trial:
+        moving = self.trial.identity.limit.variable if self.trial.identity.limit else None
+        return self.trial.within([sp.Eq(s, sp.S(value)) for s, value in point.items() if s.name != moving])
+
     def _with_limits(self, point: Point, sampled: Outcome) -> Outcome:
         """The outcome with the true limits, if the provers find them at these numbers."""
-        moving = self.trial.identity.limit.variable if self.trial.identity.limit else None
-        with suppress(SymgittinsError, TypeError):
-            there = self.trial.within([sp.Eq(s, sp.S(value)) for s, value in point.items() if s.name != moving])
+        with suppress(SymgittinsError):
+            there = self._trial_at(point)
             if (sides := with_exact_limits(there.claim, there)) != there.claim:
                 outcome = self._compiled(realize(sides, there.family), is_strict=True).compare(list(point.values()))
                 if SAMPLED_LIMIT not in outcome.rests_on:
@@ -177,6 +177,9 @@ class Evidence:
         is_sampled = SAMPLED_LIMIT in outcome.rests_on or (outcome.status in (UNDECIDED, SKIPPED) and self._has_limits)
         if is_sampled and (outcome.status != CHECKED or (self._confirms and not limit)):
             outcome, self._confirms = self._with_limits(point, outcome), False
+        if outcome.status == TIED and sum(finding.outcome.status == TIED for finding in self.findings) < 2:
+            with suppress(SymgittinsError):  # no ball can show that two sides are equal
+                outcome = Outcome(REFUTED, outcome.lhs, outcome.lhs) if are_equal(self._trial_at(point)) else outcome
         if outcome.status != INFINITE and is_beyond_the_strip(self.trial, point):
             if self.trial.identity.is_range or not is_rational(self.trial):
                 return Outcome(NO_VALUE, reason="psi is taken where it is infinite")

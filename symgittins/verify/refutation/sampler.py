@@ -196,7 +196,7 @@ class Sampler:
             with suppress(Inexact, Undefined):
                 zeros += self._zeros(switch, symbol, start)
         places = sorted({Fraction(f"{float(midpoint(zero)):.12g}") for zero in zeros if abs(size_bits(zero)) < 900})
-        values = {(a + b) / 2 for a, b in pairwise(places)}
+        values = {(a + b) / 2 for a, b in pairwise(places)} | {place for place in places if place.denominator <= 1000}
         if places:
             for outermost in (places[0], places[-1]):
                 values |= {outermost * Fraction(7, 8), outermost * Fraction(9, 8)}

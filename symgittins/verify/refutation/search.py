@@ -8,13 +8,15 @@ from itertools import chain, islice
 import sympy as sp
 
 from symgittins.errors import InputError
+from symgittins.expressions.special import Slope
 from symgittins.expressions.symbols import unused
 from symgittins.fluctuation.scale_by_inversion import MittagLefflerFunctions
 from symgittins.models.process import Process
 from symgittins.verify.calls import Call, ProcessFunction
 from symgittins.verify.proof import Proof
 from symgittins.verify.refutation.evidence import Evidence, Finding, is_rational
-from symgittins.verify.refutation.exact_limits import is_limit, limits_in
+from symgittins.verify.refutation.exact_values import is_limit, limits_in
+from symgittins.verify.refutation.features import coincidences
 from symgittins.verify.refutation.processes import Drawn, diffusions, spectrally_negative, with_a_free_drift
 from symgittins.verify.refutation.sampler import NoPoint
 from symgittins.verify.trial import Trial
@@ -91,7 +93,7 @@ class Search:
             yield from evidence.at_random((2 if depth > 1 else 8) if costly else 40, 2.0 if costly else 3.0)
             yield from chain(evidence.at_edges((2 if depth > 1 else 8) if costly else 40), evidence.at_features())
 
-    def _on_a_drawn_process(self, evidence: Evidence, rank: int) -> Iterator[Finding]:
+    def _on_a_drawn_process(self, evidence: Evidence, kind: str, rank: int) -> Iterator[Finding]:
         """The first few that the conditions admit get more points, and those that are costly get few."""
         if self.is_brief:
             yield from evidence.at_random(1 if evidence.costly else 2, 0.15 if self._depth > 1 else 1.0)
@@ -99,6 +101,7 @@ class Search:
             count = 2 if rank < 4 and self._depth == 1 else 1
             yield from evidence.at_random(count, 2.0 if is_rational(evidence.trial) else 0.5)
             yield from chain(evidence.at_edges(6), evidence.at_features()) if rank < 2 and self._depth == 1 else ()
+            yield from islice(evidence.at_features(), 6 * (kind == "atoms"))
         elif evidence.costly:
             yield from evidence.at_random(2, 1.0)
             yield from evidence.at_edges(4 if rank < 2 else 1)
@@ -116,6 +119,8 @@ class Search:
             return len(tried) >= most or bool(tried and not is_rational(trial))
         is_closed_form = is_rational(trial) or MittagLefflerFunctions.applies(drawn.process.dynamics.free.exponent)
         is_slow = not is_closed_form and any(c.name not in ("psi", "Phi") for c in trial.claim.atoms(Call))
+        if drawn.kind == "atoms" and self._depth == 1 and trial.claim.has(Slope) and not trial.claim.has(sp.oo):
+            return False  # a derivative under an integral may hide a jump
         if (self._depth > 1 and len(tried) >= 4) or (is_slow and (self._depth or self._goes_far)):
             if drawn.kind not in self._kinds:
                 self.left_out[drawn.kind] = "that would be slow"
@@ -134,7 +139,7 @@ class Search:
                 trial = self.trial.on(drawn.process, self.extra)
                 if not self._is_enough(drawn, trial) and (evidence := self._started(trial)) is not None:
                     self._kinds.add(drawn.kind)
-                    points = self._on_a_drawn_process(evidence, len(first) + len(last))
+                    points = self._on_a_drawn_process(evidence, drawn.kind, len(first) + len(last))
                     (first if is_rational(trial) else last).append(points)
                     yield from islice(points, int(is_rational(trial) or self.is_brief))
             except NoPoint:  # the conditions exclude it
@@ -166,13 +171,14 @@ class Search:
                     count += 1
 
     def _regions(self, attempt: Proof | None) -> Iterator[Sequence[sp.Basic]]:
-        """Where a proof failed, where its needs fail, and the closed bounds that are not rational."""
+        """Where a proof failed or its needs do, the closed bounds that are not rational, and the `coincidences`."""
         if attempt is not None:
             yield from ([sp.Eq(*need.args, evaluate=False)] for need in attempt.needs if isinstance(need, sp.Ne))
             yield from filter(None, attempt.gaps)
         for c in self.trial.assumptions.conditions:
             if isinstance(c, sp.Ge | sp.Le) and not all(side.is_Symbol or side.is_Rational for side in c.args):
                 yield [sp.Eq(*c.args, evaluate=False)]
+        yield from ([sp.Eq(gap, 0, evaluate=False)] for gap in coincidences(self.trial)[: 2 if self._depth else 6])
 
     def _findings(self, attempt: Proof | None) -> Iterator[Finding]:
         identity = self.trial.identity

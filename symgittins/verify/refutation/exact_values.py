@@ -1,4 +1,4 @@
-"""The limits of a claim at one point, by the provers. Points far out may suggest a limit, but cannot refute one."""
+"""What only the provers can say of a claim at one point: the values of its limits, and that its sides are equal."""
 
 from contextlib import suppress
 
@@ -29,3 +29,13 @@ def with_exact_limits(expr: sp.Basic, trial: Trial) -> sp.Basic:
             if is_done and not (value := work.written(found[0].value, found[0].facts)).free_symbols:
                 return value
     return rebuilt(expr, [with_exact_limits(part, trial) for part in expr.args])
+
+
+def are_equal(trial: Trial) -> bool:
+    """Whether the sides of a trial without symbols are shown to be."""
+    for work in works(trial):
+        with suppress(*FAILURES):
+            found = list(work.cases(trial.claim))
+            if found and all(work.holds(case, "=") and not case.needs for case in found):
+                return True
+    return False
