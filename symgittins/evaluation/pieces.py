@@ -12,6 +12,7 @@ from symgittins.evaluation.kinks import linear_zero, own_switches
 from symgittins.evaluation.signs import positive_symbols, sign
 from symgittins.evaluation.zeros import MOST_ZEROS, between, by_algebra, zeros
 from symgittins.expressions.assumptions import Unproved
+from symgittins.expressions.unspecified import Unspecified
 
 
 class Piece(NamedTuple):
@@ -94,9 +95,16 @@ class Splitter:
             return node.func(found, 0)
         return found * node.args[0] if isinstance(node, sp.Abs) else node.func(found, *node.args[1:])
 
+    def _switches(self, node: sp.Basic) -> bool:
+        """A step between constants is decided here too: if no ball can, an integral over it would search in vain."""
+        is_step = isinstance(node, sp.Rel | sp.Heaviside | sp.sign)
+        if is_step and not node.has(Unspecified) and all(part.is_number for part in node.args):
+            return True
+        return bool(own_switches(node) and node.has(self.variable))
+
     def _split(self, piece: Piece) -> Iterator[Piece]:
         low, high, expr = piece
-        node = next((n for n in sp.postorder_traversal(expr) if own_switches(n) and n.has(self.variable)), None)
+        node = next(filter(self._switches, sp.postorder_traversal(expr)), None)
         if node is None:
             yield piece
             return

@@ -80,7 +80,10 @@ def _agreement(plan: Blueprint, program: Program, reference: Reference) -> Agree
 def _fitted_branch(value: sp.Expr, x: sp.Symbol) -> sp.Expr:
     """What is simple stays, and then holds beyond the range of the fit."""
     if value.is_Add and not (value - x).has(x):
-        return x + sp.Rational(str(rough(value - x, 17)))
+        try:
+            return x + sp.Rational(str(rough(value - x, 17)))
+        except PrecisionError:  # such as a step exactly at a root, where no ball tells its side
+            return Fitted(x)
     return Fitted(x) if value.has(x) and (value.has(Use, Special, sp.Integral) or value.is_Add) else value
 
 

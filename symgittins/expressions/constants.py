@@ -181,6 +181,12 @@ def _extremands(kind: type, arguments: Iterable[sp.Basic]) -> Iterator[sp.Basic]
             yield from _own_extremands(kind, [argument])
 
 
+def _condition(relation: sp.Rel) -> sp.Basic:
+    """A condition of a Piecewise. If constants are compared in it, SymPy would solve for nothing, and divide by 0."""
+    found: sp.Basic = _own_condition(relation) if relation.free_symbols else relation
+    return found
+
+
 class _Guesses:
     """SymPy caches what it builds. Whatever it folded for other code, by its own digits, must not be reused here."""
 
@@ -219,11 +225,14 @@ def settle(expr: sp.Expr) -> None:
 _evalf: Any = import_module("sympy.core.evalf")
 _relational: Any = import_module("sympy.core.relational")
 _assumptions: Any = import_module("sympy.core.assumptions")
+_piecewise: Any = import_module("sympy.functions.elementary.piecewise")
+_own_condition = _piecewise._canonical_coeff
 _own_digits, _own_ask, _own_extremands = _evalf.evalf, _assumptions._ask, MinMaxBase._new_args_filter.__func__
 
 _evalf.evalf = _wrapped(_own_digits, _digits)
 _relational._n2 = _wrapped(_relational._n2, _difference)
 _assumptions._ask = _ask
+_piecewise._canonical_coeff = _wrapped(_own_condition, _condition)
 MinMaxBase._new_args_filter = classmethod(_wrapped(_own_extremands, _extremands))
 sp.Expr._eval_is_extended_positive_negative = _wrapped(sp.Expr._eval_is_extended_positive_negative, _has_sign)
 # SymPy evaluates every number that it sorts or compares, by a quadrature with no error bound if it is an integral.

@@ -122,3 +122,24 @@ def test_a_faint_parameter_in_a_simulation():
     faint, plain = (f"Arm(BM(1), x, Exp({rate}))" for rate in ("log(1 + exp(-50))*exp(50)", "1"))
     means = [sg.Bandit([arm], 1).simulate(paths=100).mean for arm in (faint, plain)]
     assert means[0] == pytest.approx(means[1], rel=1e-12)
+
+
+@pytest.mark.parametrize(("level", "slope"), [(-2, 1), (0, 1), (1, 1), (2, 2)])
+def test_a_condition_between_constants_that_sympy_leaves_open(level, slope):
+    reward = f"Piecewise((x, {level} < asin(2) + acos(2)), (2*x, True))"  # the constant is pi/2
+    assert agree(sg.gittins_index(f"Arm(BM(1), {reward}, Exp(3/2))", "1/2").evaluate(x=0), slope / 2, 15)
+
+
+@pytest.mark.parametrize(
+    ("switch", "place"),
+    [("x - asin(2) - acos(2)", lambda: mp.pi / 2), ("exp(x) + x - 2", lambda: 2 - mp.lambertw(mp.e**2))],
+)
+def test_an_export_with_a_step_at_a_place_that_algebra_does_not_know(switch, place):
+    function = sg.gittins_index(f"Arm(BM(1), x + Heaviside({switch}), Exp(3/2))", "1/2").lambdify()
+    assert function([0, 2.75]) == pytest.approx([float(1 + mp.exp(-place())) / 2, 4.25], rel=1e-12)
+
+
+@pytest.mark.parametrize("reward", ["Piecewise((x, 1 < ONE), (2*x, True))", "x*(1 + Heaviside(ONE - 1))"])
+def test_a_step_between_constants_that_cannot_be_compared_is_refused(reward):
+    with pytest.raises(sg.PrecisionError, match="cannot be told from zero"):
+        sg.gittins_index(f"Arm(BM(1), {reward.replace('ONE', 'sin(1)^2 + cos(1)^2')}, Exp(3/2))", "1/2")
