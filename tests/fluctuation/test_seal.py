@@ -98,6 +98,14 @@ def test_a_thousand_whole_claims(rate, x, unit):
     assert value.rests_on == ("a contour integral",)
 
 
+@pytest.mark.parametrize(("rate", "x", "periods"), [(2, 300, 60), pytest.param(0.75, 450, 400, marks=pytest.mark.slow)])
+def test_a_large_capital_that_a_negative_loading_uses_up(rate, x, periods):
+    law = "Mixture([1/4, 1/2, 1/4], [Fixed(2), Fixed(3), Fixed(4)])"
+    value = sg.ruin_probability(claims(1, law, rate), horizon=periods)(x, digits=10)
+    assert agree(value, in_doubles({2: 0.25, 3: 0.5, 4: 0.25}, rate, x, periods), 10)
+    assert value.certified
+
+
 @pytest.mark.parametrize(
     ("pieces", "premium", "q", "x"),
     [

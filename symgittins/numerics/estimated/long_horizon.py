@@ -35,11 +35,14 @@ from symgittins.numerics.standing import note
 
 _FEW_TERMS = {True: 25_000, False: 3000}
 """Seal's sum is quick up to so many terms: for atoms alone, and with polynomial pieces."""
+_MOST_ATOMS = 1_000_000
+"""It takes a few seconds for so many terms of atoms alone."""
 _MOST_SAMPLES = 25_000
 _MOST_STEPS = 400_000
 _MOST_WORK = 1_000_000
 """In samples of an inversion."""
 _MOST_EXTRA_BITS = 6000
+_MOST_GROWTH = 50
 _TOO_LONG = (
     "ruin before this horizon needs too many terms: use a smaller capital, sizes of the claims that have a larger "
     "common unit, or a smooth law"
@@ -245,8 +248,11 @@ def _at_centres(x: Ball, horizon: Ball, premium: Ball, rate: Ball, q: Ball, clai
 def ruin_before(x: Ball, horizon: Ball, premium: Ball, rate: Ball, q: Ball, claims: Claims) -> Ball:
     """As `certified.seal`, and by that if it is quick, or if the contour falls short. The error is absolute."""
     surplus, found = _Surplus(premium, rate, claims), None
+    # W grows like exp(Φx), which a negative loading or a discount makes large, and the contour must cancel that.
+    is_steep = surplus.has_only_atoms and x > 0 and surplus.psi(inexact(_MOST_GROWTH / x)) < q
     with suppress(Divergent):
-        return seal(x, horizon, premium, rate, q, claims, _FEW_TERMS[surplus.has_only_atoms])
+        most = _MOST_ATOMS if is_steep else _FEW_TERMS[surplus.has_only_atoms]
+        return seal(x, horizon, premium, rate, q, claims, most)
     try:
         found = _at_centres(x, horizon, premium, rate, q, claims)
     except Inexact:
