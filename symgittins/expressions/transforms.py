@@ -14,6 +14,7 @@ from symgittins.numerics.ball import (
     NOTHING,
     Ball,
     Inexact,
+    Infinite,
     Undefined,
     as_real,
     hull,
@@ -158,7 +159,7 @@ class AtInfinity(Special):
     def enclose(*arguments: Any) -> Ball:
         found = limit_by_expansion(arguments[0])
         if isinstance(found, float):
-            raise Undefined("it is infinite there")
+            raise Infinite
         if found is None:
             note([SAMPLED_LIMIT])
         return at_infinity(arguments[0]) if found is None else found

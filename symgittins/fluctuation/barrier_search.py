@@ -14,7 +14,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from symgittins.algebra.rational_functions import polynomial
-from symgittins.errors import InputError, PrecisionError
+from symgittins.errors import PrecisionError
 from symgittins.evaluation.evaluator import Evaluator
 from symgittins.evaluation.signs import rough, sign
 from symgittins.evaluation.zeros import nearby
@@ -25,7 +25,7 @@ from symgittins.expressions.substitution import cases
 from symgittins.expressions.symbols import THETA, bound
 from symgittins.fluctuation.one_sided_passage import OneSided
 from symgittins.fluctuation.scale_by_residues import PartialFractions
-from symgittins.fluctuation.scale_near_zero import ScaleNearZero, bend_at_zero, rational_bend
+from symgittins.fluctuation.scale_near_zero import ScaleNearZero, bend_at_zero, rational_bend, starts_steeply
 from symgittins.models.compound_exponent import CompoundExponent
 from symgittins.models.exponent import Exponent
 from symgittins.models.laws.mixture import Mixed
@@ -171,10 +171,8 @@ def _on_a_grid(passage: OneSided, at_zero: int | None) -> list[Change]:
         if not signs:
             raise PrecisionError("the sign of W'' cannot be told anywhere, so no best barrier is found. Give one")
         if at_zero is None:
-            try:
-                at_zero = sign(passage.named("dW")(sp.S(signs[0][0])) - passage.named("dW")(0))
-            except InputError:  # W'(0+) is infinite
-                at_zero = -1
+            slope = passage.named("dW")
+            at_zero = -1 if starts_steeply(passage) else sign(slope(sp.S(signs[0][0])) - slope(0))
     return changes_among([(Fraction(0), at_zero or signs[0][1]), *signs])
 
 

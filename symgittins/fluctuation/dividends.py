@@ -17,7 +17,7 @@ from symgittins.expressions.unspecified import Unspecified
 from symgittins.fluctuation.barrier_search import Barrier, best_barrier
 from symgittins.fluctuation.laplace_exponent import spectrally_negative
 from symgittins.fluctuation.one_sided_passage import OneSided
-from symgittins.fluctuation.scale_near_zero import ScaleNearZero
+from symgittins.fluctuation.scale_near_zero import ScaleNearZero, starts_steeply
 from symgittins.formula import Formula
 from symgittins.models.compound_exponent import CompoundExponent
 from symgittins.models.domains import non_negative, positive
@@ -90,12 +90,7 @@ def _at_zero(passage: OneSided) -> sp.Expr:
     if isinstance(e := passage.exponent, RationalExponent | CompoundExponent) and e.variance == 0:
         return e.drift / (passage.q + e.rate)
     ratio = passage.named("W")(0) / passage.named("dW")(0)
-    if not (ratio.free_symbols or ratio.has(Unspecified)):
-        try:
-            rough(ratio, 3)
-        except InputError:
-            return sp.S.Zero
-    return ratio
+    return sp.S.Zero if not (ratio.free_symbols or ratio.has(Unspecified)) and starts_steeply(passage) else ratio
 
 
 @exclusive()

@@ -11,7 +11,7 @@ from symgittins.algebra.partial_fractions import quotient
 from symgittins.errors import InputError, PrecisionError
 from symgittins.evaluation.evaluator import Evaluator
 from symgittins.evaluation.growth import Approach
-from symgittins.evaluation.signs import sign
+from symgittins.evaluation.signs import rough, sign
 from symgittins.evaluation.zeros import nearby
 from symgittins.expressions.definitions import Definition
 from symgittins.expressions.inverse_laplace import InverseLaplace
@@ -26,7 +26,7 @@ from symgittins.models.exponent import Exponent
 from symgittins.models.law import Law
 from symgittins.models.laws.mixture import Mixed
 from symgittins.models.rational_exponent import RationalExponent
-from symgittins.numerics.ball import Inexact, exact_value, rational
+from symgittins.numerics.ball import Inexact, Infinite, exact_value, rational
 from symgittins.numerics.certified.asymptotics import ORDERS, VARIABLE, Expansion
 from symgittins.numerics.precision import precision
 
@@ -86,6 +86,17 @@ def bend_at_zero(exponent: Exponent, q: sp.Expr) -> int | None:
         return -1 if start is sp.oo else sign((q + exponent.rate) ** 2 - exponent.drift * rate * start)
     except (InputError, PrecisionError):
         return None
+
+
+def starts_steeply(passage: OneSided) -> bool:
+    """Whether W'(0+) is infinite, for a model without symbols. Any other lack of a value is raised."""
+    try:
+        rough(passage.named("dW")(0), 3)
+    except InputError as error:
+        if not isinstance(error.__cause__, Infinite):
+            raise
+        return True
+    return False
 
 
 @dataclass(frozen=True)

@@ -34,6 +34,13 @@ class Undefined(ArithmeticError):
     """The expression has no value here, at any precision."""
 
 
+class Infinite(Undefined):
+    """A limit is infinite."""
+
+    def __init__(self, message: str = "it is infinite there") -> None:
+        super().__init__(message)
+
+
 class Unsupported(Inexact):
     """A certified method does not cover this expression, at any precision."""
 

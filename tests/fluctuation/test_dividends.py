@@ -6,6 +6,8 @@ import pytest
 from oracles import agree, inverse, phi
 
 import symgittins as sg
+from symgittins.expressions.transforms import AtInfinity
+from symgittins.numerics.ball import Undefined
 
 
 def slope_of_w(premium, sigma, rate, phases, q):
@@ -163,3 +165,19 @@ def test_symbols():
 def test_bad_input(arguments, words):
     with pytest.raises(sg.InputError, match=words):
         sg.dividends(*arguments)
+
+
+@pytest.mark.parametrize(
+    ("process", "first"), [("GammaProcess(2, 0, 1, 1)", 0), ("Levy(2*theta - 1 + 1/sqrt(1 + theta), jumps=down)", 4)]
+)
+def test_a_barrier_at_zero_pays_the_premiums_up_to_the_first_claim(process, first):
+    assert agree(sg.dividends(process, 0.5, barrier=0)(1), 1 + mp.mpf(first) / 3, 15)  # c/(q + rate of the claims)
+
+
+def test_a_slope_at_zero_that_has_no_value_is_not_taken_as_infinite(monkeypatch):
+    def fails(*_):
+        raise Undefined("it is not real")
+
+    monkeypatch.setattr(AtInfinity, "enclose", staticmethod(fails))
+    with pytest.raises(sg.InputError, match="not real"):
+        sg.dividends("TemperedStable(1, 1, -1/3, mu=7)", 0.5, barrier=0)

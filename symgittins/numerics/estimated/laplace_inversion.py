@@ -17,6 +17,7 @@ from flint import acb, arb, ctx, fmpq
 from symgittins.numerics.ball import (
     Ball,
     Inexact,
+    Infinite,
     Undefined,
     bound_bits,
     dot,
@@ -154,5 +155,5 @@ def at_infinity(f: Callable[[Ball], Ball]) -> Ball:
         if bound_bits(change) <= noise or abs(change).lower() <= 16 * radius(values[-1]):
             return values[-1] + within(change)
         if size_bits(values[-1]) > size_bits(values[-2]) + 4:
-            raise Undefined("it is infinite there")
+            raise Infinite
     raise Inexact("a limit is approached too slowly")
