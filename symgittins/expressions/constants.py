@@ -120,6 +120,11 @@ def is_complex(expr: sp.Expr) -> bool:
     return expr.is_real is False or ((parts := _parts(expr, 8)) is not None and not may_be_zero(parts[1]))
 
 
+def may_be_complex(expr: sp.Expr) -> bool:
+    """Whether it is a constant whose ball has an imaginary part, as that of the real asin(2) + acos(2) has."""
+    return bool(expr.args and expr.is_number) and (parts := _parts(expr, 8)) is not None and not parts[1] == 0  # noqa: SIM201
+
+
 def _ask(fact: str, expr: sp.Basic) -> bool | None:
     """A function of constants gets its facts from its ball first: SymPy's rules, as for cosh, can be wrong."""
     if expr.is_Function and is_exclusive() and "finite" not in expr._assumptions and expr.is_number:

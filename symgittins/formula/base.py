@@ -30,7 +30,7 @@ from symgittins.expressions.unspecified import Unspecified
 from symgittins.numerics.ball import Ball, Inexact, Undefined
 from symgittins.numerics.digits import Digits, certain, check_digits, digits_in, shortfall
 from symgittins.numerics.precision import exclusive, mp, precision
-from symgittins.parsing.exact import Scalar, exact
+from symgittins.parsing.exact import Scalar, exact, in_real_form
 
 T = TypeVar("T")
 F = TypeVar("F", bound="Base")
@@ -273,6 +273,8 @@ class Base:
         if any(value.free_symbols for value in point):
             raise InputError(f"{place()}, but a value needs numbers. For a formula in a symbol, use .expr")
         value, domain = self._evaluators(copy)
+        if value.costly:  # otherwise the point keeps its form, by which algebra knows it as a kink
+            point = [number if number.is_Rational else in_real_form(number) for number in point]
         inputs = [(lambda n=number: constant(n)) if number.is_Rational else Evaluator(number) for number in point]
         there = dict(zip(self.variables, point, strict=True))
         if not all(number.is_Rational for number in point) and self._tree.has(sp.Rel, sp.Heaviside, sp.sign):

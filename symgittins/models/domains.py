@@ -16,7 +16,7 @@ from symgittins.errors import InputError, InputWarning, brief
 from symgittins.evaluation.signs import rough, sign
 from symgittins.expressions.assumptions import Condition
 from symgittins.expressions.symbols import X
-from symgittins.parsing.exact import Scalar, exact
+from symgittins.parsing.exact import Scalar, exact, in_real_form
 from symgittins.parsing.syntax import Syntax, parse
 
 ROUNDING = sp.Rational(2, 1000)
@@ -35,7 +35,7 @@ class Domain:
         return self.relation(value, 0) if self.relation and value.free_symbols else sp.true
 
     def __call__(self, value: Scalar | Syntax, what: str) -> sp.Expr:
-        expr = exact(value, what)
+        expr = in_real_form(exact(value, what))
         if any(symbol.name == X.name for symbol in expr.free_symbols):
             raise InputError(f"{what} = {brief(expr)}, but x is the state and cannot be a parameter. Use another name")
         found = sign(expr) if self.relation or not expr.free_symbols else None

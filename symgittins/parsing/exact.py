@@ -13,8 +13,8 @@ from sympy.core.function import AppliedUndef, UndefinedFunction
 
 from symgittins import limits
 from symgittins.errors import InputError, brief
-from symgittins.expressions.constants import is_complex, settle
-from symgittins.expressions.special_functions import ScaledExpint, Unknown
+from symgittins.expressions.constants import is_complex, may_be_complex, settle
+from symgittins.expressions.special_functions import RealPart, ScaledExpint, Unknown
 from symgittins.expressions.symbols import NAME, X, plain_name
 from symgittins.numerics.precision import exclusive
 from symgittins.parsing.reader import Reader, number
@@ -99,6 +99,12 @@ def exact(value: Scalar | complex | Syntax, what: str = "the value", *, allow_co
     if not allow_complex and not expr.is_Rational and (expr.has(sp.I) or is_complex(expr)):
         raise InputError(f"{what} = {brief(value)}, but it must be real")
     return expr
+
+
+@exclusive()
+def in_real_form(expr: sp.Expr) -> sp.Expr:
+    """Numerical methods need a real ball, so a constant that passes as real but has a complex one is put in Re()."""
+    return RealPart(expr) if not expr.has(sp.I) and may_be_complex(expr) and not is_complex(expr) else expr
 
 
 def is_infinite(value: object) -> bool:

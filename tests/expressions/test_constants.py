@@ -143,3 +143,12 @@ def test_an_export_with_a_step_at_a_place_that_algebra_does_not_know(switch, pla
 def test_a_step_between_constants_that_cannot_be_compared_is_refused(reward):
     with pytest.raises(sg.PrecisionError, match="cannot be told from zero"):
         sg.gittins_index(f"Arm(BM(1), {reward.replace('ONE', 'sin(1)^2 + cos(1)^2')}, Exp(3/2))", "1/2")
+
+
+def test_a_parameter_and_a_point_that_are_real_but_complex_in_form():
+    angle, process = "asin(2) + acos(2)", "JumpDiffusion(2, 0, down=(1, Gamma(0.5, 1)))"  # the constant is pi/2
+    assert agree(sg.dividends("BM(1)", 0.5, barrier=angle)(1), mp.sinh(1) / mp.cosh(mp.pi / 2), 15)
+    expected = mp.invertlaplace(lambda s: 1 / (2 * s + 1 / mp.sqrt(1 + s) - 1), mp.pi / 2)
+    assert agree(sg.scale_function(process, 0)(angle), expected, 15)
+    index = sg.gittins_index(f"Arm(BM(1), x + Heaviside(x - ({angle})), Exp(3/2))", "1/2")
+    assert agree(index(angle), mp.pi / 2 + 1.25, 15)
