@@ -9,10 +9,10 @@ import sympy as sp
 
 from symgittins.errors import InputError
 from symgittins.evaluation.derivatives import derivative
-from symgittins.expressions.definitions import Use, everywhere
+from symgittins.expressions.definitions import everywhere
 from symgittins.expressions.special import Slope
 from symgittins.expressions.substitution import integral, rebuilt, substitute
-from symgittins.expressions.symbols import unused
+from symgittins.expressions.symbols import X, unused
 from symgittins.fluctuation.laplace_exponent import levy_exponent
 from symgittins.models.domains import Real
 from symgittins.models.process import LevyProcess, Process
@@ -107,6 +107,21 @@ def _check_range(expr: sp.Integral, family: Process) -> None:
                 family.subs({name: there})
 
 
+def _in_a_parameter(slope: Slope, family: Process | None) -> sp.Expr | None:
+    """A derivative in a parameter of the process. A bound variable inside its names would print as another symbol."""
+    (t,), body, (point, order) = slope.args[0].variables, slope.args[0].expr, slope.args[1:]
+    is_inside = any(sp.Tuple(*call.args[-2:]).has(t) for call in body.atoms(Call))
+    if family is None or not is_inside or point.has(sp.Dummy, X) or body.has(Slope, LimitOf):
+        return None
+    own = sp.Symbol(unused(t.name, (symbol.name for symbol in body.free_symbols - {t})))
+    with suppress(InputError):
+        found = realize(substitute(body, {t: own}), family)
+        for _ in range(order):
+            found = derivative(found, own)
+        return everywhere(found, {own: realize(point, family)})
+    return None
+
+
 def realize(expr: sp.Basic, family: Process | None) -> sp.Basic:
     """With each call replaced by its formula for `family`, at the parameters that the call gives."""
     if not expr.has(Call, Slope, LimitOf):
@@ -117,6 +132,8 @@ def realize(expr: sp.Basic, family: Process | None) -> sp.Basic:
         if family is not None:
             _check_range(expr, family)
         return integral(realize(expr.function, family), *realize(expr.limits[0], family))
+    if isinstance(expr, Slope) and (found := _in_a_parameter(expr, family)) is not None:
+        return found
     parts = [realize(part, family) for part in expr.args]
     if isinstance(expr, Slope | LimitOf):
         (t,), body, point = parts[0].variables, parts[0].expr, parts[1]
@@ -125,7 +142,6 @@ def realize(expr: sp.Basic, family: Process | None) -> sp.Basic:
         with suppress(InputError):
             for _ in range(parts[2]):
                 body = derivative(body, t)
-            is_inside_a_name = any(t in use.definition.free_symbols for use in body.atoms(Use))  # as a parameter is
-            return (everywhere if is_inside_a_name else substitute)(body, {t: point})
+            return substitute(body, {t: point})
         return Slope(*parts)
     return rebuilt(expr, parts)

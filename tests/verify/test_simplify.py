@@ -89,6 +89,13 @@ def test_where_the_general_answer_does_not_apply(expr, process, values, want):
     assert agree(formula.lambdify()(1, **values), want(), 12)
 
 
+def test_a_derivative_in_a_parameter_prints_in_that_parameter():
+    formula = sg.simplify("diff(Phi(q), c)", "SNLP(c, 0, 1, 1)")
+    assert "c1" not in str(formula)
+    want = mp.diff(lambda c: (2 - c + mp.sqrt(c**2 + 4)) / (2 * c), 2)
+    assert agree(formula.evaluate(c=2, q=1), want, 14)
+
+
 def test_a_divisor_of_the_answer_is_stated():
     assert "psi(theta)" in str(sg.simplify("Integral(exp(-theta*y)*W(q, y), (y, 0, x))").assumptions)
 
