@@ -216,6 +216,9 @@ class Evaluator:
             return self._closure(expr.variables, expr.expr, scope)
         if isinstance(expr, sp.Integral):
             return self._integral(expr.function, expr.limits, scope)
+        if isinstance(expr, sp.ITE):  # the branch that is not taken may have no value
+            condition, then, otherwise = (self._compile(part, scope) for part in expr.args)
+            return self._cases([(then, condition), (otherwise, self._compile(sp.true, scope))])
         if isinstance(expr, sp.Piecewise):
             return self._cases([(self._compile(e, scope), self._compile(c, scope)) for e, c in expr.args])
         if {sp.oo, -sp.oo} & set(expr.args) and not isinstance(expr, Special | sp.Tuple):

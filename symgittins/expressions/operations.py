@@ -65,7 +65,6 @@ _LOGIC: dict[type, Operation] = {
     sp.And: lambda *truths: all(truths),
     sp.Or: lambda *truths: any(truths),
     sp.Not: operator.not_,
-    sp.ITE: lambda condition, then, otherwise: then if condition else otherwise,
 }
 
 _MEROMORPHIC: dict[type, Operation] = {

@@ -12,12 +12,26 @@ from symgittins.expressions.definitions import walk
 from symgittins.expressions.special import Closure
 from symgittins.expressions.special_functions import MittagLeffler
 from symgittins.expressions.transforms import SAMPLED_LIMIT, AtInfinity, lambda_parts, limit_by_expansion
-from symgittins.numerics.ball import Ball, Divergent, Undefined, inexact, may_be_zero, radius, size_bits, total, within
+from symgittins.numerics.ball import (
+    Ball,
+    Divergent,
+    Inexact,
+    Infinite,
+    Undefined,
+    inexact,
+    may_be_zero,
+    radius,
+    size_bits,
+    total,
+    within,
+)
 from symgittins.numerics.certified.asymptotics import ORDERS
 from symgittins.numerics.estimated.laplace_inversion import at_infinity
 from symgittins.numerics.precision import extra_precision, tolerance
 from symgittins.numerics.standing import note
 from symgittins.verify.calls import LimitOf
+
+_MOST_BITS = 20_000
 
 
 def _from_three_points(f: Closure) -> Ball:
@@ -37,6 +51,20 @@ def _from_three_points(f: Closure) -> Ball:
         return values[-1] + total(*(within(2 * (other - values[-1])) for other in values[:-1]))
 
 
+def _beside(f: Closure, point: Ball) -> Closure:
+    """f(point + 1/s). s is made rational, since rounding would lose the side of the point."""
+
+    def on_balls(s: Ball) -> Ball:
+        if not (point == 0 or isinstance(s, fmpq)):
+            if size_bits(s) > _MOST_BITS:
+                raise Inexact("a limit is approached too slowly")
+            s = fmpq(2) ** int(size_bits(s))
+        value: Ball = f(point + 1 / s)
+        return value
+
+    return replace(f, on_balls=on_balls, far_out=lambda s: f.far_out(1 / s + point))
+
+
 class FarOut(AtInfinity):
     """FarOut(Lambda(t, f), point, is_slow, is_long): the limit as t falls to a finite point, or grows to oo.
 
@@ -49,8 +77,7 @@ class FarOut(AtInfinity):
     def enclose(*arguments: Any) -> Ball:
         f, point, is_slow, is_long = arguments
         if point is not sp.oo:
-            near = f
-            f = replace(f, on_balls=lambda s: near(point + 1 / s), far_out=lambda s: near.far_out(1 / s + point))
+            f = _beside(f, point)
         found = None
         with suppress(Undefined):  # an expansion writes a power by the logarithm of its base, which may be 0
             found = limit_by_expansion(f, ORDERS[:1] if is_long else ORDERS)  # a long one of high order takes seconds
@@ -61,8 +88,8 @@ class FarOut(AtInfinity):
         note([SAMPLED_LIMIT])
         try:
             return at_infinity(f) if is_slow else _from_three_points(f)
-        except Undefined as error:
-            raise Divergent("a limit seems to be infinite") if "infinite" in str(error) else error from None
+        except Infinite as error:
+            raise Divergent("a limit seems to be infinite") from error
 
     def _sympystr(self, printer: Any) -> str:
         t, body = lambda_parts(printer, self.args[0])

@@ -13,7 +13,7 @@ import sympy as sp
 
 from symgittins.errors import InputError
 from symgittins.evaluation.pieces import Piece
-from symgittins.evaluation.signs import sign
+from symgittins.evaluation.signs import proved_sign, sign
 from symgittins.expressions.assumptions import Condition, Unverified
 from symgittins.expressions.definitions import Definition
 from symgittins.expressions.substitution import cases, integral, substitute
@@ -140,6 +140,8 @@ def _index_conditions(reward: sp.Lambda, q: sp.Expr, rate: sp.Expr, x: sp.Expr) 
 
 def _of_measure(value: Callable[[Measure], sp.Expr], arm: Arm, q: sp.Expr, x: sp.Expr) -> sp.Expr:
     """A functional of the index measure of the state x."""
+    if proved_sign(q) in (-1, 0):
+        raise InputError(f"a function of an arm is taken at q = {q}, but q must be positive")
     branches = [(value(measure), where) for measure, where in derive_measure(arm, q).branches]
     return Definition("", (X,), cases(*branches))(x)
 

@@ -176,6 +176,8 @@ def test_simplify_keeps_its_conditions(expr, words):
     ("expr", "process", "values", "want"),
     [
         ("limit(y/(y + a - 1), y, 0)", "BM(1)", {"a": 1}, 1),
+        ("Piecewise((1, Zbar(1, a - 2) > 0), (2, True))", "GammaProcess(1, 0, 1, 1)", {"a": 1}, 2),
+        ('limit(W\'(1,y), y, a, "-")', "JumpDiffusion(2, 0, down=(1, Fixed(1/3)))", {"a": "1/3"}, mp.cbrt(mp.e) / 2),
         ("limit(q/Phi(q), q, 0)", "SNLP(c, 0, 2, 1)", {"c": 5}, 3),
         ("1 + limit(q/Phi(q), q, 0)", "SNLP(c, 0, 2, 1)", {"c": 2}, 1),
         ("limit(q*Phi'(q)^2, q, 0)", "BM(1, mu=m)", {"m": 0}, 0.5),

@@ -94,7 +94,7 @@ class Evidence:
             not is_rational(trial) and bool(trial.process and trial.process.dynamics.free.free_symbols)
         )
         self._fixed, self._confirms = {symbol.name: text_of(value) for symbol, value in fixed.items()}, confirms
-        self._has_limits = bool(limits_in(trial.claim))
+        self._has_limits, self._is_beyond_the_provers = bool(limits_in(trial.claim)), False
         self._drawn: list[Point] = []
         self.findings: list[Finding] = []
         self.remarks: list[str] = []
@@ -157,6 +157,8 @@ class Evidence:
 
     def _with_limits(self, point: Point, sampled: Outcome) -> Outcome:
         """The outcome with the true limits, if the provers find them at these numbers."""
+        if sampled.status != REFUTED and self._is_beyond_the_provers:  # to fail takes them long
+            return sampled
         with suppress(SymgittinsError):
             there = self._trial_at(point)
             if (sides := with_exact_limits(there.claim, there)) != there.claim:
@@ -164,6 +166,7 @@ class Evidence:
                 if SAMPLED_LIMIT not in outcome.rests_on:
                     self.remarks += [MISLEADING] * (outcome.status == CHECKED and sampled.status in (REFUTED, INFINITE))
                     return outcome
+        self._is_beyond_the_provers = True
         if sampled.status == REFUTED:
             reason = f"points far out give {sampled.lhs} and {sampled.rhs}, but they cannot refute a limit"
             return Outcome(DOUBTFUL, reason=reason)
