@@ -49,6 +49,10 @@ class Divergent(Inexact):
     """An integral does not converge."""
 
 
+class TooSlow(Divergent):
+    """An integral is known to converge, but no quadrature reaches its value."""
+
+
 def rational(number: Fraction | int) -> fmpq:
     return fmpq(number.numerator, number.denominator)
 

@@ -141,6 +141,10 @@ def test_any_seed_finds_the_kind_of_process(line, seed):
     assert check(line, seed=seed).status == "refuted"
 
 
+def test_slow_convergence_is_not_called_divergence():
+    assert "converges, but too slowly" in check("Integral(1/(1 + y^1.00002), (y,0,oo)) = 1").method
+
+
 def test_a_verdict_says_what_it_left_out():
     assert "no value at" in check("psi''(theta) >= 0 | theta real").method
     assert "no process was tried with atoms" in check("Integral(W(q,y)/W(q,y+1), (y,0,x)) <= x").method

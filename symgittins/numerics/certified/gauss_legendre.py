@@ -16,6 +16,7 @@ from symgittins.numerics.ball import (
     Ball,
     Divergent,
     Inexact,
+    TooSlow,
     Undefined,
     Unsupported,
     hull,
@@ -135,6 +136,13 @@ class Quadrature:
             raise Divergent("an integral does not converge")
         return True
 
+    def _rest(self, converges: bool, a: Ball | None, b: Ball | None) -> Ball:
+        """By an estimate, whose samples cannot tell slow convergence from none."""
+        try:
+            return self._estimate(a, b)
+        except Divergent as error:
+            raise TooSlow("an integral converges, but too slowly for quadrature") if converges else error from None
+
     def to_infinity(self, f: Integrand, a: Ball, way: int) -> Ball:
         """The integral over the half-line from a in the direction `way`."""
         has_bound = self._has_bound(f, ZERO, way, 1)
@@ -151,7 +159,7 @@ class Quadrature:
                             continue
                     if (rest := self._beyond(f, ZERO, way, 1, distance)) is not None:
                         return total + rest
-        return total + self._estimate(*(a + way * reach, None)[::way])
+        return total + self._rest(has_bound, *(a + way * reach, None)[::way])
 
     @staticmethod
     def _is_real_near(f: Integrand, end: Ball, way: int, reach: arb) -> bool:
@@ -191,7 +199,7 @@ class Quadrature:
                 reach /= 256
                 if reach >= first / 2**16:
                     kept, left = total, reach
-        return kept + self._estimate(*(end, end + way * rational(to_fraction(midpoint(left))))[::way])
+        return kept + self._rest(bool(has_bound), *(end, end + way * rational(to_fraction(midpoint(left))))[::way])
 
     def between(self, f: Integrand, a: Ball, b: Ball) -> Ball:
         """The integral from a to b > a."""

@@ -21,6 +21,7 @@ from symgittins.numerics.ball import (
     Ball,
     Divergent,
     Inexact,
+    TooSlow,
     Undefined,
     bound_bits,
     error_bits,
@@ -98,7 +99,7 @@ class Sides:
                     side()(*map(rational, point))
             except Undefined as undefined:
                 return Outcome(NO_VALUE, reason=f"a side has no value: {undefined}")
-        reason = "an integral diverges" if "integral" in str(error) else str(error)
+        reason = str(error).replace("does not converge", "diverges")
         return Outcome(INFINITE, reason=reason, rests_on=(SAMPLED_LIMIT,) * ("seems" in reason))
 
     def compare(self, point: Sequence[Fraction]) -> Outcome:
@@ -126,6 +127,8 @@ class Sides:
                         if scale is not None and differ:  # enough digits for the difference to show
                             shown = max(shown, int((scale - size_bits(gap)) * 0.302) + 4)
                         return Outcome(REFUTED, _text(left, shown), _text(right, shown), rests_on=tuple(reasons))
+            except TooSlow as error:
+                return Outcome(SKIPPED, reason=str(error))
             except Divergent as error:
                 return self._diverging(error, point, bits)
             except Inexact as error:

@@ -86,6 +86,8 @@ class Evidence:
         narrowed = replace(trial.assumptions, conditions=(*trial.assumptions.conditions, *near))
         self._sampler = Sampler(narrowed, self._in_conditions, seed)
         self.is_admitted = self._sampler.admits_the_process() and not is_too_rough(trial)
+        if fixed:  # a region may be empty, and its formulas then have no meaning
+            self._sampler.draw(1.0)
         self._realized = self._realize(sp.Tuple(trial.lhs, trial.rhs) if self.is_admitted else sp.Tuple(0, 0))
         self._sides = self._compiled(self._realized)
         self.costly = self._sides.values.costly
