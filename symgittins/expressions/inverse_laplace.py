@@ -3,10 +3,11 @@
 import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import cache
 from typing import Any
 
 import sympy as sp
-from flint import acb, arb
+from flint import acb, arb, ctx
 
 from symgittins.expressions.definitions import Use, walk
 from symgittins.expressions.special import Closure, Slope, Special
@@ -210,7 +211,8 @@ class InverseOfComplex(InverseLaplace):
 
 class InverseAtLevel(InverseOfComplex):
     """The same for ruin under continuous watch at a complex discount rate r, whose transform in s is
-    w (ψ(s)/s - m)/(ψ(s) - r), with m = r/Φ(r). Two more arguments are Lambda(u, (ψ(s)/s, ψ(s))) and (r, m, w).
+    w (ψ(s)/s - m)/(ψ(s) - r), with m = r/Φ(r). Two more arguments are Lambda(u, (ψ(s)/s, ψ(s))) and
+    Lambda(u, (r, m, w)). The last is constant, but is needed at the higher precision of the inversion.
 
     An inversion in time asks for hundreds of r, and they all share the values of ψ.
     """
@@ -218,21 +220,26 @@ class InverseAtLevel(InverseOfComplex):
     @staticmethod
     def enclose(*arguments: Any) -> Ball:
         _, t, denominators, exponent, numbers = arguments
-        both = [[acb(number) for number in numbers], [acb(number).conjugate() for number in numbers]]
-        (level, slope, weight), (other_level, other_slope, other_weight) = both
         known = remembered(exponent, exponent.memo)
 
+        @cache
+        def both(bits: int) -> list[list[acb]]:
+            found = [acb(number) for number in numbers(ONE)]
+            return [found, [number.conjugate() for number in found]]
+
         def transform(u: Ball) -> Ball:
+            (level, slope, weight), (other_level, other_slope, other_weight) = both(ctx.prec)
             ratio, psi = known(u)
             one, other = (ratio - slope) / (psi - level), (ratio - other_slope) / (psi - other_level)
             return (weight * one + other_weight * other) / 2
 
         def poles(u: Ball) -> list[Ball]:
             ratio, psi = known(u)
-            return [(psi - r) / (m * psi / ratio - r) for r, m, _ in both]
+            return [(psi - r) / (m * psi / ratio - r) for r, m, _ in both(ctx.prec)]
 
         searches = []
         if not exponent.is_costly:  # jumps of nearly one size give poles about as high as Φ(r) is, and so does a drift
+            level, slope, _ = both(ctx.prec)[0]
             searches.append(Singularities(poles, highest=math.inf if slope == 0 else size_bits(level / slope)))
         return _inverted(transform, t, denominators, 400, searches)
 

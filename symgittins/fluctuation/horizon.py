@@ -109,7 +109,7 @@ def _transform(exponent: Exponent, law: Law, q: sp.Expr) -> sp.Expr:
     if law.exponential_rate is sp.oo:
         there, slope = psi(exponent)(s), (q + _p) / factors.root(q + _p) if exponent.moves_up else 0
         inverse = InverseAtLevel(
-            *inverse.args, sp.Lambda(_u, sp.Tuple(there / s, there)), sp.Tuple(q + _p, slope, 1 / _p)
+            *inverse.args, sp.Lambda(_u, sp.Tuple(there / s, there)), sp.Lambda(_u, sp.Tuple(q + _p, slope, 1 / _p))
         )
     return cases((sp.exp(-decay * X) * inverse, X > 0), ((1 - factors.atom) / _p, True))
 
