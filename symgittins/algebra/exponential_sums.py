@@ -82,7 +82,8 @@ class ExpSum:
 
     def times(self, other: ExpSum) -> ExpSum:
         """The product with `other`. Its single terms may be complex if those of either factor may."""
-        others = other.unrolled().terms  # one INDEX cannot run over the terms of both
+        # One INDEX cannot run over the terms of both. In a single term it belongs to an outer sum, and must stay.
+        others = (other.unrolled() if any(n.count > 1 for n in other.terms) else other).terms
         return replace(self, complex=self.complex or other.complex).map(
             lambda m: (Term(m.coefficient * n.coefficient, m.rate + n.rate, m.power + n.power, m.count) for n in others)
         )

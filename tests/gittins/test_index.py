@@ -119,3 +119,9 @@ def test_an_infinite_index_is_refused(process, reward):
 def test_a_geometric_brownian_motion_that_grows_at_the_discount_rate(reward):
     with pytest.raises(sg.InputError, match="infinite"):
         sg.gittins_index(sg.Arm("GBM(1/2, 1)", reward, "Exp(1)"), 0.5)
+
+
+def test_a_kinked_reward_under_a_sum_over_roots():
+    """The index of the roots stands inside a product of sums. The value is from the generator equation."""
+    arm = "Arm(JumpDiffusion(0.36, 1.03, up=(1.1, Exp(3.77))), max(exp(0.03*(x + 0.005)) - 1, 0), Exp(1.69))"
+    assert str(sg.gittins_index(arm, "1.68").evaluate(x="-0.59", digits=18)) == "0.00444869041423109340"
