@@ -1,4 +1,4 @@
-"""The public names. Every family of processes and laws is public too, under the name of its class."""
+"""The public names. Every family of processes, laws and rules is public too, under the name of its class."""
 
 from symgittins.bandit.bandit import Bandit
 from symgittins.errors import InputError, InputWarning, PrecisionError, SymgittinsError
@@ -6,6 +6,7 @@ from symgittins.expressions.special_functions import ParabolicCylinderD
 from symgittins.fluctuation.diffusion_functions import diffusion_functions
 from symgittins.fluctuation.dividends import dividends, optimal_barrier
 from symgittins.fluctuation.exit_problems import exit_transform, resolvent
+from symgittins.fluctuation.expectations.expectation import expectation
 from symgittins.fluctuation.laplace_exponent import laplace_exponent, negative_roots, right_inverse
 from symgittins.fluctuation.ruin import adjustment_coefficient, ruin_probability
 from symgittins.fluctuation.scale_functions import scale_function
@@ -34,6 +35,7 @@ __all__ = [
     "diffusion_functions",
     "dividends",
     "exit_transform",
+    "expectation",
     "gittins_index",
     "index_measure",
     "laplace_exponent",

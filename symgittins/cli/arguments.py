@@ -18,12 +18,15 @@ models (names in any letter case; any number may be a symbol or a fraction):
            Stable(alpha)  TemperedStable(C, G, Y)  CGMY(C, G, M, Y)  NIG(alpha, beta, delta)
            VarianceGamma(sigma, nu, theta)  GammaProcess(mu, sigma, a, b)  InverseGaussianProcess(mu, sigma, a, b)
            Diffusion(drift, sigma), written in x  CIR(kappa, mean, sigma)  GBM(mu, sigma)
-           SpectrallyNegative, for formulas in W, Z and Phi
+           SparreAndersen(c, waits, claims, sigma=0)  SpectrallyNegative, for formulas in W, Z and Phi
            Reflected(PROCESS, lower=a, upper=b)  Refracted(PROCESS, level=b, delta=d)
   LAW      Exp(rate)  Erlang(n, rate)  HyperExp([weights], [rates])  PhaseType([alpha], [[T]])  Gamma(shape, rate)
            Fixed(length)  Uniform(a, b)  InverseGaussian(mean, shape)  Pareto(shape, scale)  Weibull(shape, scale)
            LogNormal(mu, sigma)  Mixture([weights], [LAWs])  FromDensity(f), written in y
            FromTransform(L), written in s  continuous
+  RULE     Stop(REGION, pays=0)  Push(REGION, to=its edge, price=0, fee=0)  Earn(REGION, rate=f)  Kill(REGION, rate=r)
+           Drift(REGION, by=d). REGION is x < a, x > b or a < x < b; the last three rules need none.
+           Add observed=LAW to Stop, Push or Earn(REGION, pays=g), or delay=LAW to Stop
   ARM      Arm(PROCESS, R, LAW, start=0, running=False)
   R        identity  sigmoid  softplus  a non-decreasing expression in x  or R(x), to leave it open
 
@@ -163,6 +166,18 @@ def _formula_commands(commands: _Commands) -> None:
     scale.add_argument("--theta", help="with --kind Z: the second argument of Z(x, theta)")
     scale.add_argument("--rate", help="with --kind Zscript: lambda")
     scale.add_argument("--a", help="with --kind Zscript: its second argument, at most 0")
+
+
+def _expect_command(commands: _Commands) -> None:
+    expect = _command(
+        commands,
+        "expect",
+        "the expected total that rules pay, discounted: penalties at ruin, dividends, exit times and more",
+        '"SNLP(3, 1, 2, 1)" "Stop(x < 0, pays=exp(2*x))" --q 0.1 --x 1',
+        '"OU(1)" "Stop(x < -1)" "Stop(x > 2)" "Earn(rate=1)" --q 0 --x 0',
+    )
+    _formula_options(expect)
+    expect.add_argument("rules", nargs="+", metavar="RULE")
 
 
 def _passage_commands(commands: _Commands) -> None:
@@ -312,6 +327,7 @@ def parser() -> argparse.ArgumentParser:
     main.add_argument("--version", action="version", version=f"symgittins {__version__}")
     commands = main.add_subparsers(dest="command", metavar="COMMAND", required=True)
     _formula_commands(commands)
+    _expect_command(commands)
     _passage_commands(commands)
     _verdict_commands(commands)
     _bandit_commands(commands)

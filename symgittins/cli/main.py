@@ -16,6 +16,7 @@ from symgittins.errors import InputError, InputWarning, Interrupted, PrecisionEr
 _MODULES = {
     **dict.fromkeys(("index", "measure", "scale", "simplify"), "formulas"),
     **dict.fromkeys(("ruin", "exit", "dividends"), "passage"),
+    "expect": "expectations",
     **dict.fromkeys(("verify", "check"), "verdicts"),
     **dict.fromkeys(("value", "simulate"), "bandits"),
     "reproduce": "reproduction",

@@ -92,6 +92,10 @@ class Process(Model, abstract=True):
         """The same, or more, for formulas that depend on what happens at a boundary."""
         return []
 
+    def as_levy(self) -> LevyProcess | None:
+        """The process as a Lévy process, if it is one."""
+        return None
+
     def as_diffusion(self) -> DiffusionProcess | None:
         """The free process as a diffusion, if it is one."""
         return None
@@ -185,6 +189,9 @@ class LevyProcess(Process, abstract=True):
         if dynamics.upper is not None:
             return partial(process.reflected, barrier=float(dynamics.upper), way=-1)
         return process.free
+
+    def as_levy(self) -> LevyProcess:
+        return self
 
     def as_diffusion(self) -> DiffusionProcess | None:
         e = self.exponent

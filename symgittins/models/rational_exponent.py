@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import zip_longest
 
@@ -35,6 +35,8 @@ class RationalExponent(Exponent):
     denominator: Coefficients
     up_poles: tuple[Roots, ...]
     down_poles: tuple[Roots, ...]
+    direction: int | None = None
+    """The sign of a drift with symbols, if it was assumed."""
 
     @staticmethod
     def of(psi: sp.Expr) -> RationalExponent | None:
@@ -87,7 +89,7 @@ class RationalExponent(Exponent):
 
     @cached_property
     def _direction(self) -> int:
-        found = sign(self.drift)
+        found = sign(self.drift) if self.direction is None else self.direction
         if found is None:
             raise InputError(f"the formulas depend on the sign of the drift {brief(self.drift)}. Give it a number")
         return found
@@ -132,7 +134,18 @@ class RationalExponent(Exponent):
         bottom = tuple((-1) ** k * c for k, c in enumerate(self.denominator))
         up = tuple(-pole for pole in self.down_poles)
         down = tuple(-pole for pole in self.up_poles)
-        return RationalExponent(self.at(-THETA), self.jumps_down, self.jumps_up, top, bottom, up, down)
+        direction = self.direction and -self.direction
+        return RationalExponent(self.at(-THETA), self.jumps_down, self.jumps_up, top, bottom, up, down, direction)
+
+    def with_drift(self, extra: sp.Expr, direction: int | None = None) -> RationalExponent:
+        """With `extra` added to the drift. `direction` is the sign of the sum, which may be 0."""
+        pairs = zip_longest(self.numerator, (sp.S.Zero, *self.denominator), fillvalue=sp.S.Zero)
+        top = [sp.expand(a + extra * b) for a, b in pairs]
+        if direction == 0 and self.variance == 0:
+            top = top[: len(self.denominator)]
+        while len(top) > 1 and top[-1] == 0:
+            top.pop()
+        return replace(self, psi=self.psi + extra * THETA, numerator=tuple(top), direction=direction)
 
     def polynomial(self, s: sp.Expr) -> Coefficients:
         """The polynomial whose roots are those of ψ = s."""

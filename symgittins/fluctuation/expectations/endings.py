@@ -1,0 +1,71 @@
+"""Which pieces lead to a payment, and which to an end. Without discount, that decides whether the value is finite.
+
+A jump is taken to reach any piece that lies its way. With bounded jumps it may not, and a back end then finds its
+equations singular.
+"""
+
+from collections.abc import Iterable, Iterator
+
+import sympy as sp
+
+from symgittins.errors import InputError
+from symgittins.fluctuation.expectations.problem import Action, Piece, Problem, Regime
+from symgittins.models.rules import EVERYWHERE, Stop
+
+
+def _next(problem: Problem, k: int) -> Iterator[int]:
+    regime = problem.pieces[k].regime
+    yield from (problem.places[action.target] for action in regime.actions if action.target is not None)
+    for way, beyond in ((1, range(k + 1, len(problem.pieces))), (-1, range(k - 1, -1, -1))):
+        if not regime.at_once:
+            yield from beyond if problem.paths.jumps(way) else beyond[: problem.creeps(k, way)]
+
+
+def _leading_to(problem: Problem, goals: Iterable[int]) -> set[int]:
+    before: list[list[int]] = [[] for _ in problem.pieces]
+    for k in range(len(problem.pieces)):
+        for later in _next(problem, k):
+            before[later].append(k)
+    found = set(waiting := list(goals))
+    for k in waiting:  # the list grows
+        waiting += (new := set(before[k]) - found)
+        found |= new
+    return found
+
+
+def _pays(regime: Regime) -> bool:
+    return any(part != 0 for part in (regime.earns, regime.ring_pays, *(action.exactly for action in regime.actions)))
+
+
+def without_worthless(problem: Problem) -> list[Piece]:
+    """The pieces, with an unpaid Stop on each from which nothing is ever paid."""
+    paying = _leading_to(problem, (k for k, piece in enumerate(problem.pieces) if _pays(piece.regime)))
+    rule = Stop(EVERYWHERE)
+    nothing = Regime(Action(rule, sp.S.Zero, sp.S.Zero), rules=(rule,))
+    is_stop = [bool(piece.regime.at_once and piece.regime.at_once.target is None) for piece in problem.pieces]
+    return [p if k in paying or is_stop[k] else p._replace(regime=nothing) for k, p in enumerate(problem.pieces)]
+
+
+def escapes(problem: Problem, k: int, way: int) -> bool:
+    """Whether the process may stay in piece k for ever, on its way to an end of the state space."""
+    regime = problem.pieces[k].regime
+    if k != (len(problem.pieces) - 1 if way > 0 else 0) or regime.actions or regime.discount != 0:
+        return False
+    return problem.paths.escapes(way, regime.drift, prefer=not _pays(regime))
+
+
+def check_ends(problem: Problem) -> None:
+    def ends(k: int, regime: Regime) -> bool:
+        is_stopped = any(action.target is None for action in regime.actions)
+        return is_stopped or regime.discount != 0
+
+    ending = _leading_to(problem, (k for k, piece in enumerate(problem.pieces) if ends(k, piece.regime)))
+    if len(ending) < len(problem.pieces):
+        far = [(0, -1), (len(problem.pieces) - 1, 1)]
+        ending |= _leading_to(problem, (k for k, way in far if k not in ending and escapes(problem, k, way)))
+    endless = [piece.regime for k, piece in enumerate(problem.pieces) if k not in ending and _pays(piece.regime)]
+    if endless:
+        raise InputError(
+            f"the value is infinite: {endless[0].payers} goes on paying for ever, with no discount and no end. "
+            "Give a positive q, or add a Stop that is reached"
+        )

@@ -1,0 +1,84 @@
+"""The expected total that rules pay, as a Formula."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+import sympy as sp
+
+from symgittins.derivation import Derivation
+from symgittins.evaluation.signs import rough
+from symgittins.expressions.assumptions import Condition
+from symgittins.expressions.printing import heading
+from symgittins.expressions.symbols import X
+from symgittins.fluctuation.expectations.routes import solved
+from symgittins.fluctuation.expectations.statement import problem_of
+from symgittins.formula import Formula
+from symgittins.models.domains import non_negative, positive
+from symgittins.models.process import Process
+from symgittins.models.rules import Rule, read_rules
+from symgittins.numerics.precision import exclusive
+from symgittins.parsing.exact import Scalar
+
+
+class Value(NamedTuple):
+    """v as an expression in x, with what `Derivation.formula` takes beside it."""
+
+    tree: sp.Expr
+    route: str
+    conditions: list[Condition]
+    domain: list[Condition]
+    landmarks: list[sp.Expr]
+
+    def formula(self, derivation: Derivation, head: sp.Expr, title: str) -> Formula:
+        return derivation.formula(
+            head,
+            self.tree,
+            name=derivation.function.__name__,
+            title=title,
+            route=self.route,
+            conditions=self.conditions,
+            domain=self.domain,
+            landmarks=self.landmarks,
+        )
+
+
+def value_of(
+    process: Process,
+    rules: Sequence[Rule],
+    q: sp.Expr,
+    near: Mapping[sp.Symbol, sp.Expr] | None = None,
+    is_complex: bool = False,
+) -> Value:
+    """`near` and `is_complex` are as for `problem_of`."""
+    problem = problem_of(process, rules, q, near, is_complex)
+    found = solved(problem)
+    conditions = [*process.conditions, *(c for rule in rules for c in rule.conditions)]
+    conditions += [True if is_complex else positive.condition(q), *problem.paths.choices.assumed, *found.conditions]
+    low, high = problem.pieces[0].low, problem.pieces[-1].high
+    domain = [low < X] * (low is not -sp.oo) + [high > X] * (high is not sp.oo)
+    landmarks = [*problem.knots, *found.landmarks]
+    if not any(level.free_symbols for level in landmarks):
+        landmarks.sort(key=rough)
+    return Value(problem.joined(found.values), found.route, conditions, domain, landmarks)
+
+
+@exclusive()
+def expectation(process: Process | str, rules: Rule | str | Iterable[Rule | str], q: Scalar = "q") -> Formula:
+    """The expected total that the rules pay, discounted at the rate q, from the state x.
+
+    Args:
+        process: A process, as a model or as text.
+        rules: A rule or a list of rules, each as a model or as text: Stop, Push, Earn, Kill and Drift.
+        q: The discount rate: a number that is 0 or more, or a symbol.
+
+    Returns:
+        A Formula in x. Levels that are symbols are taken in the order that its `assumptions` give, and `subs` derives
+        it anew for any other. An infinite value, or rules that conflict, raise an InputError.
+
+    >>> rules = ["Stop(x < 0)", "Push(x > 3, price=1, observed=Exp(0.7))"]
+    >>> expectation("SNLP(3, 1, 2, 1)", rules, q=0.1).evaluate(x=4, digits=20)
+    7.0808361532626010989
+    """
+    process, rules, q = Process.read(process), read_rules(rules), non_negative(q, "q")
+    title = f"What {', '.join(map(str, rules))} pay{'s' * (len(rules) == 1)} on {process} at q = {q}"
+    return value_of(process, rules, q).formula(Derivation(expectation, (process, rules, q)), heading("v", X), title)

@@ -1,0 +1,20 @@
+"""Which back end solves which problem. Each says for itself whether it applies; the first that does is taken."""
+
+from collections.abc import Callable
+
+from symgittins.errors import InputError, brief
+from symgittins.fluctuation.expectations.problem import Problem, Solved
+
+BACK_ENDS: dict[str, Callable[[Problem], Solved | None]] = {}
+
+
+def solved(problem: Problem) -> Solved:
+    if not problem.live:
+        return Solved("every state is settled at once", {})
+    for back_end in BACK_ENDS.values():
+        if (found := back_end(problem)) is not None:
+            return found
+    raise InputError(
+        f"these rules are not supported for {brief(problem.paths.process, 120)}. They need jumps one way or "
+        "phase-type jumps, and phase-type clocks: see the table in docs/expect.md"
+    )
