@@ -129,7 +129,7 @@ class _Numeric:
             )
             return expr.func(self.convert(constant), *map(self.convert, expr.make_args(rest)))
         if isinstance(expr, LinearSolve):
-            return self._unknown(int(expr.args[0]) - 1, expr.args[1])
+            return self._unknown(int(expr.args[0]) - 1, expr.dense())
         if isinstance(expr, RealPart):
             return sp.re(self.convert(expr.args[0]), evaluate=False)
         if isinstance(expr, Special):

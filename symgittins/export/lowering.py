@@ -339,7 +339,7 @@ class Lowering:
                 return Code.call("_largest_root", *self.code(coefficients))
             return self._item(rank, coefficients, "roots", "_roots")
         if isinstance(expr, LinearSolve):
-            return self._item(expr.args[0], expr.args[1], "C", "_eliminate" if self._is_wide else "_solve")
+            return self._item(expr.args[0], expr.dense(), "C", "_eliminate" if self._is_wide else "_solve")
         if isinstance(expr, Crossing):
             f, low, high = expr.args
             return Code.call(

@@ -127,7 +127,8 @@ class Use(sp.Expr):
     def _sympystr(self, printer: Printer) -> str:
         d = self.definition
         shown = [printer._print(argument) for argument in self.arguments]
-        text = self._name(printer) + (f"_{shown.pop(0)}" if d.indexed else "") + "'" * d.primes
+        index = ("_{}" if self.arguments[0].is_Atom else "_({})").format(shown.pop(0)) if d.indexed else ""
+        text = self._name(printer) + index + "'" * d.primes
         shown = self._levels(printer) + shown
         return f"{text}({', '.join(shown)})" if shown else text
 

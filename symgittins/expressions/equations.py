@@ -1,10 +1,11 @@
 """Solutions of equations as expressions: a diffusion's Riccati equation, and linear systems."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import sympy as sp
 
+from symgittins.expressions.indexed_sums import ListOver, SumOver
 from symgittins.expressions.special import Slope, Special
 from symgittins.expressions.substitution import substitute
 from symgittins.numerics.ball import Ball, key_of
@@ -47,19 +48,55 @@ _last: list[Any] = [None, None]
 
 
 class LinearSolve(Special):
-    """LinearSolve(k, rows): unknown k, from 1, of the system whose rows each end with their right-hand side."""
+    """LinearSolve(k, rows): unknown k, from 1, of a sparse system.
+
+    A row has pairs (column, coefficient), and last its right-hand side. A list of coefficients fills several columns.
+    """
 
     @staticmethod
     def enclose(*arguments: Any) -> Ball:
         k, rows = arguments
         if _last[0] is not rows:
-            _last[:] = rows, solve(rows)
+            _last[:] = rows, solve([_spread(pairs, tuple) for *pairs, _ in rows], [row[-1] for row in rows])
         return _last[1][int(k) - 1]
+
+    def dense(self) -> sp.Tuple:
+        """The rows written out, each with its right-hand side last."""
+        rows, found = self.args[1], []
+        for *pairs, right in rows:
+            entries = _spread([(j, sp.Tuple(*a.terms()) if isinstance(a, ListOver) else a) for j, a in pairs], sp.Tuple)
+            found.append(sp.Tuple(*(entries.get(j, 0) for j in range(len(rows))), right))
+        return sp.Tuple(*found)
+
+    def equations(self, unknown: Callable[[sp.Expr], sp.Expr]) -> list[tuple[sp.Expr, sp.Expr]]:
+        """The two sides of each."""
+        return [(_applied(pairs, unknown), right) for *pairs, right in self.args[1]]
 
     def slope(self, of: Callable[[sp.Expr], sp.Expr], symbol: sp.Symbol) -> sp.Expr:
         return self.differentiated(of, lambda k: LinearSolve(k, self.args[1]))
 
-    def differentiated(self, of: Callable[[sp.Expr], sp.Expr], unknown: Callable[[int], sp.Expr]) -> sp.Expr:
+    def differentiated(self, of: Callable[[sp.Expr], sp.Expr], unknown: Callable[[sp.Expr], sp.Expr]) -> sp.Expr:
         """The system for the derivatives of the unknowns."""
-        rows = [(*row, of(b) - sp.Add(*(of(a) * unknown(k) for k, a in enumerate(row, 1)))) for *row, b in self.args[1]]
+        rows = [(*pairs, of(right) - _applied(pairs, unknown, of)) for *pairs, right in self.args[1]]
         return LinearSolve(self.args[0], sp.Tuple(*rows))
+
+
+def _spread(pairs: Iterable[Any], listed: type) -> dict[int, Any]:
+    """The coefficients by their columns, from 0."""
+    lists = ((int(first) - 1, entry if isinstance(entry, listed) else [entry]) for first, entry in pairs)
+    return {first + j: entry for first, entries in lists for j, entry in enumerate(entries)}
+
+
+def _applied(
+    pairs: Iterable[Any], unknown: Callable[[sp.Expr], sp.Expr], change: Callable[[sp.Expr], sp.Expr] = sp.S
+) -> sp.Expr:
+    """The left side of a row, with `change` applied to its coefficients."""
+    terms = []
+    for first, a in pairs:
+        if isinstance(a, ListOver):
+            terms.append(SumOver.of(change(a.term) * unknown(a.index + first - 1), a.index, a.args[1]))
+        else:
+            terms += (
+                change(entry) * unknown(first + j) for j, entry in enumerate(a if isinstance(a, sp.Tuple) else [a])
+            )
+    return sp.Add(*terms)

@@ -54,3 +54,10 @@ class SumOver(Over):
 class ProductOver(Over):
     combine = sp.Mul
     word = "prod"
+
+
+class ListOver(Over):
+    """The terms side by side, as the coefficients of a family of unknowns."""
+
+    combine = sp.Tuple
+    word = "list"

@@ -86,9 +86,9 @@ def _entries(d: Definition) -> Iterator[_Equation | _Sentence]:
         yield _Equation(head, shown(d.body))
     elif d.note[0]:
         yield _Sentence(d.note[0], [head, *map(shown, d.note[1:])])
-    for *row, right in d.body.args[1] if isinstance(d.body, LinearSolve) else ():
-        left = sp.Add(*(entry * d(k, *d.parameters[1:]) for k, entry in enumerate(row, 1)))
-        yield _Equation(shown(left), shown(right), 2)
+    if isinstance(d.body, LinearSolve):
+        for left, right in d.body.equations(lambda k: d(k, *d.parameters[1:])):
+            yield _Equation(shown(left), shown(right), 2)
 
 
 class Statement:

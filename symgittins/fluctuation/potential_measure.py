@@ -112,7 +112,8 @@ class Potential:
             else 0
             for k, rho, origin in self._modes
         ]
-        return sp.Tuple(*entries, *(atom if k == knot else 0 for k in self._sticky), source)
+        entries += [atom if k == knot else 0 for k in self._sticky]
+        return sp.Tuple(*(pair for pair in enumerate(entries, 1) if pair[1] != 0), source)
 
     @cached_property
     def _unknown(self) -> Callable[[int], sp.Expr]:

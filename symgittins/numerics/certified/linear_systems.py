@@ -1,17 +1,22 @@
 """Linear systems of balls, solved with a rigorous bound by flint."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from flint import acb_mat, arb_mat
 
 from symgittins.numerics.ball import Ball, Inexact, is_real
 
 
-def solve(augmented: Sequence[Sequence[Ball]]) -> list[Ball]:
-    """The unknowns. Each row ends with its right-hand side."""
-    matrix = arb_mat if all(is_real(entry) for row in augmented for entry in row) else acb_mat
-    left, right = matrix([list(row[:-1]) for row in augmented]), matrix([[row[-1]] for row in augmented])
+def solve(rows: Sequence[Mapping[int, Ball]], right: Sequence[Ball]) -> list[Ball]:
+    """The unknowns. A row has its coefficients that are not 0, by their columns."""
+    matrix = (
+        arb_mat if all(is_real(entry) for row in (right, *(r.values() for r in rows)) for entry in row) else acb_mat
+    )
+    left = matrix(len(rows), len(rows))
+    for i, row in enumerate(rows):
+        for j, entry in row.items():
+            left[i, j] = entry
     try:
-        return list(left.solve(right).entries())
+        return list(left.solve(matrix([[entry] for entry in right])).entries())
     except ZeroDivisionError as error:
         raise Inexact("a linear system cannot be told from a singular one") from error
