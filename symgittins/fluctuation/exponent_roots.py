@@ -4,13 +4,14 @@ A rational exponent has finitely many, and all are found. For any other, only th
 """
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import lru_cache
 from math import factorial
 
 import sympy as sp
 
 from symgittins.algebra.exponential_sums import ExpSum, Term
 from symgittins.algebra.partial_fractions import quotient, residue, taylor
+from symgittins.algebra.rational_functions import Coefficients
 from symgittins.algebra.root_groups import INDEX, Roots
 from symgittins.evaluation.polynomial_roots import multiplicities, named_roots, radicals
 from symgittins.evaluation.signs import sign
@@ -24,6 +25,7 @@ from symgittins.models.exponent import Exponent
 from symgittins.models.rational_exponent import RationalExponent
 
 S = bound("s")
+_radicals = lru_cache(maxsize=64)(radicals)
 
 
 def psi(exponent: Exponent, order: int = 0, name: str = "psi") -> Definition:
@@ -33,6 +35,42 @@ def psi(exponent: Exponent, order: int = 0, name: str = "psi") -> Definition:
     if exponent.psi.has(Unspecified):  # ψ is explained by the glossary, and that of the dual is written as ψ(-θ)
         name, note = ("", ()) if exponent.jumps_up else (name, ("",))
     return Definition(name, (t,), exponent.psi.diff(THETA, order).xreplace({THETA: t}), primes=order, note=note)
+
+
+def roots_on_side(
+    polynomial: Coefficients,
+    side: int,
+    first: int,
+    count: int,
+    name: str,
+    equation: sp.Eq,
+    level: sp.Expr | None = None,
+) -> list[Roots]:
+    """`side` times the roots of a polynomial from rank `first` on, by decreasing real part, which then is positive.
+
+    They get `name`, and `equation` explains it. If the polynomial is written in S, they are taken at S = `level`.
+    """
+    formal, actual = ((), ()) if level is None else ((S,), (level,))
+    if count == 0:
+        return []
+    if (explicit := _radicals(polynomial)) is not None:
+        names = [f"{name}_{k + 1}" if count > 1 else name for k in range(count)]
+        groups = [
+            Roots(Definition(n, formal, side * v)(*actual)) for n, v in zip(names, explicit[first:], strict=False)
+        ]
+    elif count == 1:
+        body = side * PolyRoot(first + 1, sp.Tuple(*polynomial))
+        return [Roots(Definition(name, formal, body, note=("{0} is the positive root of {1}", equation))(*actual))]
+    else:
+        note = (f"{{0}} are the {count} roots of {{1}} with positive real part", equation)
+        body = side * PolyRoot(first + INDEX, sp.Tuple(*polynomial))
+        groups = [Roots.family(Definition(name, (INDEX, *formal), body, indexed=True, note=note), count, *actual)]
+    repeats = multiplicities([c.xreplace(dict(zip(formal, actual, strict=True))) for c in polynomial])
+    if repeats is None:
+        return groups
+    values = [value for group in groups for value in group.each()]
+    ranks = [sum(repeats[:k]) - first for k in range(len(repeats))]
+    return [Roots(values[rank], 1, times) for rank, times in zip(ranks, repeats, strict=True) if 0 <= rank < count]
 
 
 class ExponentRoots:
@@ -46,10 +84,6 @@ class ExponentRoots:
         self.exponent, self._suffix = exponent, suffix
         self.psi = psi(exponent, name=f"psi{suffix}")
 
-    @cached_property
-    def _radicals(self) -> list[sp.Expr] | None:
-        return radicals(self.exponent.polynomial(S))
-
     def _side(self, side: int, s: sp.Expr) -> list[Roots]:
         """The roots with side * Re θ > 0, times `side`."""
         e = self.exponent
@@ -62,32 +96,14 @@ class ExponentRoots:
             name = "xi" + self._suffix
         if count == 0:
             return []
-        formal, actual, polynomial, explicit = [S], [s], e.polynomial(S), self._radicals
         if s == 0:  # the root at 0 is the last of those to the right
-            formal, actual, polynomial, first = [], [], e.numerator[1:], first - 1
-            explicit = radicals(polynomial)
-        equation = sp.Eq(self.psi(side * t), S if formal else 0, evaluate=False)
-        if explicit is not None:
-            values = [side * value for value in explicit[first : first + count]]
-            names = [f"{name}_{k + 1}" if count > 1 else name for k in range(count)]
-            if side < 0 and values == explicit[:1] and not e.jumps_up and formal:  # without drift, ξ is Φ
-                names = [f"Phi{self._suffix}"]
-            groups = [Roots(Definition(n, (*formal,), value)(*actual)) for n, value in zip(names, values, strict=True)]
-        elif count == 1:
-            body = side * PolyRoot(first + 1, sp.Tuple(*polynomial))
-            return [
-                Roots(Definition(name, (*formal,), body, note=("{0} is the positive root of {1}", equation))(*actual))
-            ]
-        else:
-            note = (f"{{0}} are the {count} roots of {{1}} with positive real part", equation)
-            body = side * PolyRoot(first + INDEX, sp.Tuple(*polynomial))
-            groups = [Roots.family(Definition(name, (INDEX, *formal), body, indexed=True, note=note), count, *actual)]
-        repeats = multiplicities(e.polynomial(s) if formal else polynomial)
-        if repeats is None:
-            return groups
-        values = [value for group in groups for value in group.each()]
-        ranks = [sum(repeats[:k]) - first for k in range(len(repeats))]
-        return [Roots(values[rank], 1, times) for rank, times in zip(ranks, repeats, strict=True) if 0 <= rank < count]
+            return roots_on_side(
+                e.numerator[1:], side, first - 1, count, name, sp.Eq(self.psi(side * t), 0, evaluate=False)
+            )
+        explicit = _radicals(e.polynomial(S))
+        if explicit and side < 0 and count == first == 1 and -explicit[1] == explicit[0] and not e.jumps_up:
+            name = f"Phi{self._suffix}"  # without drift, ξ is Φ
+        return roots_on_side(e.polynomial(S), side, first, count, name, sp.Eq(self.psi(side * t), S, evaluate=False), s)
 
     def right(self, s: sp.Expr) -> list[Roots]:
         """Φ(s), or the ρ_i(s)."""

@@ -37,7 +37,7 @@ class Law(Model, abstract=True):
         raise InputError(f"{self} cannot be simulated: it has no sampler. Use the exact value, or another law")
 
     @cached_property
-    def _as_jumps(self) -> Exponent:
+    def as_jumps(self) -> Exponent:
         """The exponent of a compound Poisson process that jumps up by W at the rate 1."""
         psi = self.transform(-THETA) - 1
         return RationalExponent.of(psi) or Exponent(psi, True, False)
@@ -45,22 +45,22 @@ class Law(Model, abstract=True):
     def moment(self, order: int) -> sp.Expr:
         """E W**order, which may be oo."""
         if order == 1:
-            return self._as_jumps.mean
-        return self._as_jumps.derivative_at_zero(order) if order < self.tail_index else sp.oo
+            return self.as_jumps.mean
+        return self.as_jumps.derivative_at_zero(order) if order < self.tail_index else sp.oo
 
     @property
     def tail_index(self) -> Fraction | float:
         """The order from which on the moments are infinite, or inf."""
-        return self._as_jumps.tail_index
+        return self.as_jumps.tail_index
 
     @property
     def reach(self) -> sp.Expr:
         """The supremum of the θ with E exp(θ W) finite. It is 0 for a heavy tail."""
-        return self._as_jumps.reach
+        return self.as_jumps.reach
 
     def density(self, y: sp.Expr) -> sp.Expr | None:
         """At y > 0. None if it is not known, or if the law has an atom there."""
-        return self._as_jumps.up_density(y) if isinstance(self._as_jumps, RationalExponent) else None
+        return self.as_jumps.up_density(y) if isinstance(self.as_jumps, RationalExponent) else None
 
     @property
     def peaks(self) -> list[sp.Expr]:
@@ -75,7 +75,7 @@ class Law(Model, abstract=True):
     @property
     def is_log_convex(self) -> bool:
         """Whether it is known to have a log-convex density on (0, ∞), as any mixture of exponential laws has."""
-        return isinstance(self._as_jumps, RationalExponent) and self._as_jumps.has_real_roots
+        return isinstance(self.as_jumps, RationalExponent) and self.as_jumps.has_real_roots
 
     @property
     def atom(self) -> sp.Expr:

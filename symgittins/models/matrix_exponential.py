@@ -40,8 +40,8 @@ class MatrixExponential(Law, abstract=True):
             )
         try:
             is_law = self.transform(sp.S.Zero) == 1 or sign(self.transform(sp.S.Zero) - 1) == 0
-            is_law &= not self._as_jumps.jumps_down and sign(self.atom) != -1
-            check_exponent(self._as_jumps)
+            is_law &= not self.as_jumps.jumps_down and sign(self.atom) != -1
+            check_exponent(self.as_jumps)
         except InputError:
             is_law = False
         if not is_law:
@@ -52,10 +52,10 @@ class MatrixExponential(Law, abstract=True):
         warn(f"{self._negative}. It is accepted as a matrix-exponential law, since its density is not negative")
 
     def own_conditions(self) -> list[Condition]:
-        is_proved = not self._negative or check_exponent(self._as_jumps)
+        is_proved = not self._negative or check_exponent(self.as_jumps)
         return [] if is_proved else [Unproved.of(f"the density of {brief(self)} is nowhere negative")]
 
     def sample(self, rng: np.random.Generator, size: int) -> np.ndarray:
-        assert isinstance(self._as_jumps, RationalExponent)
-        mass, sample = density_sampler(self._as_jumps.up_density, 1)
+        assert isinstance(self.as_jumps, RationalExponent)
+        mass, sample = density_sampler(self.as_jumps.up_density, 1)
         return sample(rng, size) * (rng.random(size) < mass)

@@ -4,8 +4,9 @@ from collections.abc import Callable
 
 from symgittins.errors import InputError, brief
 from symgittins.fluctuation.expectations.problem import Problem, Solved
+from symgittins.fluctuation.expectations.rational.conditions import solve as rational
 
-BACK_ENDS: dict[str, Callable[[Problem], Solved | None]] = {}
+BACK_ENDS: dict[str, Callable[[Problem], Solved | None]] = {"rational": rational}
 
 
 def solved(problem: Problem) -> Solved:
