@@ -25,6 +25,10 @@ from symgittins.models.regions import Region
 from symgittins.models.rules import Drift, Earn, Kill, Push, Rule, Stop
 
 
+class Conflict(InputError):
+    """The rules make no sense with their levels in this order."""
+
+
 def _barriers(dynamics: Dynamics) -> list[Push]:
     regions = [Region(high=dynamics.lower)] if dynamics.lower is not None else []
     regions += [Region(low=dynamics.upper)] if dynamics.upper is not None else []
@@ -53,8 +57,8 @@ def _clock(rules: Sequence[Rule]) -> Law | None:
     return clock
 
 
-def _conflict(first: Rule, second: Rule) -> InputError:
-    return InputError(
+def _conflict(first: Rule, second: Rule) -> Conflict:
+    return Conflict(
         f"{first} and {second} would act at the same moment, but only one rule may stop or push at a time. "
         "Move their regions apart"
     )
@@ -121,9 +125,7 @@ class _Sites:
         if not (isinstance(rule, Push) and _acts_at_once(rule)):
             return list(sites)
         if self.number(region.low) < (target := self.number(rule.target)) < self.number(region.high):
-            raise InputError(
-                f"{rule} pushes into its own region, so it would act again and again. Give a level outside"
-            )
+            raise Conflict(f"{rule} pushes into its own region, so it would act again and again. Give a level outside")
         return [site for site in sites if site != target]
 
     def _pays(self, rule: Rule, site: int) -> sp.Expr:
@@ -160,7 +162,7 @@ class _Sites:
         name = "at_once" if law is None else "on_ring" if rule.observed else "delayed"
         if other := getattr(old, name):
             if name == "delayed":
-                raise InputError(f"{other.rule} and {rule} overlap, which only exponential delays may. Move them apart")
+                raise Conflict(f"{other.rule} and {rule} overlap, which only exponential delays may. Move them apart")
             raise _conflict(other.rule, rule)
         return replace(old, **{name: action})  # type: ignore[arg-type]
 
@@ -181,7 +183,7 @@ def _followed(regime: Regime, there: Callable[[sp.Expr], Regime]) -> Regime:
         seen = []
         while action.target is not None and (then := there(action.target).at_once):
             if action.target in seen:
-                raise InputError(
+                raise Conflict(
                     f"after {action.rule}, {then.rule} acts at once, and the pushes never end. "
                     "Push to a level inside the states where no rule acts at once"
                 )
@@ -247,7 +249,7 @@ def _check_reflection(problem: Problem) -> None:
         for barrier, is_reached in ((above, problem.creeps(k, 1)), (below, problem.creeps(k + 1, -1))):
             action = barrier.regime.at_once
             if action and is_reached and barrier.reflects_at(below.high) and not vanishes(action.at(below.high)):
-                raise InputError(
+                raise Conflict(
                     f"the value is infinite: {action.rule} acts infinitely often once the process creeps to "
                     f"{below.high}, and each push has a fee. Push to a level further in, with to=, or drop the fee"
                 )
@@ -269,7 +271,7 @@ def problem_of(
         def place(level: sp.Expr) -> int:
             site = sites.number(level)
             if not sites.number(pieces[0].low) < site < sites.number(pieces[-1].high):
-                raise InputError(f"a rule pushes to {level}, but that must lie inside the state space {sites.space}")
+                raise Conflict(f"a rule pushes to {level}, but that must lie inside the state space {sites.space}")
             return next(k for k, piece in enumerate(pieces) if site < sites.number(piece.high) + piece.has_high)
 
         followed = [p._replace(regime=_followed(p.regime, lambda level: pieces[place(level)].regime)) for p in pieces]
