@@ -10,36 +10,26 @@ from math import factorial
 
 import sympy as sp
 
-from symgittins.algebra.linear_systems import Linear, System
-from symgittins.errors import InputError
+from symgittins.algebra.linear_systems import Linear
 from symgittins.expressions.assumptions import Condition
 from symgittins.expressions.definitions import Use
 from symgittins.expressions.special_functions import RealPart
 from symgittins.expressions.substitution import integral, substitute
 from symgittins.expressions.symbols import THETA, X, bound
+from symgittins.fluctuation.expectations.joints import Joints, added, has_phases
 from symgittins.fluctuation.expectations.paths import LevyPaths, RenewalPaths
-from symgittins.fluctuation.expectations.problem import Piece, Problem, Solved
+from symgittins.fluctuation.expectations.phases import Vector
+from symgittins.fluctuation.expectations.problem import Problem, Solved
 from symgittins.fluctuation.expectations.rational import growth
 from symgittins.fluctuation.expectations.rational.functionals import SLOPE, VALUE, AfterJump
 from symgittins.fluctuation.expectations.rational.generator import Generator
-from symgittins.fluctuation.expectations.rational.phases import NO_PHASES, Phases, Vector
 from symgittins.fluctuation.expectations.rational.solutions import GeneralSolution, Payment, Source
-from symgittins.models.law import Law
 from symgittins.models.rational_exponent import RationalExponent
 
 _ROUTE = "sums of exponentials over the roots of the generator, in closed form"
-_ONE = Linear(sp.S.One)
 
 
-def _added(*vectors: Vector) -> Vector:
-    return [Linear.sum(entries) for entries in zip(*vectors, strict=True)]
-
-
-def _delay(piece: Piece) -> Law | None:
-    return piece.regime.delayed and getattr(piece.regime.delayed.rule, "delay", None)
-
-
-class _Solver:
+class _Solver(Joints):
     def __init__(
         self,
         problem: Problem,
@@ -47,21 +37,20 @@ class _Solver:
         exponent: RationalExponent,
         claims: RationalExponent | None,
     ) -> None:
-        self.problem, self.pieces, self.paths = problem, problem.pieces, paths
+        super().__init__(problem, paths.process.waits if isinstance(paths, RenewalPaths) else problem.clock)
+        self.paths = paths
         self.exponent, self.claims, self.jumps = exponent, claims, claims or exponent
-        self.system = System()
-        shared = paths.process.waits if isinstance(paths, RenewalPaths) else problem.clock
-        everywhere = Phases.of(shared) if shared else NO_PHASES
-        stays = {p.regime.delayed: law for p in self.pieces if (law := _delay(p))}
-        own = {action: Phases.of(law, action.rule) for action, law in stays.items() if action}
-        self.phases = [own[p.regime.delayed] if p.regime.delayed else everywhere for p in self.pieces]
         self._drifts = list(dict.fromkeys([sp.S.Zero, *(self.pieces[k].regime.drift for k in problem.live)]))
-        self._unknown_at: dict[sp.Expr, Vector] = {}
         self._after_jump, self._exponent = cache(self._mean_after), cache(self._with_drift)
-        self.solutions = {
-            k: GeneralSolution(self.pieces[k], self._generator(k), list(self._sources(k)), self.system)
-            for k in problem.live
-        }
+        self.solutions = {k: self._general(k) for k in problem.live}
+
+    def _general(self, k: int) -> GeneralSolution:
+        generator = self._generator(k)
+        sources = [Source(entry, weight, Payment.of(payment)) for entry, weight, payment in self._sources(k)]
+        return GeneralSolution(self.pieces[k], generator, sources, self.system)
+
+    def _at(self, k: int, state: sp.Expr, order: int = 0) -> Vector:
+        return self.solutions[k](SLOPE if order else VALUE, state)
 
     def _with_drift(self, extra: sp.Expr) -> RationalExponent:
         return self.exponent.with_drift(extra, None if self.paths.is_rough else self.paths.heading(extra))
@@ -79,36 +68,6 @@ class _Solver:
             self._exponent(regime.drift), regime.killing, self.phases[k], renews, self.claims, trend, suffix
         )
 
-    def _seen(self, k: int, target: sp.Expr, vector: Vector) -> Vector:
-        """v at a target, as seen from piece k. The edge of a region is no part of a stay in it."""
-        there = self.phases[self.problem.places[target]]
-        if there.stay and target in there.stay.region.edges:
-            return self.phases[k].in_each(there.at_start(vector))
-        return self.phases[k].entering(there, vector)
-
-    def _at_target(self, k: int, target: sp.Expr | None) -> Vector:
-        if target is None:
-            return [Linear()] * len(self.phases[k])
-        return self._seen(k, target, self.solutions[self.problem.places[target]](VALUE, target))
-
-    def _unknown(self, k: int, target: sp.Expr) -> Vector:
-        """v at the target of a push that takes time. It enters a source, so it is an unknown of its own."""
-        if target not in self._unknown_at:
-            size = 1 if self.pieces[k].regime.on_ring else len(self.phases[self.problem.places[target]])
-            self._unknown_at[target] = [self.system.unknown() for _ in range(size)]
-        return self._unknown_at[target]
-
-    def _sources(self, k: int) -> Iterator[Source]:
-        regime, phases, last = self.pieces[k].regime, self.phases[k], len(self.phases[k]) - 1
-        yield Source(0, phases.in_each(_ONE)[0], Payment.of(regime.source))
-        for rate, target in regime.moves:
-            there = self._seen(k, target, self._unknown(k, target))
-            yield from (Source(i, entry, Payment.of(rate)) for i, entry in enumerate(there))
-        action = regime.on_ring or regime.delayed
-        yield Source(last, _ONE, Payment.of(regime.ring_pays + (action.pays if action else 0)))
-        if action and action.target is not None:
-            yield Source(last, self._unknown(k, action.target)[0], Payment.of(sp.S.One))
-
     def _mean_after(self, k: int, jump: AfterJump) -> Vector:
         """The mean of v after a jump that enters piece k."""
         piece, phases = self.pieces[k], self.phases[k]
@@ -124,7 +83,7 @@ class _Solver:
                     m.coefficient * factorial(m.power) * jump.about(m.rate).residue(m.power, x) * sp.exp(m.rate * x)
                 )
             )
-            return _added(phases.in_each(Linear(paid)), self._at_target(k, action.target))
+            return added(phases.in_each(Linear(paid)), self._at_target(k, action.target))
 
         parts = [continued(jump, near)]
         if rest != 0:
@@ -133,7 +92,7 @@ class _Solver:
         for left, chance in jump.beyond(piece.high - piece.low) if abs(far) is not sp.oo else ():
             true = phases.entering(self.phases[k + jump.way], self._after_jump(k + jump.way, left))
             parts.append([(a - b) * chance for a, b in zip(true, continued(left, far), strict=True)])
-        return _added(*parts)
+        return added(*parts)
 
     def _for_jumps(self, k: int, way: int) -> Iterator[Linear]:
         """A claim of SparreAndersen comes at a ring, so it sees only the value at the start of a wait."""
@@ -144,33 +103,12 @@ class _Solver:
                 gaps = [a - b for a, b in zip(self.solutions[k](jump, knot), true, strict=True)]
                 yield from [phases.at_start(gaps)] if self.claims else gaps
 
-    def _for_creeping(self, k: int, way: int) -> Iterator[Linear]:
-        """Where the process creeps from both sides, the piece below states the values, and that above the slopes."""
-        phases, other, knot = self.phases[k], self.phases[k + way], self.pieces[k].end(way)
-        action, own = self.pieces[k + way].regime.at_once, self.solutions[k]
-        returns = self.pieces[k + way].reflects_at(knot) or self.problem.creeps(k + way, -way)
-        functional = SLOPE if returns and (action or way < 0) else VALUE
-        if action is None:
-            beyond = self.solutions[k + way](functional, knot)
-        elif returns:
-            beyond = other.in_each(Linear(action.pays.diff(X)))
-        else:
-            beyond = _added(other.in_each(Linear(action.at(knot))), self._at_target(k + way, action.target))
-        if returns and phases != other:  # each visit to the knot ends a stay, so v there has no phase
-            yield from own(VALUE, knot)[1:]
-            yield phases.at_start(own(functional, knot)) - other.at_start(beyond)
-        else:
-            yield from (a - b for a, b in zip(own(functional, knot), phases.entering(other, beyond), strict=True))
-
     def _equations(self) -> Iterator[Linear]:
         for k in self.solutions:
             for way in (way for way in (-1, 1) if 0 <= k + way < len(self.pieces)):
                 yield from self._for_creeping(k, way) if self.problem.creeps(k, way) else ()
                 yield from self._for_jumps(k, way)
-        for target, unknowns in self._unknown_at.items():
-            value = self.solutions[k := self.problem.places[target]](VALUE, target)
-            value = value if len(unknowns) == len(value) else [self.phases[k].at_start(value)]
-            yield from (a - b for a, b in zip(value, unknowns, strict=True))
+        yield from self._for_targets()
 
     def _growth(self) -> Iterator[Condition]:
         for k, way in ((0, -1), (len(self.pieces) - 1, 1)):
@@ -204,8 +142,7 @@ def _between_claims(paths: RenewalPaths) -> RationalExponent:
 
 
 def solve(problem: Problem) -> Solved | None:
-    paths, delays = problem.paths, [law for piece in problem.pieces if (law := _delay(piece))]
-    shared = [problem.clock] if problem.clock else []
+    paths, shared = problem.paths, [problem.clock] if problem.clock else []
     if isinstance(paths, RenewalPaths) and isinstance(claims := paths.process.claims.as_jumps, RationalExponent):
         solver = (paths, _between_claims(paths), claims.dual())
         shared.append(paths.process.waits)
@@ -213,11 +150,4 @@ def solve(problem: Problem) -> Solved | None:
         solver = (paths, paths.exponent, None)  # type: ignore[assignment]
     else:
         return None
-    if any(law.rational is None for law in (*shared, *delays)):
-        return None
-    if len(laws := shared + delays[:1]) > 1:
-        raise InputError(
-            f"{laws[0]} and {laws[1]} would run side by side, but of the waits between claims, the clock and the "
-            "delays only one kind may have several phases. Use Exp for the others"
-        )
-    return _Solver(problem, *solver).solved()
+    return _Solver(problem, *solver).solved() if has_phases(problem, shared) else None

@@ -21,7 +21,7 @@ from symgittins.evaluation.polynomial_roots import named_roots
 from symgittins.evaluation.signs import sign, vanishes
 from symgittins.expressions.definitions import Use
 from symgittins.expressions.symbols import THETA, bound
-from symgittins.fluctuation.expectations.rational.phases import Phases
+from symgittins.fluctuation.expectations.phases import Phases
 from symgittins.fluctuation.exponent_roots import ExponentRoots, psi, roots_on_side
 from symgittins.models.rational_exponent import RationalExponent
 

@@ -12,10 +12,10 @@ from symgittins.algebra.linear_systems import Linear, System
 from symgittins.algebra.standard_forms import as_expsum, summands
 from symgittins.expressions.substitution import integral, substitute
 from symgittins.expressions.symbols import X, bound
+from symgittins.fluctuation.expectations.phases import Vector
 from symgittins.fluctuation.expectations.problem import Piece
 from symgittins.fluctuation.expectations.rational.functionals import SLOPE, VALUE, Functional
 from symgittins.fluctuation.expectations.rational.generator import Family, Generator
-from symgittins.fluctuation.expectations.rational.phases import Vector
 
 _y = bound("y")
 
