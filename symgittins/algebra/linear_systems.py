@@ -65,6 +65,24 @@ def _determinant(rows: Sequence[Sequence[sp.Expr]]) -> sp.Expr:
     return sp.Add(*(sp.Mul(Permutation(o).signature(), *(rows[i][j] for i, j in enumerate(o))) for o in orders))
 
 
+def _merged(expr: sp.Expr) -> sp.Expr:
+    """With one exponential in each product."""
+
+    def merge(product: sp.Expr) -> sp.Expr:
+        powers = [factor for factor in product.args if isinstance(factor, sp.exp)]
+        rest = sp.Mul(*(factor for factor in product.args if factor not in powers))
+        return rest * sp.exp(sp.factor_terms(sp.Add(*(power.exp for power in powers)))) if powers[1:] else product
+
+    return expr.func(*map(_merged, expr.args)) if expr.is_Add else merge(expr) if expr.is_Mul else expr
+
+
+def _divisor(factor: sp.Expr) -> sp.Expr:
+    if not factor.is_Add:
+        return factor
+    way = -1 if factor.could_extract_minus_sign() else 1
+    return way * Definition("D", (), _merged(way * factor))()
+
+
 def _by_cramer(rows: Sequence[Sequence[sp.Expr]], name: str) -> list[sp.Expr] | None:
     """It divides by nothing but the determinant, which cannot vanish if the solution is unique."""
     pattern = [[sp.Dummy() if entry != 0 else entry for entry in row] for row in rows]
@@ -74,9 +92,7 @@ def _by_cramer(rows: Sequence[Sequence[sp.Expr]], name: str) -> list[sp.Expr] | 
     whole, found = sp.factor(whole), []
     for k in range(len(rows)):
         top, bottom = sp.fraction(sp.factor(_determinant([[*r[:k], r[-1], *r[k + 1 : -1]] for r in pattern])) / whole)
-        factors = [factor.xreplace(back) for factor in sp.Mul.make_args(bottom)]
-        named = (Definition("D", (), factor)() if factor.is_Add else factor for factor in factors)
-        value = top.xreplace(back) / sp.Mul(*named)
+        value = _merged(top.xreplace(back) / sp.Mul(*(_divisor(f.xreplace(back)) for f in sp.Mul.make_args(bottom))))
         found.append(value if value.is_Atom else Definition(f"{name}_{k + 1}", (), value)())
     return found
 
@@ -103,7 +119,8 @@ class System:
 
     def require(self, form: Linear) -> None:
         """That it is 0."""
-        self._equations.append(form)
+        first = min(form.terms, default=None)
+        self._equations.append(form * -1 if first and form.terms[first].could_extract_minus_sign() else form)
 
     def _constants(self, purpose: str, name: str) -> Callable[[sp.Expr], sp.Expr] | list[sp.Expr]:
         assert len(self._equations) == self.size, f"{len(self._equations)} equations for {self.size} unknowns"

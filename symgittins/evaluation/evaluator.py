@@ -22,8 +22,10 @@ from symgittins.evaluation.integrals import definite_integral
 from symgittins.evaluation.integrands import ANCHOR, on_one_piece
 from symgittins.evaluation.kinks import breakpoints, curved_switches
 from symgittins.expressions.definitions import Use, walk
+from symgittins.expressions.equations import LinearSolve
 from symgittins.expressions.indexed_sums import Over
 from symgittins.expressions.operations import Argument, constant, operation
+from symgittins.expressions.roots import PolyRoot
 from symgittins.expressions.special import Closure, Special
 from symgittins.numerics.ball import ZERO, Ball, Inexact, Undefined, Unsupported, hull
 from symgittins.numerics.certified.elementary import inverse
@@ -148,6 +150,8 @@ class Evaluator:
         """`kind` is that of the first variable."""
         self.costly = False
         self._shared: dict[Any, _Node] = {}
+        self._loops: dict[Any, dict[_Node, Scope]] = {}
+        self._tables: dict[int, tuple[sp.Basic, list[sp.Symbol]]] = {}
         cells, self._scope = self._bind(variables, {}, kind)
         self._function = _function(cells, self._compile(expr, self._scope))
 
@@ -226,14 +230,21 @@ class Evaluator:
         if operation(expr.func) is None:
             raise InputError(f"{brief(expr)} cannot be evaluated: {type(expr).__name__} is not a supported function")
         self.costly |= isinstance(expr, Special) and expr.costly
-        return self._apply(expr.func, [self._compile(part, scope) for part in expr.args])
+        compiled = self._table if isinstance(expr, PolyRoot | LinearSolve) else self._compile
+        return self._apply(expr.func, [compiled(part, scope) for part in expr.args])
+
+    def _table(self, expr: sp.Basic, scope: Scope) -> _Node:
+        """For an argument that many members of a family share, each of which has a scope of its own."""
+        if id(expr) not in self._tables:  # SymPy would hash a Tuple anew each time
+            self._tables[id(expr)] = expr, list(expr.free_symbols)
+        return self._share((id(expr), *map(scope.get, self._tables[id(expr)][1])), lambda: self._compile(expr, scope))
 
     def _unrolled(self, expr: Over, scope: Scope) -> _Node:
         skip, symbols = self._compile(expr.args[2], scope)(), self._symbols(scope)
         indices = [self._compile(sp.Integer(k), scope) for k in range(1, expr.args[1] + 1) if k != skip]
-        return self._apply(
-            expr.combine, [self._compile(expr.term, {**symbols, expr.index: index}) for index in indices]
-        )
+        scopes = self._loops.setdefault((expr.index, *symbols.items()), {})  # sums over one family share their parts
+        inner = (scopes.setdefault(index, {**symbols, expr.index: index}) for index in indices)
+        return self._apply(expr.combine, [self._compile(expr.term, each) for each in inner])
 
     def _closure(self, variables: Sequence[sp.Symbol], body: Body, scope: Scope) -> _Node:
         def build(kind: Argument) -> tuple[list[_Variable], _Node]:

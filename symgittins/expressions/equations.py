@@ -94,7 +94,8 @@ def _applied(
     terms = []
     for first, a in pairs:
         if isinstance(a, ListOver):
-            terms.append(SumOver.of(change(a.term) * unknown(a.index + first - 1), a.index, a.args[1]))
+            number, rest = change(a.term).as_coeff_Mul()
+            terms.append(number * SumOver.of(rest * unknown(a.index + first - 1), a.index, a.args[1]))
         else:
             terms += (
                 change(entry) * unknown(first + j) for j, entry in enumerate(a if isinstance(a, sp.Tuple) else [a])

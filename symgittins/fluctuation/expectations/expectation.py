@@ -80,5 +80,5 @@ def expectation(process: Process | str, rules: Rule | str | Iterable[Rule | str]
     7.0808361532626010989
     """
     process, rules, q = Process.read(process), read_rules(rules), non_negative(q, "q")
-    title = f"What {', '.join(map(str, rules))} pay{'s' * (len(rules) == 1)} on {process} at q = {q}"
+    title = f"Expected total of {', '.join(map(str, rules))} for {process} at q = {q}"
     return value_of(process, rules, q).formula(Derivation(expectation, (process, rules, q)), heading("v", X), title)

@@ -73,35 +73,37 @@ class Generator:
     trend: int | None = None
     suffix: str = ""
 
-    def _split(self, coefficients: Coefficients, right: int, has_zero: bool, gap: sp.Expr) -> list[Family]:
-        """The roots of a polynomial, which are those of `gap`. Under more killing, `right` of them lie to the right."""
+    def _split(self, coefficients: Coefficients, right: int, has_zero: bool, *sides: sp.Expr) -> list[Family]:
+        """The roots of a polynomial, at which the two `sides` are equal. If killed, it has `right` to the right."""
         found = []
         if has_zero:
             times = 2 if self.trend == 0 else 1
             found.append(Family(Roots(sp.S.Zero, 1, times), -1 if self.trend is None else self.trend))
             coefficients = coefficients[times:]
             if self.trend is None:
-                note = ("{0} are the non-zero roots of {1}", sp.Eq(gap, 0, evaluate=False))
+                note = ("{0} are the non-zero roots of {1}", sp.Eq(*sides, evaluate=False))
                 return found + [Family(roots, -1) for roots in named_roots(f"zeta{self.suffix}", coefficients, note)]
             right -= self.trend >= 0
         names = "Phi" if right == 1 and not self.exponent.jumps_up and not self.claims else "rho", "xi"
         for side, first, count in ((1, 0, right), (-1, right, len(coefficients) - 1 - right)):
-            equation = sp.Eq(gap.xreplace({_theta: side * _theta}), 0, evaluate=False)
+            equation = sp.Eq(sides[0].xreplace({_theta: side * _theta}), sides[1], evaluate=False)
             groups = roots_on_side(coefficients, side, first, count, names[side < 0] + self.suffix, equation)
             found += [Family(roots if side > 0 else -roots, side) for roots in groups]
         return found
 
-    def _of_polynomial(self, in_s: sp.Expr, degree: int, has_zero: bool) -> list[Family]:
+    def _of_polynomial(self, in_s: sp.Expr, degree: int, shown: sp.Eq) -> list[Family]:
+        """The roots of a polynomial in s(θ). `shown` is an equation in s and θ that has the same."""
         ratio = rational_function(in_s.xreplace({_s: self.killing - self.exponent.psi}), THETA)
         assert ratio is not None
         named = psi(self.exponent, name=f"psi{self.suffix}")
-        gap = in_s.xreplace({THETA: _theta, _s: self.killing - (named.at if self.claims else named)(_theta)})
-        return self._split(ratio.numerator, degree * self.exponent.right_roots, has_zero, gap)
+        left = shown.lhs.xreplace({_s: self.killing - (named.at if self.claims else named)(_theta)})
+        has_zero = self.claims is not None and self.killing == 0
+        return self._split(ratio.numerator, degree * self.exponent.right_roots, has_zero, left, shown.rhs)
 
     def _of_level(self, s: sp.Expr) -> list[Family]:
         e, roots, level = self.exponent, ExponentRoots(self.exponent, self.suffix), self.killing - s
         if level == 0:
-            found = self._split(e.numerator, e.right_roots, True, roots.psi(_theta))
+            found = self._split(e.numerator, e.right_roots, True, roots.psi(_theta), sp.S.Zero)
         else:
             found = [Family(r, 1) for r in roots.right(level)] + [Family(-r, -1) for r in roots.left(level)]
         return [family._replace(s=s) for family in found]
@@ -115,15 +117,16 @@ class Generator:
 
     @cached_property
     def families(self) -> list[Family]:
-        if self.claims:
+        if self.claims and self.phases.law:
+            lundberg = self.phases.law.transform(_s) * (1 + self.claims.at(_theta))
             whole = polynomial(self.phases.bottom, _s) - polynomial(self.phases.top, _s) * (1 + self.claims.psi)
-            return self._of_polynomial(whole, len(self.phases), self.killing == 0)
+            return self._of_polynomial(whole, len(self.phases), sp.Eq(lundberg, 1, evaluate=False))
         found = []
         for factor, power in self._factors:
             if len(factor) == 2:
                 own = self._of_level(sp.cancel(-factor[0] / factor[1]))
             else:
-                own = self._of_polynomial(polynomial(factor, _s), len(factor) - 1, False)
+                own = self._of_polynomial(in_s := polynomial(factor, _s), len(factor) - 1, sp.Eq(in_s, 0))
             found += [f._replace(roots=Roots(f.roots.value, f.roots.count, f.roots.multiplicity * power)) for f in own]
         return found
 

@@ -35,7 +35,8 @@ def _positive(expr: sp.Expr, error: InputError) -> Condition:
 
 def _real_parts(groups: list[Roots] | tuple[Roots, ...], way: int) -> list[sp.Expr]:
     """Those of `way` times the roots. Without symbols, only the least."""
-    found = [RealPart(way * value) if value.has(Use) else way * value for group in groups for value in group.each()]
+    values = dict.fromkeys(group.each()[end] for group in groups for end in (0, -1))  # a family is sorted by them
+    found = [RealPart(way * value) if value.has(Use) else way * value for value in values]
     return found if not found or any(part.free_symbols for part in found) else [min(found, key=rough)]
 
 

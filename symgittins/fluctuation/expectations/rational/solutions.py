@@ -1,7 +1,7 @@
 """The solution on one piece: unknown multiples of the exponentials that may occur, and a particular solution."""
 
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, partial
 from math import factorial
 from typing import NamedTuple
 
@@ -46,7 +46,7 @@ class GeneralSolution:
 
     def __init__(self, piece: Piece, generator: Generator, sources: list[Source], system: System) -> None:
         self.piece, self.generator, self.sources = piece, generator, sources
-        self._about = cache(generator.about)
+        self._about, self._parts = cache(generator.about), cache(self._centred)
         self._modes = [
             (family, power, system.unknown(family.roots.count))
             for family in generator.families
@@ -69,14 +69,22 @@ class GeneralSolution:
         }
         for family, power, unknown in self._modes:
             t = x - self._origin(family)
-            yield unknown * (series[family].residue(power, t) * sp.exp(family.roots.value * t))
+            shape = series[family].residue(power, t) * sp.exp(family.roots.value * t)
+            yield unknown * (shape / self.generator.phases.top[0])
+
+    def _centred(self, source: ExpSum) -> list[tuple[ExpSum, sp.Expr]]:
+        """Parts of a source, each as a function of x - origin. Powers are taken about an end, unless that is longer."""
+        powers, rest = (source.map(lambda m, kind=kind: [m] * ((m.rate == 0) == kind)) for kind in (True, False))  # type: ignore[misc]
+        origins = [end for end in self.piece[:2] if abs(end) is not sp.oo]
+        forms = [(powers.shifted(origin), origin) for origin in (*origins, sp.S.Zero)]
+        return [min(forms, key=lambda form: sp.count_ops(form[0](X))), (rest, sp.S.Zero)]
 
     def _of_exponentials(self, functional: Functional, j: int, i: int, source: ExpSum, x: sp.Expr) -> sp.Expr:
-        def term(m: Term) -> sp.Expr:
+        def term(t: sp.Expr, m: Term) -> sp.Expr:
             series = functional.about(m.rate) * self._about(m.rate).inverse(j, i)
-            return m.coefficient * factorial(m.power) * series.residue(m.power, x) * sp.exp(m.rate * x)
+            return m.coefficient * factorial(m.power) * series.residue(m.power, t) * sp.exp(m.rate * t)
 
-        return source.total(term)
+        return sp.Add(*(part.total(partial(term, x - origin)) for part, origin in self._parts(source)))
 
     def _by_green(self, functional: Functional, j: int, i: int, source: sp.Expr, x: sp.Expr) -> sp.Expr:
         """By partial fractions. Each root's integral starts at the end from which its exponential falls."""
