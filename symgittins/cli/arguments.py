@@ -177,6 +177,9 @@ def _expect_command(commands: _Commands) -> None:
         '"OU(1)" "Stop(x < -1)" "Stop(x > 2)" "Earn(rate=1)" --q 0 --x 0',
     )
     _formula_options(expect)
+    expect.add_argument("--second-opinion", action="store_true", help="also simulate the rules, and compare")
+    expect.add_argument("--paths", metavar="N", help="how many to simulate (default: as many as take a few seconds)")
+    expect.add_argument("--seed", metavar="S", help="of the simulation (default 0)")
     expect.add_argument("rules", nargs="+", metavar="RULE")
 
 

@@ -173,6 +173,10 @@ class LevyProcess(Process, abstract=True):
         """A draw of Y(t) for each time in t. It is for families with infinitely many jumps."""
         raise NotImplementedError
 
+    def levy_density(self, y: np.ndarray) -> np.ndarray | None:
+        """The density of the Lévy measure at sizes of either sign, if a family without `jump_process` knows it."""
+        return None
+
     def sampler(self, dynamics: Dynamics) -> Transition | None:
         process = self.jump_process()
         if process is None:

@@ -46,6 +46,12 @@ class NIG(LevyProcess):
         at_theta = sp.sqrt(self.alpha**2 - (self.beta + theta) ** 2)
         return self.mu * theta + self.delta * (at_zero - at_theta)
 
+    def levy_density(self, y: np.ndarray) -> np.ndarray:
+        """It holds z K₁(z) = ∫ exp(-u - z²/4u) du at z = alpha |y|, by the trapezoidal rule in log u."""
+        z = float(self.alpha) * np.abs(y)
+        exponents = (float(self.beta) * y - u - z * z / (4 * u) + np.log(u) for u in np.exp(np.arange(-20, 9, 0.1)))
+        return float(self.delta) / (np.pi * y * y) * 0.1 * sum(map(np.exp, exponents))
+
     def increments(self, rng: np.random.Generator, t: np.ndarray) -> np.ndarray:
         level = float(self.delta) * t + 1e-100
         clock = np.maximum(rng.wald(level / float(self.alpha**2 - self.beta**2) ** 0.5, level**2), 0)

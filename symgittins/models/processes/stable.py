@@ -63,6 +63,10 @@ class Stable(LevyProcess):
             return sp.true
         return self.mu > 0 if self.up == 0 else self.mu < 0
 
+    def levy_density(self, y: np.ndarray) -> np.ndarray:
+        weight = np.where(y > 0, float(self.up), float(self.down)) / abs(float(sp.gamma(-self.alpha)))
+        return weight * np.abs(y) ** (-1 - float(self.alpha))
+
     def increments(self, rng: np.random.Generator, t: np.ndarray) -> np.ndarray:
         """By the method of Chambers, Mallows and Stuck, for each direction."""
         alpha = float(self.alpha)

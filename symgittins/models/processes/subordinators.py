@@ -51,6 +51,9 @@ class GammaProcess(_LessSubordinator):
     def laplace_exponent(self, theta: sp.Expr) -> sp.Expr:
         return self._brownian_exponent(theta) - self.a * sp.log(1 + theta / self.b)
 
+    def levy_density(self, y: np.ndarray) -> np.ndarray:
+        return (y < 0) * float(self.a) * np.exp(-float(self.b) * np.abs(y)) / np.abs(y)
+
     def increments(self, rng: np.random.Generator, t: np.ndarray) -> np.ndarray:
         return self._brownian(rng, t) - rng.standard_gamma(float(self.a) * t) / float(self.b)
 
@@ -72,6 +75,9 @@ class InverseGaussianProcess(_LessSubordinator):
 
     def laplace_exponent(self, theta: sp.Expr) -> sp.Expr:
         return self._brownian_exponent(theta) - self.a * (sp.sqrt(self.b**2 + 2 * theta) - self.b)
+
+    def levy_density(self, y: np.ndarray) -> np.ndarray:
+        return (y < 0) * float(self.a) * np.exp(-float(self.b**2) * np.abs(y) / 2) / np.sqrt(2 * np.pi * np.abs(y) ** 3)
 
     def increments(self, rng: np.random.Generator, t: np.ndarray) -> np.ndarray:
         level = float(self.a) * t + 1e-100

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
@@ -60,6 +61,10 @@ class CGMY(LevyProcess):
         jumps = _jumps_down(self.C, self.G, self.Y, theta) + _jumps_down(self.C, self.M, self.Y, -theta)
         return self.mu * theta + self.sigma**2 * theta**2 / 2 + jumps
 
+    def levy_density(self, y: np.ndarray) -> np.ndarray:
+        decay = np.where(y > 0, float(self.M), float(self.G))
+        return float(self.C) * np.exp(-decay * np.abs(y) - float(1 + self.Y) * np.log(np.abs(y)))
+
 
 @dataclass(frozen=True, repr=False)
 class TemperedStable(LevyProcess):
@@ -102,3 +107,6 @@ class TemperedStable(LevyProcess):
 
     def laplace_exponent(self, theta: sp.Expr) -> sp.Expr:
         return self.mu * theta + self.sigma**2 * theta**2 / 2 + _jumps_down(self.C, self.G, self.Y, theta)
+
+    def levy_density(self, y: np.ndarray) -> np.ndarray:
+        return (y < 0) * float(self.C) * np.exp(-float(self.G) * np.abs(y) - float(1 + self.Y) * np.log(np.abs(y)))

@@ -34,6 +34,11 @@ class VarianceGamma(LevyProcess):
     def laplace_exponent(self, theta: sp.Expr) -> sp.Expr:
         return self.mu * theta - sp.log(1 - self.nu * (self.theta * theta + self.sigma**2 * theta**2 / 2)) / self.nu
 
+    def levy_density(self, y: np.ndarray) -> np.ndarray:
+        skew = float(self.theta / self.sigma**2)
+        decay = (skew**2 + float(2 / (self.nu * self.sigma**2))) ** 0.5
+        return np.exp(skew * y - decay * np.abs(y)) / (float(self.nu) * np.abs(y))
+
     def increments(self, rng: np.random.Generator, t: np.ndarray) -> np.ndarray:
         clock = rng.standard_gamma(t / float(self.nu)) * float(self.nu)
         return rng.normal(float(self.mu) * t + float(self.theta) * clock, float(self.sigma) * np.sqrt(clock))

@@ -30,11 +30,12 @@ from symgittins.fluctuation.ruin import adjustment_coefficient, ruin_probability
 from symgittins.formula import Formula
 from symgittins.models.laws.gamma import Gamma
 from symgittins.models.process import Process
+from symgittins.models.rules import Stop
 from symgittins.numerics.ball import Ball, midpoint
 from symgittins.verify.calls import ProcessFunction, as_lambda
 from symgittins.verify.crosschecks.generator import Function, Generator
 from symgittins.verify.crosschecks.generator_equation import Estimate, solve
-from symgittins.verify.crosschecks.ruined_paths import ruined
+from symgittins.verify.crosschecks.simulation.estimate import simulated
 
 
 def _killing(q: float, rate: float, low: float, high: float) -> Function:
@@ -73,6 +74,13 @@ def _most_paid(process: Process, q: float, x: float) -> Estimate:
         trials = [(_paid(process, q, b, x), b) for b in (best / step, best * step)]
         value, best = max([(value, best), *trials])
     return Estimate(value.value, value.error + 1e-6 * value.value)
+
+
+def _ruined(process: Process, q: float, horizon: float, shape: float, rate: float, x: float) -> Estimate:
+    """The error is 3 standard errors."""
+    rule = Stop("x < 0", pays=1, observed=None if rate == math.inf else Gamma(shape, rate))
+    found = simulated(process, (rule,), q, x, horizon, paths=600_000)
+    return Estimate(found.value, 3 * found.error)
 
 
 def _on_balls(route: Callable[..., Estimate], *arguments: Ball | sp.Expr) -> Ball:
@@ -117,5 +125,5 @@ FUNCTIONS = (
     _second_route("stayed", 6, _stayed, has_function=True),
     _second_route("paid", 3, _paid),
     _second_route("most_paid", 2, _most_paid),
-    _second_route("ruined", 5, ruined),
+    _second_route("ruined", 5, _ruined),
 )
