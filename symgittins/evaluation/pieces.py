@@ -57,7 +57,9 @@ class Splitter:
         trial = {s: 1 + sp.Rational(sum(s.name.encode()), 997) for s in expr.free_symbols}
         found = sign(expr.xreplace(trial)) or 0
         if trial:
-            self.assumed.append((sp.Lt, sp.Eq, sp.Gt)[found + 1](expr, 0))
+            factor, rest = sp.factor_terms(expr).as_independent(*trial, as_Add=False)
+            expr, way = (expr, 1) if factor.is_Rational else (rest, sign(factor) or 0)
+            self.assumed.append((sp.Lt, sp.Eq, sp.Gt)[way * found + 1](expr, 0) if way else True)
         return found
 
     def _order(self, a: sp.Expr, b: sp.Expr) -> int:

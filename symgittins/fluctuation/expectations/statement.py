@@ -18,6 +18,7 @@ from symgittins.expressions.symbols import X
 from symgittins.fluctuation.expectations.choices import Choices
 from symgittins.fluctuation.expectations.endings import check_ends, without_worthless
 from symgittins.fluctuation.expectations.paths import Paths, paths_of
+from symgittins.fluctuation.expectations.payments import check_payments
 from symgittins.fluctuation.expectations.problem import Action, Piece, Problem, Regime
 from symgittins.models.law import Law
 from symgittins.models.process import Dynamics, Process
@@ -279,6 +280,7 @@ def problem_of(
         return Problem(paths, tuple(followed), {t: place(t) for t in targets if t is not None}, clock, is_complex)
 
     problem = settled(_pieces(sites, paths))
+    check_payments(problem)
     _check_reflection(problem)
     problem = settled(without_worthless(problem))
     check_ends(problem)

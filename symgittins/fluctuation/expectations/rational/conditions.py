@@ -11,6 +11,7 @@ from math import factorial
 import sympy as sp
 
 from symgittins.algebra.linear_systems import Linear
+from symgittins.evaluation.signs import vanishes
 from symgittins.expressions.assumptions import Condition
 from symgittins.expressions.definitions import Use
 from symgittins.expressions.special_functions import RealPart
@@ -59,7 +60,7 @@ class _Solver(Joints):
         piece, regime, trend = self.pieces[k], self.pieces[k].regime, None
         if regime.killing == 0 and not (regime.on_ring or regime.delayed):
             way = 1 if piece.high is sp.oo else -1 if piece.low is -sp.oo else 0
-            if way or not (self.paths.mean + regime.drift).free_symbols or regime.source.has(X):
+            if way or not (mean := self.paths.mean + regime.drift).free_symbols or vanishes(mean):
                 trend = self.paths.trend(regime.drift, (way or 1) * (1 if regime.source == 0 or not way else -1))
         renews = self.problem.clock is not None and not regime.on_ring
         number = self._drifts.index(regime.drift)

@@ -46,16 +46,22 @@ def _poles(jumps: RationalExponent, way: int) -> list[sp.Expr]:
 
 def _integrable(rest: sp.Expr, rates: list[sp.Expr], way: int, error: InputError) -> Iterator[Condition]:
     """What the expansions leave open is left to the integral, which has no digits unless its tail is bounded."""
-    if rest != 0 and (symbols := sp.Tuple(rest, *rates).free_symbols - {X}):
+
+    def converges(weight: sp.Expr) -> bool | None:
+        return Approach(rest * weight, X, way * sp.oo, way).is_integrable()
+
+    if rest == 0 or not rates or (0 not in rates and converges(X**-64)):
+        return
+    if symbols := sp.Tuple(rest, *rates).free_symbols - {X}:
         yield Unverified.of("the payments have a finite mean", (s for s in symbols if not s.is_Dummy))
-    elif rest != 0 and any(
-        Approach(rest * sp.exp(-way * r * X), X, way * sp.oo, way).is_integrable() is False for r in rates
-    ):
+    elif any(converges(sp.exp(-way * rate * X)) is False for rate in rates):
         raise error
 
 
 def after_jumps(payment: Payment, jumps: RationalExponent, regime: Regime, way: int) -> Iterator[Condition]:
     """For a rule that acts at once, on a piece that is infinite that way."""
+    if payment.rest == 0 and all(term.rate == 0 for term in payment.closed.terms):
+        return
     poles, error = _poles(jumps, way), _infinite(regime, way, _MOMENT)
     for rate in dict.fromkeys(way * term.rate for term in payment.closed.terms if term.rate != 0):
         yield from (_positive(pole - rate, error) for pole in poles)

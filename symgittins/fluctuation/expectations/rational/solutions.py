@@ -9,7 +9,7 @@ import sympy as sp
 
 from symgittins.algebra.exponential_sums import ExpSum, Term
 from symgittins.algebra.linear_systems import Linear, System
-from symgittins.algebra.standard_forms import as_expsum, summands
+from symgittins.algebra.standard_forms import as_expsum
 from symgittins.expressions.substitution import integral, substitute
 from symgittins.expressions.symbols import X, bound
 from symgittins.fluctuation.expectations.phases import Vector
@@ -21,16 +21,15 @@ _y = bound("y")
 
 
 class Payment(NamedTuple):
-    """A formula in x, as the sum of an exponential polynomial and of the rest."""
+    """A formula in x: an exponential polynomial, or else `rest`. It is not split, since parts may cancel far out."""
 
     closed: ExpSum
     rest: sp.Expr
 
     @staticmethod
     def of(expr: sp.Expr) -> "Payment":
-        parts = [(factor * f, as_expsum(factor * f, X)) for factor, f in summands(expr, X)]
-        closed = sum((found for _, found in parts if found is not None), ExpSum())
-        return Payment(closed, sp.Add(*(part for part, found in parts if found is None)))
+        closed = as_expsum(expr, X)
+        return Payment(ExpSum(), expr) if closed is None else Payment(closed, sp.S.Zero)
 
 
 class Source(NamedTuple):
