@@ -6,6 +6,7 @@ from symgittins.expressions.special_functions import ParabolicCylinderD
 from symgittins.fluctuation.diffusion_functions import diffusion_functions
 from symgittins.fluctuation.dividends import dividends, optimal_barrier
 from symgittins.fluctuation.exit_problems import exit_transform, resolvent
+from symgittins.fluctuation.expectations.best.levels import BestLevels, best_levels
 from symgittins.fluctuation.expectations.expectation import expectation
 from symgittins.fluctuation.laplace_exponent import laplace_exponent, negative_roots, right_inverse
 from symgittins.fluctuation.ruin import adjustment_coefficient, ruin_probability
@@ -23,6 +24,7 @@ from symgittins.verify.verdict import Verdict
 __all__ = [
     "Arm",
     "Bandit",
+    "BestLevels",
     "Formula",
     "InputError",
     "InputWarning",
@@ -31,6 +33,7 @@ __all__ = [
     "SymgittinsError",
     "Verdict",
     "adjustment_coefficient",
+    "best_levels",
     "check",
     "diffusion_functions",
     "dividends",

@@ -175,12 +175,17 @@ def _expect_command(commands: _Commands) -> None:
         "the expected total that rules pay, discounted: penalties at ruin, dividends, exit times and more",
         '"SNLP(3, 1, 2, 1)" "Stop(x < 0, pays=exp(2*x))" --q 0.1 --x 1',
         '"OU(1)" "Stop(x < -1)" "Stop(x > 2)" "Earn(rate=1)" --q 0 --x 0',
+        '"SNLP(3, 1, 2, 1)" "Stop(x < 0)" "Push(x > b, price=1, observed=Exp(0.7))" --q 0.1 --best b --x 1',
     )
     _formula_options(expect)
     expect.add_argument("--second-opinion", action="store_true", help="also simulate the rules, and compare")
     expect.add_argument("--paths", metavar="N", help="how many to simulate (default: as many as take a few seconds)")
     expect.add_argument("--seed", metavar="S", help="of the simulation (default 0)")
     expect.add_argument("rules", nargs="+", metavar="RULE")
+    expect.add_argument("--horizon", metavar="T", help="count only what is paid before this time")
+    expect.add_argument(
+        "--best", nargs="+", action="extend", default=[], metavar="NAME", help="levels that are to maximise v at --x"
+    )
 
 
 def _passage_commands(commands: _Commands) -> None:

@@ -2,8 +2,10 @@
 
 import argparse
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
+
+import numpy as np
 
 from symgittins.cli.report import Report, remarks, shown, standing
 from symgittins.errors import InputError, brief
@@ -84,16 +86,28 @@ def write(formula: Formula, options: argparse.Namespace, picture: bytes | None) 
         write_atomically(path, content)
 
 
-def picture_of(formula: Formula, options: argparse.Namespace, name: str) -> bytes | None:
+def picture_of(
+    formula: Formula, options: argparse.Namespace, name: str, marks: Mapping[str, float] | None = None
+) -> bytes | None:
+    """`marks` are drawn as upright lines."""
     if not options.plot:
         return None
-    return draw(options.plot, [curve_of(name, formula, options)], brief(formula.title, 160), "x", f"{name}(x)")
+    curves = [curve := curve_of(f"{name}(x)", formula, options)]
+    for label, place in (marks or {}).items():
+        heights = np.array([min(0, curve.y.min()), curve.y.max()])
+        curves.append(Curve(f"{label} = {place:.4g}", np.full(2, place), heights, {"ls": "--"}))
+    return draw(options.plot, curves, brief(formula.title, 160), "x", f"{name}(x)")
 
 
 def function_of_x(
-    formula: Formula, options: argparse.Namespace, name: str, picture: bytes | None, **constants: Digits
+    formula: Formula,
+    options: argparse.Namespace,
+    name: str,
+    picture: bytes | None,
+    first: Sequence[tuple[str, Digits]] = (),
+    **constants: Digits,
 ) -> Report:
-    """`constants` are listed before the values, and have keys of their own in JSON."""
+    """`first` and `constants` are listed before the values. The latter have keys of their own in JSON."""
     lines = []
     for x in options.x:
         try:
@@ -104,6 +118,7 @@ def function_of_x(
             raise
     write(formula, options, picture)
     values = [{"x": x, **as_json(value)} for x, (_, value) in zip(options.x, lines, strict=True)]
-    text = render([formula], [*((key.replace("_", " "), value) for key, value in constants.items()), *lines], options)
+    named = [(key.replace("_", " "), value) for key, value in constants.items()]
+    text = render([formula], [*first, *named, *lines], options)
     own = {key: as_json(value) for key, value in constants.items()}
     return Report(text, describe(formula, options) | {"digits": options.digits, "values": values} | own)

@@ -29,9 +29,11 @@ def as_cases(node: sp.Expr) -> sp.Expr:
     return cases((sp.S(above), u > 0), (sp.S(below), u < 0), (others[0] if others else sp.S.Zero, True))
 
 
-def _inversions(expr: sp.Basic) -> list[InverseLaplace]:
+@lru_cache(maxsize=4096)
+def _inversions(expr: sp.Basic) -> frozenset[InverseLaplace]:
     """Those with kinks, which no condition shows."""
-    return [part for part in walk(expr) if isinstance(part, InverseLaplace) and part.delays]
+    parts = [*expr.args, *([expr.definition.body] if isinstance(expr, Use) else [])]
+    return frozenset([expr] if isinstance(expr, InverseLaplace) and expr.delays else []).union(*map(_inversions, parts))
 
 
 def _just_above(condition: sp.Basic, symbol: sp.Symbol) -> sp.Basic:
@@ -214,14 +216,16 @@ def derivative(expr: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
         return _from_above(found, symbol)
     if not all(isinstance(part, sp.Expr) for part in expr.args):
         return expr.diff(symbol)
-    moving = {k: sp.Dummy() for k, part in enumerate(expr.args) if symbol in part.free_symbols}
-    general = expr.func(
-        *(moving.get(k, part) if not expr.is_Mul else moving.get(k, sp.S.One) for k, part in enumerate(expr.args))
-    )
-    steady = sp.Mul(*(part for k, part in enumerate(expr.args) if k not in moving)) if expr.is_Mul else sp.S.One
-    back = {stand_in: _from_above(expr.args[k], symbol) for k, stand_in in moving.items()}
+    moving = {k: _from_above(part, symbol) for k, part in enumerate(expr.args) if symbol in part.free_symbols}
+    slopes = {k: derivative(expr.args[k], symbol) for k in moving}
+    if expr.is_Mul:
+        steady = sp.Mul(*(part for k, part in enumerate(expr.args) if k not in moving))
+        return steady * sp.Add(*(sp.Mul(*(moving[j] for j in moving if j != k)) * slopes[k] for k in moving))
     if expr.is_Pow and list(moving) == [0]:  # SymPy's form divides by the base
-        return expr.exp * back[moving[0]] ** (expr.exp - 1) * derivative(expr.base, symbol)
-    return steady * sp.Add(
-        *(general.diff(s).xreplace(back) * derivative(expr.args[k], symbol) for k, s in moving.items())
-    )
+        return expr.exp * moving[0] ** (expr.exp - 1) * slopes[0]
+    if isinstance(expr, sp.exp):
+        return sp.exp(moving[0]) * slopes[0]
+    stand_ins = {k: sp.Dummy() for k in moving}
+    general = expr.func(*(stand_ins.get(k, part) for k, part in enumerate(expr.args)))
+    back = {stand_ins[k]: part for k, part in moving.items()}
+    return sp.Add(*(general.diff(stand_in).xreplace(back) * slopes[k] for k, stand_in in stand_ins.items()))

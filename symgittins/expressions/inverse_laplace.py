@@ -16,8 +16,8 @@ from symgittins.expressions.transforms import lambda_parts, raised
 from symgittins.numerics.ball import ONE, Ball, Inexact, as_real, bound_bits, held_bits, inexact, sign_of, size_bits
 from symgittins.numerics.certified.asymptotics import ORDERS, HalfLine
 from symgittins.numerics.estimated.delays import initial_value, invert_by_delays
-from symgittins.numerics.estimated.laplace_inversion import invert, relatively, remembered
-from symgittins.numerics.estimated.oscillations import Beats, Search, Singularities
+from symgittins.numerics.estimated.laplace_inversion import invert, invert_with_kinks, relatively, remembered
+from symgittins.numerics.estimated.oscillations import Beats, Cycles, Search, Singularities
 from symgittins.numerics.estimated.renewal import Equation, Solutions
 from symgittins.numerics.precision import extra_precision, tolerance
 
@@ -254,3 +254,21 @@ class InverseInTime(InverseLaplace):
         transform, t, denominators, psi = arguments
         searches = [_search(_singularities, denominators), _search(Beats, psi)]
         return relatively(lambda: invert(transform, t, searches, 150 if transform.is_costly else 600))
+
+
+class InverseOfTotal(InverseLaplace):
+    """InverseOfTotal(Lambda(p, F), t, Lambda(p, transforms of cycles), Lambda(θ, ψ)): what is paid before the time t.
+
+    It may be very small, and may have steps and kinks in t.
+    """
+
+    @staticmethod
+    def enclose(*arguments: Any) -> Ball:
+        transform, t, cycles, psi = arguments
+        searches = [Cycles(cycles), _search(Beats, psi)]
+        return relatively(lambda: invert_with_kinks(transform, t, searches, 700 if transform.is_costly else 12_000))
+
+    def slope(self, of: Callable[[sp.Expr], sp.Expr], symbol: sp.Symbol) -> sp.Expr:
+        """In t, the transform is multiplied by p. The mass at 0 that this adds is not seen by the inversion."""
+        ((p,), body), t, *searched = self.args[0].args, *self.args[1:]
+        return self.func(sp.Lambda(p, of(body) + p * body * of(t)), t, *searched)

@@ -11,7 +11,7 @@ from symgittins.errors import InputError
 from symgittins.expressions.special import Special
 from symgittins.expressions.substitution import substitute
 from symgittins.numerics.ball import ZERO, Ball, Inexact, Undefined, is_real, key_of
-from symgittins.numerics.certified.root_isolation import crossing, polynomial_roots
+from symgittins.numerics.certified.root_isolation import common_zero, crossing, polynomial_roots
 from symgittins.numerics.estimated.secant import continued_root
 from symgittins.numerics.precision import mp
 
@@ -91,6 +91,20 @@ class Crossing(Special):
         f, low, high = (printer._print(part) for part in (self.args[0].expr, *self.args[1:]))
         text = rf"\operatorname{{root}}_{{({low}, {high})}}\!\left[{f}\right]"
         return text if exp is None else f"{{{text}}}^{{{exp}}}"
+
+
+class CommonZero(Special):
+    """CommonZero(k, Lambda(t, f), Lambda(t, Jacobian), near): entry k, from 1, of the zero of the vector f that lies
+    next to the point `near`.
+    """
+
+    @staticmethod
+    def enclose(*arguments: Any) -> Ball:
+        k, f, jacobian, near = arguments
+        if (key := (mp.prec, *map(key_of, near))) not in f.memo:
+            f.memo[key] = common_zero(f, jacobian, near)
+        zero: list[Ball] = f.memo[key]
+        return zero[int(k) - 1]
 
 
 class LeastPoint(Special):

@@ -17,14 +17,14 @@ from symgittins.fluctuation.infimum import Found, needs_a_contour, ultimate_ruin
 from symgittins.fluctuation.one_sided_passage import OneSided
 from symgittins.formula import Formula
 from symgittins.models.compound_exponent import CompoundExponent
-from symgittins.models.domains import non_negative, positive
+from symgittins.models.domains import non_negative, positive, time_limit
 from symgittins.models.exponent import Exponent
 from symgittins.models.law import Law
 from symgittins.models.laws.exponential import Continuous
 from symgittins.models.process import LevyProcess, Process
 from symgittins.models.rational_exponent import RationalExponent
 from symgittins.numerics.precision import exclusive
-from symgittins.parsing.exact import Scalar, is_infinite
+from symgittins.parsing.exact import Scalar
 
 
 def observation_law(observed: Law | str | None) -> Law:
@@ -113,8 +113,7 @@ def ruin_probability(
     0.3173105079
     """
     process, q, law = Process.read(process), non_negative(q, "q"), observation_law(observed)
-    is_unlimited = horizon is None or (is_infinite(horizon) and "-" not in str(horizon))
-    horizon = None if is_unlimited else positive(horizon, "horizon")
+    horizon = time_limit(horizon)
     exponent = _exponent(process)
     tree, route = _ruin(exponent, law, q, horizon)
     before = "" if horizon is None else f" before time {horizon}"

@@ -16,7 +16,7 @@ from symgittins.errors import InputError, InputWarning, brief
 from symgittins.evaluation.signs import rough, sign
 from symgittins.expressions.assumptions import Condition
 from symgittins.expressions.symbols import X
-from symgittins.parsing.exact import Scalar, exact, in_real_form
+from symgittins.parsing.exact import Scalar, exact, in_real_form, is_infinite
 from symgittins.parsing.syntax import Syntax, parse
 
 ROUNDING = sp.Rational(2, 1000)
@@ -49,6 +49,12 @@ class Domain:
 real = Domain()
 positive = Domain("positive", sp.Gt)
 non_negative = Domain("non-negative", sp.Ge)
+
+
+def time_limit(value: Scalar | None) -> sp.Expr | None:
+    """A horizon. Infinity is the same as none."""
+    is_unlimited = value is None or (is_infinite(value) and "-" not in str(value))
+    return None if is_unlimited else positive(value, "horizon")
 
 
 def count(value: Scalar | Syntax, what: str) -> sp.Integer:

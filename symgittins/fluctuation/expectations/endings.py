@@ -33,13 +33,13 @@ def _leading_to(problem: Problem, goals: Iterable[int]) -> set[int]:
     return found
 
 
-def _pays(regime: Regime) -> bool:
+def pays(regime: Regime) -> bool:
     return any(part != 0 for part in (regime.earns, regime.ring_pays, *(action.exactly for action in regime.actions)))
 
 
 def without_worthless(problem: Problem) -> list[Piece]:
     """The pieces, with an unpaid Stop on each from which nothing is ever paid."""
-    paying = _leading_to(problem, (k for k, piece in enumerate(problem.pieces) if _pays(piece.regime)))
+    paying = _leading_to(problem, (k for k, piece in enumerate(problem.pieces) if pays(piece.regime)))
     rule = Stop(EVERYWHERE)
     nothing = Regime(Action(rule, sp.S.Zero, sp.S.Zero), rules=(rule,))
     is_stop = [bool(piece.regime.at_once and piece.regime.at_once.target is None) for piece in problem.pieces]
@@ -51,7 +51,7 @@ def escapes(problem: Problem, k: int, way: int) -> bool:
     regime = problem.pieces[k].regime
     if k != (len(problem.pieces) - 1 if way > 0 else 0) or regime.actions or regime.discount != 0:
         return False
-    return problem.paths.escapes(way, regime.drift, prefer=not _pays(regime))
+    return problem.paths.escapes(way, regime.drift, prefer=not pays(regime))
 
 
 def check_ends(problem: Problem) -> None:
@@ -63,7 +63,7 @@ def check_ends(problem: Problem) -> None:
     if len(ending) < len(problem.pieces):
         far = [(0, -1), (len(problem.pieces) - 1, 1)]
         ending |= _leading_to(problem, (k for k, way in far if k not in ending and escapes(problem, k, way)))
-    endless = [piece.regime for k, piece in enumerate(problem.pieces) if k not in ending and _pays(piece.regime)]
+    endless = [piece.regime for k, piece in enumerate(problem.pieces) if k not in ending and pays(piece.regime)]
     if endless:
         raise InputError(
             f"the value is infinite: {endless[0].payers} goes on paying for ever, with no discount and no end. "

@@ -10,10 +10,11 @@ from symgittins.evaluation.signs import rough
 from symgittins.expressions.assumptions import Condition
 from symgittins.expressions.printing import heading
 from symgittins.expressions.symbols import X
+from symgittins.fluctuation.expectations.horizon import before
 from symgittins.fluctuation.expectations.routes import solved
 from symgittins.fluctuation.expectations.statement import problem_of
 from symgittins.formula import Formula
-from symgittins.models.domains import non_negative, positive
+from symgittins.models.domains import non_negative, positive, time_limit
 from symgittins.models.process import Process
 from symgittins.models.rules import Rule, read_rules
 from symgittins.numerics.precision import exclusive
@@ -29,7 +30,7 @@ class Value(NamedTuple):
     domain: list[Condition]
     landmarks: list[sp.Expr]
 
-    def formula(self, derivation: Derivation, head: sp.Expr, title: str) -> Formula:
+    def formula(self, derivation: Derivation, head: sp.Expr, title: str, remark: str = "") -> Formula:
         return derivation.formula(
             head,
             self.tree,
@@ -39,6 +40,7 @@ class Value(NamedTuple):
             conditions=self.conditions,
             domain=self.domain,
             landmarks=self.landmarks,
+            remark=remark,
         )
 
 
@@ -47,13 +49,18 @@ def value_of(
     rules: Sequence[Rule],
     q: sp.Expr,
     near: Mapping[sp.Symbol, sp.Expr] | None = None,
-    is_complex: bool = False,
+    horizon: sp.Expr | None = None,
 ) -> Value:
-    """`near` and `is_complex` are as for `problem_of`."""
-    problem = problem_of(process, rules, q, near, is_complex)
-    found = solved(problem)
+    """`near` is as for `problem_of`. With a `horizon`, only what is paid before it counts."""
+    if horizon is None:
+        found = solved(problem := problem_of(process, rules, q, near))
+    else:
+        problem, found = before(horizon, process, rules, q, near)
     conditions = [*process.conditions, *(c for rule in rules for c in rule.conditions)]
-    conditions += [True if is_complex else positive.condition(q), *problem.paths.choices.assumed, *found.conditions]
+    conditions += (
+        [positive.condition(q)] if horizon is None else [non_negative.condition(q), positive.condition(horizon)]
+    )
+    conditions += [*problem.paths.choices.assumed, *found.conditions]
     low, high = problem.pieces[0].low, problem.pieces[-1].high
     domain = [low < X] * (low is not -sp.oo) + [high > X] * (high is not sp.oo)
     landmarks = [*problem.knots, *found.landmarks]
@@ -62,14 +69,22 @@ def value_of(
     return Value(problem.joined(found.values), found.route, conditions, domain, landmarks)
 
 
+def title_of(process: Process, rules: Sequence[Rule], q: sp.Expr, horizon: sp.Expr | None) -> str:
+    until = "" if horizon is None else f" before time {horizon}"
+    return f"Expected total of {', '.join(map(str, rules))} for {process}{until} at q = {q}"
+
+
 @exclusive()
-def expectation(process: Process | str, rules: Rule | str | Iterable[Rule | str], q: Scalar = "q") -> Formula:
+def expectation(
+    process: Process | str, rules: Rule | str | Iterable[Rule | str], q: Scalar = "q", horizon: Scalar | None = None
+) -> Formula:
     """The expected total that the rules pay, discounted at the rate q, from the state x.
 
     Args:
         process: A process, as a model or as text.
         rules: A rule or a list of rules, each as a model or as text: Stop, Push, Earn, Kill and Drift.
         q: The discount rate: a number that is 0 or more, or a symbol.
+        horizon: A positive time. Only what is paid before it counts. By default there is none.
 
     Returns:
         A Formula in x. Levels that are symbols are taken in the order that its `assumptions` give, and `subs` derives
@@ -80,5 +95,6 @@ def expectation(process: Process | str, rules: Rule | str | Iterable[Rule | str]
     7.0808361532626010989
     """
     process, rules, q = Process.read(process), read_rules(rules), non_negative(q, "q")
-    title = f"Expected total of {', '.join(map(str, rules))} for {process} at q = {q}"
-    return value_of(process, rules, q).formula(Derivation(expectation, (process, rules, q)), heading("v", X), title)
+    call = process, rules, q, time_limit(horizon)
+    value = value_of(process, rules, q, horizon=call[-1])
+    return value.formula(Derivation(expectation, call), heading("v", X), title_of(*call))

@@ -46,7 +46,8 @@ class Action:
 
     def at(self, state: sp.Expr) -> sp.Expr:
         """What it pays from just this state."""
-        return substitute(self.exactly, {X: state})
+        may_step = self.exactly.has(sp.Piecewise, sp.Heaviside, sp.sign, sp.floor)
+        return substitute(self.exactly if may_step else self.pays, {X: state})
 
 
 @dataclass(frozen=True)

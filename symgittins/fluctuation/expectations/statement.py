@@ -36,7 +36,16 @@ def _barriers(dynamics: Dynamics) -> list[Push]:
     return [Push(region) for region in regions]
 
 
-def _acts_at_once(rule: Rule) -> bool:
+def _refraction(dynamics: Dynamics) -> list[Drift]:
+    return [Drift(Region(low=dynamics.refraction.level), by=-dynamics.refraction.delta)] if dynamics.refraction else []
+
+
+def rules_of(process: Process, rules: Sequence[Rule]) -> list[Rule]:
+    """With the barriers and the refraction of the process."""
+    return [*rules, *_refraction(process.dynamics), *_barriers(process.dynamics)]
+
+
+def acts_at_once(rule: Rule) -> bool:
     return isinstance(rule, Stop | Push) and not (rule.observed or getattr(rule, "delay", None))
 
 
@@ -69,13 +78,13 @@ def _wishes(rules: Sequence[Rule], levels: Sequence[sp.Expr]) -> Iterator[tuple[
     """Pairs (lower, higher), the most needed first: each region is in order, floors are low and ceilings high."""
     yield from ((rule.region.low, rule.region.high) for rule in rules if len(rule.region.edges) == 2)
     floors, ceilings = ([r for r in rules if abs(getattr(r.region, end)) is sp.oo] for end in ("low", "high"))
-    for rule in sorted(rules, key=_acts_at_once, reverse=True):
+    for rule in sorted(rules, key=acts_at_once, reverse=True):
         if len(rule.region.edges) == 1 and isinstance(rule, Stop | Push):
             edge, is_floor = rule.region.edges[0], rule in floors
             across = [
                 e for r in (ceilings if is_floor else floors) if isinstance(r, Stop | Push) for e in r.region.edges
             ]
-            others = levels if _acts_at_once(rule) else [*across, *[getattr(rule, "target", edge)]]
+            others = levels if acts_at_once(rule) else [*across, *[getattr(rule, "target", edge)]]
             yield from ((edge, other) if is_floor else (other, edge) for other in others)
 
 
@@ -83,8 +92,7 @@ class _Sites:
     """The regime of each site."""
 
     def __init__(self, dynamics: Dynamics, rules: Sequence[Rule], q: sp.Expr, choices: Choices) -> None:
-        barriers, refraction = _barriers(dynamics), dynamics.refraction
-        rules = [*rules, *([Drift(Region(low=refraction.level), by=-refraction.delta)] if refraction else [])]
+        barriers, rules = _barriers(dynamics), [*rules, *_refraction(dynamics)]
         self.space = dynamics.free.natural_interval
         self._smooth = {rule: self._smooth_parts(rule, choices) for rule in (*barriers, *rules)}
         levels = [end for end in self.space if abs(end) is not sp.oo]
@@ -123,7 +131,7 @@ class _Sites:
     def _covered(self, rule: Rule) -> list[int]:
         region = rule.region
         sites = range(self.number(region.low) + (not region.has_low), self.number(region.high) + region.has_high)
-        if not (isinstance(rule, Push) and _acts_at_once(rule)):
+        if not (isinstance(rule, Push) and acts_at_once(rule)):
             return list(sites)
         if self.number(region.low) < (target := self.number(rule.target)) < self.number(region.high):
             raise Conflict(f"{rule} pushes into its own region, so it would act again and again. Give a level outside")

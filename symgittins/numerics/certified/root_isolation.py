@@ -1,10 +1,10 @@
-"""Enclosures of roots: all those of a polynomial, by flint, and the one in a bracket of a real function."""
+"""Enclosures of roots: all those of a polynomial, the one in a bracket of a real function, and one of a system."""
 
 from collections.abc import Callable, Sequence
 from functools import cmp_to_key
 
 import numpy as np
-from flint import acb, acb_poly, arb, fmpq, fmpq_poly
+from flint import acb, acb_poly, arb, arb_mat, fmpq, fmpq_poly
 
 from symgittins.numerics.ball import (
     ZERO,
@@ -147,3 +147,33 @@ def crossing(f: Callable[[Ball], Ball], low: Ball, high: Ball | None = None) -> 
         if below >= low and at(below) < 0 and at(above) > 0:
             return below.union(above)
     raise Inexact("a root cannot be located")
+
+
+def common_zero(
+    f: Callable[..., Sequence[Ball]], jacobian: Callable[..., Sequence[Sequence[Ball]]], near: Sequence[Ball]
+) -> list[Ball]:
+    """The simple zero of a real system to which Newton's method leads from `near`.
+
+    If a step with the Jacobian enclosed on a box stays inside that box, it encloses the one zero that the box holds.
+    """
+
+    def step(values: Sequence[Ball], box: Sequence[Ball]) -> list[arb]:
+        matrix = arb_mat([[as_real(entry) for entry in row] for row in jacobian(*box)])
+        try:
+            return list(matrix.solve(arb_mat([[as_real(value)] for value in values])).entries())
+        except ZeroDivisionError as error:
+            raise Inexact("a zero cannot be told from a multiple one") from error
+
+    point = [arb(entry).mid() for entry in near]
+    for _ in range(mp.prec.bit_length() + 8):
+        steps = step(values := f(*point), point)
+        if all(
+            abs(s.mid()) <= 4 * s.rad() + abs(p) * arb(2) ** (4 - mp.prec) for p, s in zip(point, steps, strict=True)
+        ):
+            reach = [4 * abs(s) + abs(p) * arb(2) ** (8 - mp.prec) for p, s in zip(point, steps, strict=True)]
+            box = [p + within(r) for p, r in zip(point, reach, strict=True)]
+            found = [p - s for p, s in zip(point, step(values, box), strict=True)]
+            if all(map(arb.contains, box, found)):
+                return found
+        point = [(p - s).mid() for p, s in zip(point, steps, strict=True)]
+    raise Inexact("a zero of a system cannot be located")

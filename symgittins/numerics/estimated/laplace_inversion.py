@@ -16,6 +16,7 @@ from flint import acb, arb, ctx, fmpq
 
 from symgittins.numerics.ball import (
     Ball,
+    Divergent,
     Inexact,
     Infinite,
     Undefined,
@@ -111,6 +112,59 @@ def invert(
         if free_bits < bits:
             doubt = max(doubt, max(size_bits(value), size_bits(samples[0]) - lost) - free_bits + 6)
         value += within(2 * spread * _alternating(slopes, added, n, working)) if slopes else 0  # t is a ball
+        result = (value + within(arb(2) ** int(max(doubt, -(10**9))))) * gamma.exp() / t
+    return +result
+
+
+@lru_cache(maxsize=32)
+def _filter(n: int, bits: int) -> list[arb]:
+    """Alternating weights that fall smoothly from 1 to 0. A kink at a distance d fades like exp(-(nd)²) under them."""
+    with precision(bits + 80):
+        steepness = (arb.const_log2() * bits).sqrt()
+        return [arb(1) / 2, *((-1) ** k * (steepness * fmpq(2 * k - n, n)).erfc() / 2 for k in range(1, n))]
+
+
+def invert_with_kinks(transform: Callable[[Ball], Ball], t: Ball, searches: Sequence[Search], most_terms: int) -> Ball:
+    """f(t) for a real f that may have steps and kinks anywhere. It raises Divergent if one is too near t.
+
+    At a step, the real parts of two resolutions agree on the mean of its two sides. So the imaginary parts are compared
+    too: their difference is about the height of any step that the samples do not resolve.
+    """
+    bits = tolerance()
+    lost, n = bits // 2 + 6, int(0.65 * bits) + 20
+    seen = arb.pi() * n / (2 * t)
+    height = max((search.height(arb.const_log2() * bits / t, seen) for search in searches), key=float)
+    if (first := int(float(2 * height * t / arb.pi()))) > most_terms:
+        raise Divergent("the value oscillates in time too often before the horizon for its transform to be inverted")
+    is_periodic = bool(height > seen)  # then the two resolutions must be an octave apart, to have a harmonic between
+    with extra_precision(lost):
+        gamma, spread, t = (arb.const_log2() * lost).mid(), radius(t), t if isinstance(t, fmpq) else t.mid()
+        samples: list[Ball] = []
+        points: list[acb] = []
+        count = max(first, 4 * n) if is_periodic else n
+        while True:
+            points += [(acb(gamma, arb.pi() * k) / t).mid() for k in range(len(points), count + 1)]
+            samples += [acb(transform(point)) for point in points[len(samples) :]]
+            fewer = n - n // 5 if count == n else count // 2 if is_periodic else 2 * count // 3
+            weights, coarse = (
+                [arb(1) / 2, *(-w for w in _weights(m, ctx.prec))] if count == n else _filter(m, bits + lost)
+                for m in (count, fewer)
+            )
+            value, other = (dot(some, samples[: len(some)]) for some in (weights, coarse))
+            change, aliased = size_bits(value - other) + 4, size_bits(samples[0]) - 3 * lost + 16
+            is_resolved = change <= max(error_bits(value) + 6, aliased, size_bits(value.real) - bits + 8)
+            if is_resolved or count >= most_terms:
+                break
+            count = min(max(3 * count // 2, 4 * n), most_terms)
+        value, doubt = value.real, max(change, aliased)
+        if not is_resolved and (held := size_bits(value) - doubt) < bits - 14:
+            remedy = f"ask for {int(0.3 * held) - 2} digits, or move it" if held > 20 else "move it by a few percent"
+            raise Divergent(f"the value has a step, a kink or a steep rise in time at or near the horizon: {remedy}")
+        doubt = max(doubt, _aliasing(transform, t, gamma, max(doubt, size_bits(value) - bits)))
+        if spread > 0:
+            value += within(
+                2 * spread * dot(weights, [p * s for p, s in zip(points, samples, strict=True)][: len(weights)])
+            )
         result = (value + within(arb(2) ** int(max(doubt, -(10**9))))) * gamma.exp() / t
     return +result
 

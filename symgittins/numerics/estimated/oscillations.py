@@ -124,3 +124,33 @@ class Beats:
 
     def height(self, depth: arb, seen: arb) -> arb:
         return max([seen, *(1.5 * height for decay, height in self._beats if decay < 1.5 * float(depth))], key=float)
+
+
+class Cycles:
+    """The oscillations in time of what repeats after independent times, whose transforms L `transforms` gives.
+
+    They are the zeros of 1 - L. Near iω, L turns like exp(-ms) for some m. So there is a zero wherever mω has made a
+    full turn, and it lies -log|L|/m to the left.
+    """
+
+    def __init__(self, transforms: Callable[[Ball], Sequence[Ball]]) -> None:
+        self._transforms = transforms
+
+    def height(self, depth: arb, seen: arb) -> arb:
+        found, done = seen, set()
+        with precision(130):
+            for octave in range(-4, _OCTAVES):
+                here = acb(depth / 64, seen * arb(2) ** octave).mid()
+                step = here.imag * arb(2) ** -20
+                pairs = list(zip(self._transforms(here), self._transforms((here + acb(0, step)).mid()), strict=True))
+                for k, (value, beside) in enumerate((acb(a), acb(b)) for a, b in pairs):
+                    mean = abs((beside / value).arg()) / step
+                    is_lasting = not -abs(value).log() > 1.5 * depth * mean
+                    if k not in done and mean * here.imag > 2 and is_lasting:
+                        found = max(found, 2 * seen, 8 * here.imag, key=float)
+                        done.add(k)
+                    elif value.contains(0) or (abs(value) < 2**-12 and not is_lasting):
+                        done.add(k)
+                if len(done) == len(pairs):
+                    break
+        return found
