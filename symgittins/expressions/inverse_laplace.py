@@ -16,7 +16,8 @@ from symgittins.expressions.transforms import lambda_parts, raised
 from symgittins.numerics.ball import ONE, Ball, Inexact, as_real, bound_bits, held_bits, inexact, sign_of, size_bits
 from symgittins.numerics.certified.asymptotics import ORDERS, HalfLine
 from symgittins.numerics.estimated.delays import initial_value, invert_by_delays
-from symgittins.numerics.estimated.laplace_inversion import invert, invert_with_kinks, relatively, remembered
+from symgittins.numerics.estimated.filtered_inversion import invert_with_kinks
+from symgittins.numerics.estimated.laplace_inversion import invert, relatively, remembered
 from symgittins.numerics.estimated.oscillations import Beats, Cycles, Search, Singularities
 from symgittins.numerics.estimated.renewal import Equation, Solutions
 from symgittins.numerics.precision import extra_precision, tolerance
@@ -266,7 +267,7 @@ class InverseOfTotal(InverseLaplace):
     def enclose(*arguments: Any) -> Ball:
         transform, t, cycles, psi = arguments
         searches = [Cycles(cycles), _search(Beats, psi)]
-        return relatively(lambda: invert_with_kinks(transform, t, searches, 700 if transform.is_costly else 12_000))
+        return relatively(lambda: invert_with_kinks(transform, t, searches, 700 if transform.is_costly else 16_000))
 
     def slope(self, of: Callable[[sp.Expr], sp.Expr], symbol: sp.Symbol) -> sp.Expr:
         """In t, the transform is multiplied by p. The mass at 0 that this adds is not seen by the inversion."""

@@ -16,7 +16,6 @@ from flint import acb, arb, ctx, fmpq
 
 from symgittins.numerics.ball import (
     Ball,
-    Divergent,
     Inexact,
     Infinite,
     Undefined,
@@ -49,13 +48,13 @@ def _weights(n: int, bits: int) -> list[arb]:
         return [arb((-1) ** k * (rest := rest - terms[k])) / whole for k in range(n)]
 
 
-def _alternating(samples: list[Ball], added: int, n: int, bits: int) -> Ball:
+def alternating(samples: list[Ball], added: int, n: int, bits: int) -> Ball:
     """samples[0]/2 - samples[1] + ..., with `added` terms after the first as they are, and n more weighted."""
     head = samples[0] / 2 + sum(samples[2 : added + 1 : 2], arb(0)) - sum(samples[1 : added + 1 : 2], arb(0))
     return head - (-1) ** added * dot(_weights(n, bits), samples[added + 1 : added + n + 1])
 
 
-def _aliasing(transform: Callable[[Ball], Ball], t: Ball, gamma: arb, enough: float) -> float:
+def aliasing(transform: Callable[[Ball], Ball], t: Ball, gamma: arb, enough: float) -> float:
     """The base-2 logarithm of t exp(-3γ) f(3t), which the series adds to its sum. It matters if f rises steeply.
 
     For a rising f, Chernoff's bound gives t f(3t) ≤ c exp(3c) F(c/t) for every c. Several are tried, up to γ.
@@ -101,70 +100,17 @@ def invert(
                 samples.append(sample.real)
                 slopes += [(point * sample).real] if spread > 0 else []
             counts = (n, n - n // 5) if n < bits else (n, n - n // 4, n // 2)
-            value, *others = (_alternating(samples, added, m, working) for m in counts)
+            value, *others = (alternating(samples, added, m, working) for m in counts)
             change = max(size_bits(value - other) for other in others)
             aliased = size_bits(samples[0]) - 3 * lost + 10  # if f grows no faster than a low power
             if change <= max(error_bits(value), aliased, size_bits(value) - free_bits) or 2 * n > most_terms:
                 break
             n *= 2
         doubt = max(change + 2, aliased)
-        doubt = max(doubt, _aliasing(transform, t, gamma, max(doubt, size_bits(value) - bits)))
+        doubt = max(doubt, aliasing(transform, t, gamma, max(doubt, size_bits(value) - bits)))
         if free_bits < bits:
             doubt = max(doubt, max(size_bits(value), size_bits(samples[0]) - lost) - free_bits + 6)
-        value += within(2 * spread * _alternating(slopes, added, n, working)) if slopes else 0  # t is a ball
-        result = (value + within(arb(2) ** int(max(doubt, -(10**9))))) * gamma.exp() / t
-    return +result
-
-
-@lru_cache(maxsize=32)
-def _filter(n: int, bits: int) -> list[arb]:
-    """Alternating weights that fall smoothly from 1 to 0. A kink at a distance d fades like exp(-(nd)²) under them."""
-    with precision(bits + 80):
-        steepness = (arb.const_log2() * bits).sqrt()
-        return [arb(1) / 2, *((-1) ** k * (steepness * fmpq(2 * k - n, n)).erfc() / 2 for k in range(1, n))]
-
-
-def invert_with_kinks(transform: Callable[[Ball], Ball], t: Ball, searches: Sequence[Search], most_terms: int) -> Ball:
-    """f(t) for a real f that may have steps and kinks anywhere. It raises Divergent if one is too near t.
-
-    At a step, the real parts of two resolutions agree on the mean of its two sides. So the imaginary parts are compared
-    too: their difference is about the height of any step that the samples do not resolve.
-    """
-    bits = tolerance()
-    lost, n = bits // 2 + 6, int(0.65 * bits) + 20
-    seen = arb.pi() * n / (2 * t)
-    height = max((search.height(arb.const_log2() * bits / t, seen) for search in searches), key=float)
-    if (first := int(float(2 * height * t / arb.pi()))) > most_terms:
-        raise Divergent("the value oscillates in time too often before the horizon for its transform to be inverted")
-    is_periodic = bool(height > seen)  # then the two resolutions must be an octave apart, to have a harmonic between
-    with extra_precision(lost):
-        gamma, spread, t = (arb.const_log2() * lost).mid(), radius(t), t if isinstance(t, fmpq) else t.mid()
-        samples: list[Ball] = []
-        points: list[acb] = []
-        count = max(first, 4 * n) if is_periodic else n
-        while True:
-            points += [(acb(gamma, arb.pi() * k) / t).mid() for k in range(len(points), count + 1)]
-            samples += [acb(transform(point)) for point in points[len(samples) :]]
-            fewer = n - n // 5 if count == n else count // 2 if is_periodic else 2 * count // 3
-            weights, coarse = (
-                [arb(1) / 2, *(-w for w in _weights(m, ctx.prec))] if count == n else _filter(m, bits + lost)
-                for m in (count, fewer)
-            )
-            value, other = (dot(some, samples[: len(some)]) for some in (weights, coarse))
-            change, aliased = size_bits(value - other) + 4, size_bits(samples[0]) - 3 * lost + 16
-            is_resolved = change <= max(error_bits(value) + 6, aliased, size_bits(value.real) - bits + 8)
-            if is_resolved or count >= most_terms:
-                break
-            count = min(max(3 * count // 2, 4 * n), most_terms)
-        value, doubt = value.real, max(change, aliased)
-        if not is_resolved and (held := size_bits(value) - doubt) < bits - 14:
-            remedy = f"ask for {int(0.3 * held) - 2} digits, or move it" if held > 20 else "move it by a few percent"
-            raise Divergent(f"the value has a step, a kink or a steep rise in time at or near the horizon: {remedy}")
-        doubt = max(doubt, _aliasing(transform, t, gamma, max(doubt, size_bits(value) - bits)))
-        if spread > 0:
-            value += within(
-                2 * spread * dot(weights, [p * s for p, s in zip(points, samples, strict=True)][: len(weights)])
-            )
+        value += within(2 * spread * alternating(slopes, added, n, working)) if slopes else 0  # t is a ball
         result = (value + within(arb(2) ** int(max(doubt, -(10**9))))) * gamma.exp() / t
     return +result
 
