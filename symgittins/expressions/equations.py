@@ -83,7 +83,7 @@ class LinearSolve(Special):
 
 def _spread(pairs: Iterable[Any], listed: type) -> dict[int, Any]:
     """The coefficients by their columns, from 0."""
-    lists = ((int(first) - 1, entry if isinstance(entry, listed) else [entry]) for first, entry in pairs)
+    lists: list[Any] = [(int(first) - 1, entry if isinstance(entry, listed) else [entry]) for first, entry in pairs]
     return {first + j: entry for first, entries in lists for j, entry in enumerate(entries)}
 
 

@@ -19,7 +19,7 @@ def added(*vectors: Vector) -> Vector:
 
 
 def _delay(piece: Piece) -> Law | None:
-    return piece.regime.delayed and getattr(piece.regime.delayed.rule, "delay", None)
+    return getattr(piece.regime.delayed.rule, "delay", None) if piece.regime.delayed else None
 
 
 def has_phases(problem: Problem, shared: list[Law]) -> bool:

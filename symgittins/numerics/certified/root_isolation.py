@@ -1,10 +1,10 @@
 """Enclosures of roots: all those of a polynomial, the one in a bracket of a real function, and one of a system."""
 
 from collections.abc import Callable, Sequence
-from functools import cmp_to_key
+from functools import cmp_to_key, lru_cache
 
 import numpy as np
-from flint import acb, acb_poly, arb, arb_mat, fmpq, fmpq_poly
+from flint import acb, acb_poly, arb, arb_mat, fmpq, fmpq_poly, fmpz, fmpz_poly
 
 from symgittins.numerics.ball import (
     ZERO,
@@ -20,9 +20,16 @@ from symgittins.numerics.ball import (
     size_bits,
     within,
 )
-from symgittins.numerics.precision import extra_precision, mp
+from symgittins.numerics.precision import extra_precision, mp, precision
 
 _TOO_CLOSE = "two roots of a polynomial cannot be told apart"
+
+
+@lru_cache(maxsize=32)
+def _isolated(coefficients: tuple[fmpz, ...], bits: int) -> list[Ball]:
+    """For a high degree the cost hardly depends on the precision, so several precisions share one result."""
+    with precision(bits):
+        return [root.real if root.imag == 0 else root for root, _ in fmpz_poly(list(coefficients)).complex_roots()]
 
 
 def _of_rationals(coefficients: Sequence[fmpq]) -> list[Ball]:
@@ -31,7 +38,8 @@ def _of_rationals(coefficients: Sequence[fmpq]) -> list[Ball]:
         if factor.degree() == 1:
             simple = [fmpq(-factor[0], factor[1])]
         else:
-            simple = [root.real if root.imag == 0 else root for root, _ in factor.complex_roots()]
+            bits = mp.prec if factor.degree() < 20 else 2 ** max(mp.prec.bit_length(), 9)
+            simple = _isolated(tuple(factor.coeffs()), bits)
         roots += [root for root in simple for _ in range(power)]
     return roots
 

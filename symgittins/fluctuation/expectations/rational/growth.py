@@ -89,6 +89,7 @@ def over_time(
         if law is None or generator.renews:
             yield _positive(symbol.powers[1][0], error)
         else:
+            assert isinstance(law.as_jumps, RationalExponent)
             yield from (_positive(symbol.powers[1][0] + pole, error) for pole in _poles(law.as_jumps, 1))
             yield _positive(symbol.determinant[0], error) if generator.claims else True
     if payment.rest != 0:
