@@ -60,6 +60,10 @@ class Laurent:
         """Without its first terms, which are known to vanish."""
         return Laurent(self.__getitem__, self.start + count)
 
+    def cut(self, count: int) -> Laurent:
+        """With only its first terms."""
+        return Laurent(lambda k: self[k] if k < self.start + count else sp.S.Zero, self.start)
+
     def stripped(self, is_zero: Callable[[sp.Expr], bool]) -> Laurent:
         """Without the terms before the first that is not zero. There must be one."""
         return self.dropped(1).stripped(is_zero) if is_zero(self[self.start]) else self

@@ -11,7 +11,7 @@ import sympy as sp
 from sympy.combinatorics import Permutation
 
 from symgittins.algebra.root_groups import INDEX
-from symgittins.expressions.definitions import Definition
+from symgittins.expressions.definitions import Definition, Use
 from symgittins.expressions.equations import LinearSolve
 from symgittins.expressions.indexed_sums import ListOver, SumOver
 from symgittins.expressions.substitution import substitute
@@ -19,6 +19,7 @@ from symgittins.expressions.symbols import bound
 
 _MOST_UNKNOWNS, _MOST_PRODUCTS = 5, 6
 """For Cramer's rule: the size of the system, and the terms of its determinant."""
+_MOST_OPERATIONS = 120
 
 
 class Unknowns(NamedTuple):
@@ -76,8 +77,19 @@ def _merged(expr: sp.Expr) -> sp.Expr:
     return expr.func(*map(_merged, expr.args)) if expr.is_Add else merge(expr) if expr.is_Mul else expr
 
 
+def _cancelled(top: sp.Expr, bottom: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """The quotient in lowest terms and in factors, if that is quick and no longer."""
+    parts = sp.Tuple(top, bottom)
+    if (size := sp.count_ops(parts)) > _MOST_OPERATIONS or parts.has(sp.Integral, sp.Piecewise):
+        return top, bottom
+    stand_ins = {part: sp.Dummy() for part in sorted(parts.atoms(Use, sp.Function), key=sp.default_sort_key)}
+    found = sp.fraction(sp.factor((top / bottom).xreplace(stand_ins)))
+    found = sp.Tuple(*found).xreplace({new: old for old, new in stand_ins.items()})
+    return tuple(found if sp.count_ops(found) <= size else parts)
+
+
 def _divisor(factor: sp.Expr) -> sp.Expr:
-    if not factor.is_Add:
+    if not (factor.is_Add and factor.has(sp.exp)):
         return factor
     way = -1 if factor.could_extract_minus_sign() else 1
     return way * Definition("D", (), _merged(way * factor))()
@@ -92,7 +104,8 @@ def _by_cramer(rows: Sequence[Sequence[sp.Expr]], name: str) -> list[sp.Expr] | 
     whole, found = sp.factor(whole), []
     for k in range(len(rows)):
         top, bottom = sp.fraction(sp.factor(_determinant([[*r[:k], r[-1], *r[k + 1 : -1]] for r in pattern])) / whole)
-        value = _merged(top.xreplace(back) / sp.Mul(*(_divisor(f.xreplace(back)) for f in sp.Mul.make_args(bottom))))
+        top, bottom = _cancelled(top.xreplace(back), bottom.xreplace(back))
+        value = _merged(sp.Mul(*map(_merged, sp.Mul.make_args(top))) / sp.Mul(*map(_divisor, sp.Mul.make_args(bottom))))
         found.append(value if value.is_Atom else Definition(f"{name}_{k + 1}", (), value)())
     return found
 

@@ -1,6 +1,6 @@
 """Split an expression with Max, Min, Abs, Heaviside, sign or Piecewise into smooth pieces."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cmp_to_key
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -45,8 +45,9 @@ class Splitter:
     `joints` are the pairs (point, formula) at which two pieces had one formula, and were merged.
     """
 
-    def __init__(self, variable: sp.Symbol) -> None:
-        self.variable = variable
+    def __init__(self, variable: sp.Symbol, near: Mapping[sp.Symbol, sp.Expr] | None = None) -> None:
+        """The case is that in which the values `near` lie, if they are given."""
+        self.variable, self._near = variable, near or {}
         self.assumed: list[Any] = []
         self.joints: list[tuple[sp.Expr, sp.Expr]] = []
 
@@ -54,7 +55,7 @@ class Splitter:
         if abs(expr) is sp.oo or expr.has(sp.oo, -sp.oo):
             return -1 if expr.has(-sp.oo) else 1
         expr = sp.expand_mul(expr)
-        trial = {s: 1 + sp.Rational(sum(s.name.encode()), 997) for s in expr.free_symbols}
+        trial = {s: self._near.get(s, 1 + sp.Rational(sum(s.name.encode()), 997)) for s in expr.free_symbols}
         found = sign(expr.xreplace(trial)) or 0
         if trial:
             factor, rest = sp.factor_terms(expr).as_independent(*trial, as_Add=False)

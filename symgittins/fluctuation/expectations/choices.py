@@ -8,6 +8,7 @@ import sympy as sp
 
 from symgittins.evaluation.signs import sign
 from symgittins.expressions.assumptions import Condition
+from symgittins.models.base import symbols_in
 
 
 class Choices:
@@ -18,13 +19,19 @@ class Choices:
         self.assumed: list[Condition] = []
         self._signs: dict[sp.Expr, int] = {}
 
-    def sign(self, expr: sp.Expr, prefer: int) -> int:
-        """With symbols it is the sign that holds if they are positive, and else `prefer`. It is chosen only once."""
+    def sign(self, expr: sp.Expr, prefer: int, bound: Iterable[Condition] | None = None) -> int:
+        """With symbols it is the sign that holds if they are positive, and else `prefer`. It is chosen only once.
+
+        If `bound` is given, a symbol of which neither it nor any earlier choice speaks is not taken as positive.
+        """
         if expr not in self._signs:
-            found = sign(expr.xreplace(self.near))
+            found = sign(there := expr.xreplace(self.near))
+            if found and bound is not None and there.free_symbols - symbols_in((*bound, *self.assumed)):
+                found = None
             self._signs[expr] = found = prefer if found is None else found
             if expr.free_symbols and (found or sign(expr) != 0):
-                self.assumed.append((sp.Lt, sp.Eq, sp.Gt)[found + 1](expr, 0))
+                way = -1 if expr.could_extract_minus_sign() and not expr.is_Add else 1
+                self.assumed.append((sp.Lt, sp.Eq, sp.Gt)[way * found + 1](way * expr, 0))
         return self._signs[expr]
 
     def _known(self, a: sp.Expr, b: sp.Expr) -> int | None:

@@ -57,7 +57,9 @@ class _WithMean(Paths):
         """The sign of the long-run drift."""
         if self.mean is sp.nan:
             raise InputError(f"{brief(self.process)} has no mean, on which the value depends. Give a positive q")
-        return int(sp.sign(self.mean)) if abs(self.mean) is sp.oo else self.choices.sign(self.mean + extra, prefer)
+        if abs(self.mean) is sp.oo:
+            return int(sp.sign(self.mean))
+        return self.choices.sign(self.mean + extra, prefer, self.process.conditions)
 
     def escapes(self, way: int, extra: sp.Expr, prefer: bool) -> bool:
         return self.trend(extra, way if prefer else -way) == way

@@ -101,6 +101,9 @@ class _Sites:
         ]
         levels += [part.low for parts in self._smooth.values() for part in parts[1:]]
         bounds = [(self.space[0], level) for level in levels] + [(level, self.space[1]) for level in levels]
+        for rule, parts in self._smooth.items():
+            kinks, (low, high) = [part.low for part in parts[1:]], (rule.region.low, rule.region.high)
+            bounds += pairwise(kinks if rule.region.free_symbols else [low, *kinks, high])
         wishes = [*(pair for pair in bounds if set(pair) <= set(levels)), *_wishes(list(self._smooth), levels)]
         self._ranks = choices.ranks(levels, wishes)
         self.levels = sorted({rank: level for level, rank in reversed(self._ranks.items())}.values(), key=self.number)
@@ -113,11 +116,9 @@ class _Sites:
                 self.regimes[site] = replace(self.regimes[site], at_once=self._action(barrier, site))
 
     def _smooth_parts(self, rule: Rule, choices: Choices) -> list[Smooth]:
-        splitter = Splitter(X)
-        own = (rule.region.low, rule.region.high)
-        low, high = (
-            wide if end.free_symbols or abs(end) is sp.oo else end for end, wide in zip(own, self.space, strict=True)
-        )
+        splitter, is_plain = Splitter(X, choices.near), _payment(rule).free_symbols <= {X}
+        ends = zip((rule.region.low, rule.region.high), self.space, strict=True)  # only `ranks` may order symbols
+        low, high = (end if is_plain and end.is_finite and not end.free_symbols else wide for end, wide in ends)
         parts = splitter.pieces(_payment(rule), low, high)
         choices.assumed += splitter.assumed
         return parts

@@ -83,6 +83,18 @@ def test_symbolic_levels_are_ordered_and_other_orders_are_derived_anew():
     assert value.evaluate(x=1, a=3, b=2) == 0
 
 
+def test_a_free_symbol_takes_the_sign_for_which_the_value_is_finite():
+    value = sg.expectation("BM(sigma, mu)", ["Stop(x < 0)", "Earn(rate=1)"], 0)
+    assert "mu < 0" in map(str, value.assumptions)
+    assert value.expr.subs({"x": 3, "mu": -2}) == sp.Rational(3, 2)
+
+
+def test_the_kink_of_a_payment_is_ordered_like_any_level():
+    value = sg.expectation("SNLP(2, 0, 1, 1)", "Stop(x < 0, pays=Heaviside(-x - y))", 0)
+    assert all(condition.subs("y", 1) for condition in value.assumptions)
+    assert agree(value.expr.subs({"x": 0, "y": 1}).evalf(20), mp.exp(-1) / 2, 15)
+
+
 def test_no_end_is_needed_where_nothing_is_paid():
     assert sg.expectation("Reflected(BM(1), lower=1)", "Stop(x < 0, pays=1)", 0).evaluate(x=2) == 0
     once = sg.expectation("BM(1)", ["Push(x < 0, to=5, fee=-3)", "Stop(4 < x < 6)", "Push(x > 7)"], 0)

@@ -8,7 +8,7 @@ ring stops or pushes. So v = (1, s, s², ...) w solves the homogeneous equation 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from math import factorial
 from typing import NamedTuple
 
@@ -160,7 +160,7 @@ class Symbol:
         self.powers = [Laurent.constant(1), s]
         while len(self.powers) <= self._size:
             self.powers.append(self.powers[-1] * s)
-        self._entries: dict[tuple[int, int], Laurent] = {}
+        self.inverse = cache(self._inverse)
 
     def _part(self, terms: range, shift: int) -> Laurent:
         return sum((self._coefficients[k] * self.powers[k + shift] for k in terms), Laurent.constant(0))
@@ -175,9 +175,13 @@ class Symbol:
         whole = self.determinant
         return (whole.stripped(is_zero) if self._order is None else whole.dropped(self._order)).inverse()
 
-    def inverse(self, j: int, i: int) -> Laurent:
-        """The entry in row j and column i of the inverse matrix, by the adjugate of a companion matrix."""
-        if (j, i) not in self._entries:
-            terms, way = (range(i + 1, self._size + 1), 1) if j <= i else (range(i + 1), -1)
-            self._entries[j, i] = self._part(terms, j - i - 1) * self._over_determinant * way
-        return self._entries[j, i]
+    def _inverse(self, j: int, i: int, power: int | None = None) -> Laurent:
+        """The entry in row j and column i of the inverse matrix, by the adjugate of a companion matrix.
+
+        On x**power at a root, the later terms of 1/E only add a homogeneous solution, so they are left out.
+        """
+        terms, way = (range(i + 1, self._size + 1), 1) if j <= i else (range(i + 1), -1)
+        over = self._over_determinant
+        if power is not None and over.start < 0:
+            over = over.cut(power + 1)
+        return self._part(terms, j - i - 1) * over * way

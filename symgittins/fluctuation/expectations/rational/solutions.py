@@ -80,7 +80,7 @@ class GeneralSolution:
 
     def _of_exponentials(self, functional: Functional, j: int, i: int, source: ExpSum, x: sp.Expr) -> sp.Expr:
         def term(t: sp.Expr, m: Term) -> sp.Expr:
-            series = functional.about(m.rate) * self._about(m.rate).inverse(j, i)
+            series = functional.about(m.rate) * self._about(m.rate).inverse(j, i, m.power)
             return m.coefficient * factorial(m.power) * series.residue(m.power, t) * sp.exp(m.rate * t)
 
         return sp.Add(*(part.total(partial(term, x - origin)) for part, origin in self._parts(source)))
