@@ -267,7 +267,7 @@ class InverseOfTotal(InverseLaplace):
     def enclose(*arguments: Any) -> Ball:
         transform, t, cycles, psi = arguments
         searches = [Cycles(cycles), _search(Beats, psi)]
-        return relatively(lambda: invert_with_kinks(transform, t, searches, 700 if transform.is_costly else 16_000))
+        return invert_with_kinks(transform, t, searches, 700 if transform.is_costly else 16_000)
 
     def slope(self, of: Callable[[sp.Expr], sp.Expr], symbol: sp.Symbol) -> sp.Expr:
         """In t, the transform is multiplied by p. The mass at 0 that this adds is not seen by the inversion."""

@@ -8,25 +8,35 @@ too: their difference is about the height of any step that the samples do not re
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
+from itertools import accumulate, repeat
+from operator import mul
 
 from flint import acb, arb, arb_mat, ctx, fmpq
 
 from symgittins.errors import PrecisionError
-from symgittins.numerics.ball import ZERO, Ball, dot, error_bits, radius, size_bits, within
-from symgittins.numerics.estimated.laplace_inversion import aliasing, alternating
+from symgittins.numerics.ball import ZERO, Ball, dot, error_bits, held_bits, radius, size_bits, within
+from symgittins.numerics.estimated.laplace_inversion import aliasing, alternating, relatively
 from symgittins.numerics.estimated.oscillations import Search
 from symgittins.numerics.precision import extra_precision, precision, tolerance
 
 Summation = Callable[[list[acb]], acb]
+_SPARE = 12
+"""The bits of the tolerance that a value can do without."""
 
 
 @lru_cache(maxsize=64)
 def _filter(n: int, bits: int) -> list[arb]:
-    """Alternating weights that fall smoothly from 1 to 0. A kink at a distance d fades like exp(-(nd)²) under them."""
-    with precision(bits + 80):
-        steepness = (arb.const_log2() * bits).sqrt()
-        return [arb(1) / 2, *((-1) ** k * (steepness * fmpq(2 * k - n, n)).erfc() / 2 for k in range(1, n))]
+    """Alternating weights that fall from 1 to 0 as the tail of a bell curve does, which is 2**-bits at its ends.
+
+    A kink at a distance d fades like exp(-(nd)²) under them.
+    """
+    with precision(bits + 120):
+        unit = arb(2) ** fmpq(-bits, n * n)
+        ratios = accumulate(repeat(unit**8, n - 2), mul, initial=unit ** (8 - 4 * n))
+        tails = list(accumulate(accumulate(ratios, mul, initial=arb(1))))[::-1]
+        scales = (1 / tails[0], -1 / tails[0])
+        return [arb(1) / 2, *(tails[k] * scales[k % 2] for k in range(1, n))]
 
 
 def _filtered(n: int, bits: int) -> Summation:
@@ -67,7 +77,12 @@ def _resolutions(n: int, least: int, most: int, bits: int) -> Iterator[tuple[int
 
 
 def invert_with_kinks(transform: Callable[[Ball], Ball], t: Ball, searches: Sequence[Search], most_terms: int) -> Ball:
-    """f(t) for t > 0. It raises a PrecisionError at a step, or near a step or a kink."""
+    """f(t) for t > 0, with an error that is relative to it. It raises a PrecisionError at a step, or near a kink."""
+    compute = partial(_inverted, transform, t, searches, most_terms)
+    return first if held_bits(first := compute()) >= tolerance() - _SPARE - 2 else relatively(compute)
+
+
+def _inverted(transform: Callable[[Ball], Ball], t: Ball, searches: Sequence[Search], most_terms: int) -> Ball:
     bits = tolerance()
     lost, n = bits // 2 + 6, int(0.65 * bits) + 20
     seen = arb.pi() * n / (2 * t)
@@ -92,7 +107,7 @@ def invert_with_kinks(transform: Callable[[Ball], Ball], t: Ball, searches: Sequ
                 break
         else:
             doubt, value, finer = min(tried[-2:], key=lambda one: one[0])
-            if (held := size_bits(value) - doubt) < bits - 14:
+            if (held := size_bits(value) - doubt) < bits - _SPARE:
                 fewer = f", or ask for {int(0.3 * held) - 2} digits" if held > 20 else ""
                 raise PrecisionError(
                     "the value has a step, a kink or a steep rise in time at or near the horizon, which the inversion "
