@@ -55,13 +55,17 @@ def _singularities(denominators: Closure) -> Search:
     return Singularities(denominators, by_ripples=denominators.is_costly or bool(_parts(denominators, BetaTransform)))
 
 
+def singularities_of(denominators: Closure) -> Search:
+    return _search(_singularities, denominators)
+
+
 def _inverted(
     transform: Callable[[Ball], Ball], t: Ball, denominators: Closure, most_terms: int, others: Sequence[Search] = ()
 ) -> Ball:
     for kinked in _parts(denominators, Kinked):
         if (kinks := float(t) / float(kinked.args[1])) < 12:
             return invert(transform, t, (), 2 * most_terms, max(int(100 * kinks), tolerance()))
-    return invert(transform, t, [_search(_singularities, denominators), *others], most_terms)
+    return invert(transform, t, [singularities_of(denominators), *others], most_terms)
 
 
 def _on_the_line(transform: Closure, t: Ball, denominators: Closure) -> Ball:
@@ -206,7 +210,7 @@ class InverseOfComplex(InverseLaplace):
     @staticmethod
     def enclose(*arguments: Any) -> Ball:
         transform, t, denominators = arguments
-        searches = [_search(_singularities, denominators)]
+        searches = [singularities_of(denominators)]
         return invert(lambda s: (transform(s) + transform(s.conjugate())) / 2, t, searches, 400)
 
 
@@ -253,7 +257,7 @@ class InverseInTime(InverseLaplace):
     @staticmethod
     def enclose(*arguments: Any) -> Ball:
         transform, t, denominators, psi = arguments
-        searches = [_search(_singularities, denominators), _search(Beats, psi)]
+        searches = [singularities_of(denominators), _search(Beats, psi)]
         return relatively(lambda: invert(transform, t, searches, 150 if transform.is_costly else 600))
 
 

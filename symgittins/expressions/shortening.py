@@ -14,8 +14,8 @@ from symgittins.expressions.indexed_sums import Over
 from symgittins.expressions.inverse_laplace import InverseLaplace
 from symgittins.expressions.rewriting import Rewriter, length
 from symgittins.expressions.special import Special
-from symgittins.expressions.substitution import rebuilt, substitute
-from symgittins.expressions.transforms import RightPart
+from symgittins.expressions.substitution import cases, rebuilt, substitute
+from symgittins.expressions.transforms import RightPart, Shown
 
 _ROOTS = ("Phi", "xi", "rho", "zeta", "beta", "alpha")
 _LONGEST_LINE = 110
@@ -68,8 +68,18 @@ def _fixed(tree: sp.Expr) -> set[Definition]:
     return {part.definition for part in walk(parts) if isinstance(part, Use) and part.definition.name}
 
 
+def _as_shown(expr: sp.Basic) -> sp.Basic:
+    if isinstance(expr, Shown):
+        return expr.plain()
+    if not expr.has(Shown):
+        return expr
+    parts = [_as_shown(part) for part in expr.args]
+    return cases(*(part.args for part in parts)) if isinstance(expr, sp.Piecewise) else rebuilt(expr, parts)
+
+
 def shortened(tree: sp.Expr) -> sp.Expr:
     """An equal expression, for printing. Stable forms are left out of it."""
+    tree = _as_shown(tree)
     fixed = _fixed(tree)
     every: Bodies = {use.definition: use.definition.body for use in walk(tree) if isinstance(use, Use)}
     nameless: Bodies = {d: body for d, body in every.items() if d is not None and not d.name}

@@ -10,6 +10,7 @@ from flint import arb, fmpq
 
 from symgittins.expressions.special import Closure, Slope, Special
 from symgittins.expressions.substitution import integral, substitute
+from symgittins.expressions.symbols import bound
 from symgittins.numerics.ball import (
     NOTHING,
     Ball,
@@ -209,6 +210,33 @@ class Kept(Remembered):
         note(f.lasting["reasons"])
         value: Ball = f.lasting["value"]
         return value
+
+
+class Shown(Special):
+    """Shown.of(form, value) is printed as `form`. Its digits come from `value`, which is equal but quicker."""
+
+    costly = True
+
+    @staticmethod
+    def of(form: sp.Expr, value: sp.Expr) -> sp.Expr:
+        return Shown(sp.Lambda(bound("unused"), form), value)  # what is under a Lambda is not evaluated
+
+    @staticmethod
+    def enclose(*arguments: Any) -> Ball:
+        value: Ball = arguments[1]
+        return value
+
+    def slope(self, of: Callable[[sp.Expr], sp.Expr], symbol: sp.Symbol) -> sp.Expr:
+        return Shown.of(of(self.plain()), of(self.args[1]))
+
+    def plain(self) -> sp.Expr:
+        return self.args[0].expr
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"({printer._print(self.plain())})"
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        return raised(printer._print(self.plain()), exp or "")
 
 
 class NearZero(Remembered):

@@ -1,6 +1,5 @@
 """The functions of a spectrally negative process that is left open."""
 
-import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -34,18 +33,15 @@ class Unspecified(Special):
         )
 
     def _sympystr(self, printer: Any) -> str:
-        name = re.sub("^d(.*)", r"\1'", self.args[0].name)
+        name = (stem := self.args[0].name.lstrip("d")) + "'" * (len(self.args[0].name) - len(stem))
         return f"{name}({printer.stringify(self.args[1:], ', ')})"
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         name, arguments = self.args[0].name, self.args[1:]
-        count = 0 if name in ("psi", "dpsi", "Phi") else 1 + (name == "Zscript")
+        stem = name.lstrip("d")
+        count = 0 if stem in ("psi", "Phi") else 1 + (name == "Zscript")
         tag = sp.Tuple(*arguments[:count]) if count else None
-        return str(
-            heading(name.removeprefix("d"), *arguments[count:], tag=tag, primes=int(name[0] == "d"))._latex(
-                printer, exp
-            )
-        )
+        return str(heading(stem, *arguments[count:], tag=tag, primes=len(name) - len(stem))._latex(printer, exp))
 
     def _eval_is_extended_positive(self) -> bool | None:
         return is_positive(self.args[0].name, self.args[1:])

@@ -172,7 +172,7 @@ def _on_a_grid(passage: OneSided, at_zero: int | None) -> list[Change]:
             raise PrecisionError("the sign of W'' cannot be told anywhere, so no best barrier is found. Give one")
         if at_zero is None:
             slope = passage.named("dW")
-            at_zero = -1 if starts_steeply(passage) else sign(slope(sp.S(signs[0][0])) - slope(0))
+            at_zero = -1 if starts_steeply(passage.functions) else sign(slope(sp.S(signs[0][0])) - slope(0))
     return changes_among([(Fraction(0), at_zero or signs[0][1]), *signs])
 
 

@@ -90,7 +90,9 @@ def _at_zero(passage: OneSided) -> sp.Expr:
     if isinstance(e := passage.exponent, RationalExponent | CompoundExponent) and e.variance == 0:
         return e.drift / (passage.q + e.rate)
     ratio = passage.named("W")(0) / passage.named("dW")(0)
-    return sp.S.Zero if not (ratio.free_symbols or ratio.has(Unspecified)) and starts_steeply(passage) else ratio
+    return (
+        sp.S.Zero if not (ratio.free_symbols or ratio.has(Unspecified)) and starts_steeply(passage.functions) else ratio
+    )
 
 
 @exclusive()

@@ -27,7 +27,7 @@ _MOST_PHASES = 40
 """With more, an inversion in x is quicker than to find all the roots of ψ = p for each p."""
 
 
-def _brownian(drift: sp.Expr, variance: sp.Expr, q: sp.Expr, horizon: sp.Expr) -> sp.Expr:
+def brownian_ruin(drift: sp.Expr, variance: sp.Expr, q: sp.Expr, horizon: sp.Expr) -> sp.Expr:
     """The reflection principle, after a change of measure that takes up the discount."""
     speed = drift if q == 0 else Definition("nu", (), sp.sqrt(drift**2 + 2 * q * variance))()
     spread = sp.sqrt(2 * variance * horizon)
@@ -134,7 +134,7 @@ def finite_ruin(exponent: Exponent, law: Law, q: sp.Expr, horizon: sp.Expr) -> F
         if is_continuous and not exponent.jumps_up:
             if exponent.variance == 0:
                 return Found(cases((sp.exp(-q * earliest), earliest < horizon), (sp.S.Zero, True)), "the straight path")
-            closed = _brownian(exponent.drift, exponent.variance, q, horizon)
+            closed = brownian_ruin(exponent.drift, exponent.variance, q, horizon)
             return Found(closed, "the reflection principle, in closed form")
     if exponent.delays and not (exponent.psi.free_symbols | q.free_symbols | horizon.free_symbols) - {THETA}:
         return _with_kinks(exponent, law, q, horizon)

@@ -21,7 +21,7 @@ from symgittins.fluctuation.renewal_equation import has_heavy_density, renewal_e
 from symgittins.fluctuation.scale_by_inversion import Inversion, MittagLefflerFunctions
 from symgittins.fluctuation.scale_by_name import NamedFunctions
 from symgittins.fluctuation.scale_by_residues import HalfLine
-from symgittins.fluctuation.scale_functions import ScaleFunctions, on_the_line, scale_functions
+from symgittins.fluctuation.scale_functions import ScaleFunctions, named, on_the_line, scale_functions
 from symgittins.models.exponent import Exponent
 from symgittins.models.rational_exponent import RationalExponent
 
@@ -121,11 +121,7 @@ class OneSided:
 
     def named(self, kind: str) -> HalfLine:
         """W, dW or Z."""
-        if isinstance(self.functions, NamedFunctions):
-            return lambda t: on_the_line(self.functions, kind, sp.S(t))
-        is_closed = not isinstance(self.functions, Inversion)
-        body = getattr(self.functions, kind)(_t) if is_closed else on_the_line(self.functions, kind, _t)
-        return Definition(kind.removeprefix("d"), (_t,), body, tag=self.q, primes=int(kind == "dW"))
+        return named(self.functions, kind)
 
     def W(self, times: int = 0) -> HalfLine:
         """S**times W."""

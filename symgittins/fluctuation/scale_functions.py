@@ -7,16 +7,16 @@ import sympy as sp
 from symgittins.derivation import Derivation
 from symgittins.errors import InputError
 from symgittins.expressions.assumptions import Unproved
-from symgittins.expressions.definitions import Use
+from symgittins.expressions.definitions import Definition, Use
 from symgittins.expressions.printing import heading
 from symgittins.expressions.substitution import cases
-from symgittins.expressions.symbols import X
+from symgittins.expressions.symbols import X, bound
 from symgittins.expressions.unspecified import Unspecified
 from symgittins.fluctuation.laplace_exponent import spectrally_negative
 from symgittins.fluctuation.lengths import extent
 from symgittins.fluctuation.scale_by_inversion import Inversion, MittagLefflerFunctions
 from symgittins.fluctuation.scale_by_name import NamedFunctions
-from symgittins.fluctuation.scale_by_residues import PartialFractions
+from symgittins.fluctuation.scale_by_residues import HalfLine, PartialFractions
 from symgittins.formula import Formula
 from symgittins.models.domains import Domain, choice, non_negative, positive
 from symgittins.models.exponent import Exponent
@@ -64,6 +64,15 @@ def on_the_line(functions: ScaleFunctions, kind: str, x: sp.Expr, *extra: sp.Exp
     if start is None:
         return cases((value, x >= 0), (below, True))
     return cases((value, x > 0), (start, sp.Eq(x, 0)), (below, True))
+
+
+def named(functions: ScaleFunctions, kind: str) -> HalfLine:
+    """A scale function of t ≥ 0, under its name."""
+    if isinstance(functions, NamedFunctions):
+        return lambda t: on_the_line(functions, kind, sp.S(t))
+    t, name = bound("t"), kind.lstrip("d")
+    body = on_the_line(functions, kind, t) if isinstance(functions, Inversion) else getattr(functions, kind)(t)
+    return Definition(name, (t,), body, tag=functions.q, primes=len(kind) - len(name))
 
 
 @exclusive()

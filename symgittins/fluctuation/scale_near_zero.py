@@ -21,6 +21,7 @@ from symgittins.expressions.transforms import AtInfinity, LaplaceTransform
 from symgittins.fluctuation.one_sided_passage import OneSided
 from symgittins.fluctuation.scale_by_inversion import Inversion
 from symgittins.fluctuation.scale_by_residues import HalfLine
+from symgittins.fluctuation.scale_functions import ScaleFunctions, named
 from symgittins.models.compound_exponent import CompoundExponent
 from symgittins.models.exponent import Exponent
 from symgittins.models.law import Law
@@ -88,10 +89,10 @@ def bend_at_zero(exponent: Exponent, q: sp.Expr) -> int | None:
         return None
 
 
-def starts_steeply(passage: OneSided) -> bool:
+def starts_steeply(functions: ScaleFunctions) -> bool:
     """Whether W'(0+) is infinite, for a model without symbols. Any other lack of a value is raised."""
     try:
-        rough(passage.named("dW")(0), 3)
+        rough(named(functions, "dW")(0), 3)
     except InputError as error:
         if not isinstance(error.__cause__, Infinite):
             raise

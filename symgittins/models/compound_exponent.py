@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
@@ -97,6 +97,9 @@ class CompoundExponent(Exponent):
         if any(law.moment(order) is sp.oo for _, law, _ in self.jumps):
             raise self._infinite_moment(order)
         return self._cumulant(order)
+
+    def with_drift(self, extra: sp.Expr) -> CompoundExponent:
+        return replace(self, psi=self.psi + extra * THETA, drift=self.drift + extra)
 
     def dual(self) -> CompoundExponent:
         jumps = tuple(side._replace(way=-side.way) for side in self.jumps)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import TypeVar
@@ -275,6 +275,9 @@ class Exponent:
 
     def at(self, theta: sp.Expr) -> sp.Expr:
         return self.psi.xreplace({THETA: theta})
+
+    def with_drift(self, extra: sp.Expr) -> Exponent:
+        return replace(self, psi=self.psi + extra * THETA)
 
     def dual(self) -> Exponent:
         """The exponent of -Y."""

@@ -66,7 +66,7 @@ def value_of(
     landmarks = [*problem.knots, *found.landmarks]
     if not any(level.free_symbols for level in landmarks):
         landmarks.sort(key=rough)
-    return Value(problem.joined(found.values), found.route, conditions, domain, landmarks)
+    return Value(problem.joined(found.values, found.at_targets), found.route, conditions, domain, landmarks)
 
 
 def title_of(process: Process, rules: Sequence[Rule], q: sp.Expr, horizon: sp.Expr | None) -> str:

@@ -9,7 +9,6 @@ from functools import cached_property
 import sympy as sp
 
 from symgittins.errors import InputError, brief
-from symgittins.expressions.symbols import THETA
 from symgittins.fluctuation.expectations.choices import Choices
 from symgittins.models.compound_exponent import CompoundExponent
 from symgittins.models.exponent import Exponent
@@ -89,7 +88,7 @@ class LevyPaths(_WithMean):
         if isinstance(e, RationalExponent | CompoundExponent):
             own = self.choices.sign(e.drift, against)
             return self.choices.sign(e.drift + extra, own or against)
-        return against if e.has_symbols else Exponent(e.psi + extra * THETA, e.jumps_up, e.jumps_down).drift_sign
+        return against if e.has_symbols else e.with_drift(extra).drift_sign
 
     def jumps(self, way: int) -> bool:
         return self.exponent.jumps_up if way > 0 else self.exponent.jumps_down

@@ -125,6 +125,8 @@ class Solved(NamedTuple):
     values: Mapping[int, sp.Expr]
     conditions: tuple[Condition, ...] = ()
     landmarks: tuple[sp.Expr, ...] = ()
+    at_targets: Mapping[sp.Expr, sp.Expr] | None = None
+    """v at the targets of pushes, if that is shorter than to put them in for x."""
 
 
 @dataclass(frozen=True)
@@ -159,7 +161,7 @@ class Problem:
         regime = self.pieces[k].regime
         return regime.at_once is None and self.paths.creeps(way, regime.drift)
 
-    def joined(self, values: Mapping[int, sp.Expr]) -> sp.Expr:
+    def joined(self, values: Mapping[int, sp.Expr], at_targets: Mapping[sp.Expr, sp.Expr] | None = None) -> sp.Expr:
         """v on the whole state space, from its formulas where the process lives."""
         branches: list[tuple[sp.Expr, Condition]] = []
         for k, (_, high, regime, has_high) in enumerate(self.pieces):
@@ -167,6 +169,8 @@ class Problem:
                 value = values[k]
             elif action.target is None:
                 value = action.exactly
+            elif at_targets:
+                value = action.exactly + at_targets[action.target]
             else:
                 value = action.exactly + substitute(values[self.places[action.target]], {X: action.target})
             where = True if k + 1 == len(self.pieces) else high >= X if has_high else high > X

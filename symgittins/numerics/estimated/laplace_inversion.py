@@ -68,6 +68,25 @@ def aliasing(transform: Callable[[Ball], Ball], t: Ball, gamma: arb, enough: flo
     return best
 
 
+def lost_bits(bits: int) -> int:
+    """To cancellation in the series, for a result of so many bits."""
+    return bits // 2 + 6
+
+
+def fixed_rule(t: Ball, bits: int, depth: int, searches: Sequence[Search]) -> list[tuple[acb, arb]]:
+    """Points r and weights with f(t) ≈ Σ weight Re F(r). Its error is not estimated. Each depth has its own line."""
+    if sign_of(t) <= 0:
+        raise Undefined("a function that is known by its transform is taken at 0, where it may be infinite")
+    n, gamma = int(0.6 * bits) + 16, arb.const_log2() * lost_bits(bits) + arb(depth + 2).log()
+    seen = arb.pi() * n / (2 * t)
+    height = max((search.height(arb.const_log2() * bits / t, seen) for search in searches), key=float)
+    if (added := int(float((height - seen) * t / arb.pi()))) > 1000:
+        raise Inexact("the function has kinks, or oscillates too fast, for its transform to be inverted")
+    weights = [arb(0.5), *(arb((-1) ** k) for k in range(1, added + 1))]
+    weights += [-((-1) ** added) * weight for weight in _weights(n, ctx.prec)]
+    return [(acb(gamma, arb.pi() * k) / t, weight * gamma.exp() / t) for k, weight in enumerate(weights)]
+
+
 def invert(
     transform: Callable[[Ball], Ball],
     t: Ball,
@@ -79,7 +98,7 @@ def invert(
     if sign_of(t) <= 0:
         raise Undefined("a function that is known by its transform is taken at 0, where it may be infinite")
     bits = free_bits = tolerance()
-    lost, n, added = bits // 2 + 6, max(int(0.6 * bits) + 16, least_terms), 0
+    lost, n, added = lost_bits(bits), max(int(0.6 * bits) + 16, least_terms), 0
     while searches:
         seen = arb.pi() * n / (2 * t)
         height = max((search.height(arb.const_log2() * free_bits / t, seen) for search in searches), key=float)

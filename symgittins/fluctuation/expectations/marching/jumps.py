@@ -1,0 +1,80 @@
+"""The Lévy measure, where it is known: for payments at an overshoot that are no exponential polynomials."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
+
+import sympy as sp
+
+from symgittins.expressions.substitution import cases, integral
+from symgittins.expressions.symbols import THETA, bound
+from symgittins.fluctuation.expectations.marching.levels import Frame
+from symgittins.models.compound_exponent import CompoundExponent
+from symgittins.models.law import Law
+from symgittins.models.laws.fixed import Fixed
+from symgittins.models.laws.mixture import Mixed
+from symgittins.models.rational_exponent import RationalExponent
+
+_z = bound("z")
+
+
+class Stretch(NamedTuple):
+    """A function on the states from `low` to `high`."""
+
+    low: sp.Expr
+    high: sp.Expr
+    value: Callable[[sp.Expr], sp.Expr]
+
+    def times(self, factor: sp.Expr) -> Stretch:
+        return self._replace(value=lambda z: factor * self.value(z))
+
+
+def _parts(rate: sp.Expr, law: Law) -> Iterator[tuple[sp.Expr, Law]]:
+    if isinstance(law, Mixed) and law.density(_z) is None:
+        for weight, part in zip(law.weights, law.parts, strict=True):
+            yield from _parts(rate * weight / sp.Add(*law.weights), part)
+    else:
+        yield rate, law
+
+
+def _of_power(term: sp.Expr, size: sp.Expr) -> sp.Expr | None:
+    """The density that gives ψ the term c (θ + a)**α, as stable and tempered stable jumps do."""
+    factor, rest = term.as_independent(THETA, as_Add=False)
+    base, power = rest.as_base_exp()
+    if term.is_polynomial(THETA):
+        return sp.S.Zero
+    if base.diff(THETA) != 1 or power.has(THETA):
+        return None
+    return factor * sp.exp((THETA - base) * size) * size ** (-1 - power) / sp.gamma(-power)
+
+
+def levy_measure(frame: Frame, size: sp.Expr) -> tuple[sp.Expr, list[tuple[sp.Expr, sp.Expr]]]:
+    """The density at this size, and (rate, size) of each atom."""
+    e = frame.exponent
+    if isinstance(e, RationalExponent):
+        return e.dual().up_density(size), []
+    if isinstance(e, CompoundExponent):
+        parts = [part for rate, law, _ in e.jumps for part in _parts(rate, law)]
+        atoms = [(rate, law.length) for rate, law in parts if isinstance(law, Fixed)]
+        found = [(rate, law.density(size)) for rate, law in parts if not isinstance(law, Fixed)]
+    else:
+        atoms, found = [], [(sp.S.One, _of_power(term, size)) for term in sp.Add.make_args(sp.expand_mul(e.psi))]
+    if any(density is None for _, density in found):
+        raise frame.refusal(
+            "a value below the floor that is not one sum of powers and exponentials needs the Lévy measure, so it",
+            "Pay such a sum in a single region, or name a law of the jumps that has a density",
+        )
+    return sp.Add(*(rate * density for rate, density in found)), atoms
+
+
+def landing_rate(frame: Frame, stretches: Iterable[Stretch], x: sp.Expr) -> sp.Expr:
+    """∫ f(x - size) over the Lévy measure, for the sum f of the stretches, which lie below x."""
+    terms = []
+    for low, high, value in stretches:
+        density, atoms = levy_measure(frame, x - _z)
+        terms += [integral(value(_z) * density, _z, low, high)] if density != 0 else []
+        for rate, size in atoms:
+            lands = sp.And(x - size < high, True if low is -sp.oo else x - size >= low)
+            terms.append(rate * cases((value(x - size), lands), (sp.S.Zero, True)))
+    return sp.Add(*terms)
