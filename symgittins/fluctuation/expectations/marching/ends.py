@@ -71,10 +71,11 @@ def check_overshoot(frame: Frame, value: sp.Expr, payers: str) -> None:
 
 
 def _is_below(level: Level, theta: sp.Expr) -> bool:
-    """Whether G(θ) < 0. A discount with a bound symbol in it is taken as that symbol falls to 0."""
+    """Whether G(θ) < 0. For a complex discount, that is a condition on its real part."""
     gap = level.gap(theta)
-    if moving := {symbol: sp.S.Zero for symbol in gap.free_symbols if symbol.is_Dummy}:
-        return level.frame.paths.choices.sign(gap.xreplace(moving), -1) <= 0
+    if level.is_complex:
+        level.frame.conditions.append(gap < 0)
+        return True
     return level.frame.paths.choices.sign(gap, -1) < 0
 
 
@@ -117,7 +118,7 @@ def check_far_up(level: Level, source: sp.Expr, payers: str) -> None:
             _assume(frame, "the payments grow more slowly than the discount allows", source + level.killing)
         return
     for term in closed.terms:
-        if is_open(term.rate) and sign(term.rate) != -1 and frame.is_general:
+        if is_open(term.rate) and sign(term.rate) != -1 and frame.is_general and not level.is_complex:
             is_finite = frame.paths.choices.sign(level.Phi - term.rate, 1) > 0
         else:
             side = frame.paths.choices.sign(term.rate, -1 if level.killing == 0 else 1)
