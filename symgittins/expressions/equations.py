@@ -1,6 +1,7 @@
-"""Solutions of equations as expressions: a diffusion's Riccati equation, and linear systems."""
+"""Solutions of equations as expressions: a diffusion's differential equations, and linear systems."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any
 
 import sympy as sp
@@ -10,8 +11,9 @@ from symgittins.expressions.special import Slope, Special
 from symgittins.expressions.substitution import substitute
 from symgittins.numerics.ball import Ball, key_of
 from symgittins.numerics.certified.linear_systems import solve
-from symgittins.numerics.estimated.riccati import RiccatiSolution
-from symgittins.numerics.precision import mp
+from symgittins.numerics.estimated.riccati import RiccatiSolution, accurately
+from symgittins.numerics.estimated.two_point import TwoPointSolution
+from symgittins.numerics.precision import mp, tolerance
 
 DECAY, MEAN, LOG_RATIO, LOG_WEIGHT_RATIO = map(sp.Integer, range(4))
 
@@ -41,6 +43,30 @@ class Riccati(Special):
             a = Riccati(equation, barrier, kinks, DECAY, point)
             slopes.append(way * (a * a - p * a - k, k * (self - reward) / a, -a, p - a)[column] * of(point))
         return sp.Add(*slopes)
+
+
+class TwoPoint(Special):
+    """TwoPoint(Lambda(u, (p, κ, F...)), K, ends, edges, kinks, column, phase, order, u): see `two_point`."""
+
+    costly, estimate = True, "a differential equation solved by collocation"
+
+    @staticmethod
+    def enclose(*arguments: Any) -> Ball:
+        coefficients, matrix, ends, edges, kinks, column, phase, order, point = arguments
+        places, memo = [end if isinstance(end, Ball) else None for end in ends], coefficients.lasting
+        numbers = (*(entry for row in matrix for entry in row), *places, *edges, *kinks)
+        if (key := (mp.prec, tolerance(), *(None if n is None else key_of(n) for n in numbers))) not in memo:
+            if len(memo) > 2000:
+                memo.clear()
+            memo[key] = TwoPointSolution(partial(accurately, coefficients), matrix, places, edges, kinks, memo)
+        value: Ball = memo[key](int(column), int(phase) - 1, int(order), point)
+        return value
+
+    def slope(self, of: Callable[[sp.Expr], sp.Expr], symbol: sp.Symbol) -> sp.Expr:
+        *others, order, point = self.args
+        if order != 0 or symbol in sp.Tuple(*others).free_symbols:
+            return Slope.of(self, symbol)
+        return TwoPoint(*others, 1, point) * of(point)
 
 
 _last: list[Any] = [None, None]

@@ -10,9 +10,9 @@ from functools import cached_property
 import sympy as sp
 
 from symgittins.expressions.definitions import Definition
-from symgittins.expressions.substitution import cases, integral
+from symgittins.expressions.substitution import cases
 from symgittins.expressions.symbols import bound
-from symgittins.fluctuation.fundamental_solutions import Solution, coefficients, log_scale_density
+from symgittins.fluctuation.fundamental_solutions import Scale, Solution, coefficients
 from symgittins.fluctuation.fundamental_solutions import x as _x
 from symgittins.models.process import Dynamics
 
@@ -55,28 +55,12 @@ class DiffusionExit:
         """The length over which the solution outside falls away."""
         return sp.S.Zero if self.rate is sp.oo else 1 / self._outside(way).decay(self._end(way))
 
-    @cached_property
-    def _scale_density(self) -> Definition:
-        logarithm, t = log_scale_density(self._inside), bound("t")
-        if logarithm is None:
-            drift, variance = coefficients(self._inside, t)
-            logarithm = integral(-2 * drift / variance, t, self.low, _x)
-        elif not logarithm.has(sp.log):
-            logarithm = sp.expand(logarithm - logarithm.xreplace({_x: self.low}))
-        return Definition("s", (_x,), sp.exp(logarithm), primes=1)
-
-    def _scale(self, low: sp.Expr, high: sp.Expr) -> sp.Expr:
-        logarithm, z = log_scale_density(self._inside), bound("z")
-        if logarithm is None or (power := logarithm / sp.log(_x) + 1).has(_x):
-            return integral(self._scale_density(z), z, low, high)
-        return sp.log(high / low) if power == 0 else (high**power - low**power) / power
-
     def _towards(self, way: int) -> tuple[Definition, Definition]:
         """The solution that meets the condition at the other end, and its slope in this direction."""
         start, room = self._end(-way), self._room(-way)
         if self.q == 0:
-            slope = self._scale_density(_x)
-            value = self._scale(*(start, _x)[::way]) + room * self._scale_density(start)
+            scale = Scale(self._inside, self.low)
+            value, slope = scale.between(*(start, _x)[::way]) + room * scale.density(start), scale.density(_x)
         else:
             rises, falls = (Solution(self._inside, self.q, side) for side in (-way, way))
             weight = (1 - room * rises.decay(start)) / (1 + room * falls.decay(start))

@@ -11,9 +11,12 @@ from itertools import pairwise
 
 import sympy as sp
 
+from symgittins.algebra.standard_forms import line
 from symgittins.errors import InputError, brief
 from symgittins.evaluation.growth import Approach
 from symgittins.evaluation.pieces import Piece
+from symgittins.evaluation.signs import sign
+from symgittins.evaluation.singularities import critical_parts
 from symgittins.evaluation.zeros import features
 from symgittins.expressions.definitions import Definition, Use
 from symgittins.expressions.equations import DECAY, LOG_RATIO, LOG_WEIGHT_RATIO, MEAN, Riccati
@@ -57,11 +60,80 @@ def diffusion_of(dynamics: Dynamics) -> DiffusionProcess:
 def log_scale_density(dynamics: Dynamics) -> sp.Expr | None:
     """-∫ 2 drift/σ² in the bound x, if that is a sum of powers of x."""
     drift, variance = coefficients(dynamics, x)
-    terms = [term.as_coeff_exponent(x) for term in sp.Add.make_args(sp.expand(-2 * drift / variance))]
+    slope = -2 * drift / variance
+    slope = sp.cancel(slope) if variance.is_polynomial(x) and drift.is_polynomial(x) else slope
+    terms = [term.as_coeff_exponent(x) for term in sp.Add.make_args(sp.expand(slope))]
     if any(factor.has(x) or not power.is_Rational for factor, power in terms):
         return None
     size = -x if diffusion_of(dynamics).natural_interval[1].is_nonpositive else x
     return sp.Add(*(c * sp.log(size) if n == -1 else c * x ** (n + 1) / (n + 1) for c, n in terms))
+
+
+def chart(process: DiffusionProcess, side: int) -> tuple[sp.Expr, sp.Expr]:
+    """u(x) and x(u): a coordinate that rises towards this side, in which a finite natural end is infinitely far."""
+    u, (low, high) = bound("u"), process.natural_interval
+    if low is -sp.oo and high is sp.oo:
+        forth, back = x, u
+    elif high is sp.oo:
+        forth, back = sp.log(x - low), low + sp.exp(u)
+    elif low is -sp.oo:
+        forth, back = -sp.log(high - x), high - sp.exp(-u)
+    else:
+        forth, back = sp.log((x - low) / (high - x)), low + (high - low) / (1 + sp.exp(-u))
+    return side * forth, back.xreplace({u: side * u})
+
+
+def charted(
+    dynamics: Dynamics, side: int, rate: sp.Expr, rewards: Sequence[sp.Expr], kinks: Sequence[sp.Expr] = ()
+) -> tuple[sp.Lambda, sp.Tuple]:
+    """In `chart`: (2 drift/σ², 2 rate/σ², the rewards) as a function, and where a numerical solution should be cut."""
+    u, (forth, back) = bound("u"), chart(diffusion_of(dynamics), side)
+    drift, variance = coefficients(dynamics, x)
+    slope = back.diff(u)
+    p, k, *moved = (substitute(part, {x: back}) for part in (2 * drift / variance, 2 * rate / variance, *rewards))
+    if back.has(sp.Pow):  # between two finite ends, the distance to the upper one must not cancel
+        p, k, *moved = (part.replace(lambda e: e.is_Add, sp.together) for part in (p, k, *moved))
+    low, high = diffusion_of(dynamics).natural_interval
+    candidates = {*kinks, *features(sp.Tuple(drift, variance, *rewards), x, low, high)}
+    cuts = sorted((c for c in candidates if (c <= low) != sp.true and (c >= high) != sp.true), key=sp.default_sort_key)
+    equation = sp.Lambda(u, sp.Tuple(p * slope - slope.diff(u) / slope, k * slope**2, *moved))
+    return equation, sp.Tuple(*(forth.xreplace({x: cut}) for cut in cuts))
+
+
+@dataclass(frozen=True)
+class Scale:
+    """The scale function. Its slope is 1 at `origin`, unless it has a power as a factor or there is no origin."""
+
+    dynamics: Dynamics
+    origin: sp.Expr | None
+
+    @cached_property
+    def _logarithm(self) -> sp.Expr | None:
+        found = log_scale_density(self.dynamics)
+        if found is None or found.has(sp.log) or self.origin is None:
+            return found
+        return sp.expand(found - found.xreplace({x: self.origin}))
+
+    @cached_property
+    def density(self) -> Definition:
+        logarithm, t = self._logarithm, bound("t")
+        if logarithm is None:
+            drift, variance = coefficients(self.dynamics, t)
+            logarithm = integral(-2 * drift / variance, t, self.origin, x)
+        return Definition("s", (x,), sp.exp(logarithm), primes=1)
+
+    def between(self, low: sp.Expr, high: sp.Expr) -> sp.Expr:
+        """s(high) - s(low). It must be finite."""
+        logarithm, z = self._logarithm, bound("z")
+        if low == high:
+            return sp.S.Zero
+        if logarithm is not None and not (power := logarithm / sp.log(x) + 1).has(x):
+            upper, lower = (0 if end in (0, sp.oo, -sp.oo) else end**power for end in (high, low))
+            return sp.log(high / low) if power == 0 else (upper - lower) / power
+        if logarithm is not None and (found := line(logarithm, x)) and not found[0].free_symbols:
+            upper, lower = (0 if abs(end) is sp.oo else self.density.at(end) for end in (high, low))
+            return (upper - lower) / found[0]
+        return integral(self.density(z), z, low, high)
 
 
 @dataclass(frozen=True)
@@ -119,40 +191,15 @@ class Solution:
 
     @cached_property
     def _chart(self) -> tuple[sp.Expr, sp.Expr]:
-        """u(x) and x(u): a coordinate that rises towards this side, in which a finite natural end is infinitely far."""
-        u = bound("u")
-        low, high = diffusion_of(self.dynamics).natural_interval
-        if low is -sp.oo and high is sp.oo:
-            forth, back = x, u
-        elif high is sp.oo:
-            forth, back = sp.log(x - low), low + sp.exp(u)
-        elif low is -sp.oo:
-            forth, back = -sp.log(high - x), high - sp.exp(-u)
-        else:
-            forth, back = sp.log((x - low) / (high - x)), low + (high - low) / (1 + sp.exp(-u))
-        return self.side * forth, back.xreplace({u: self.side * u})
+        return chart(diffusion_of(self.dynamics), self.side)
 
     def _riccati(
         self, column: sp.Expr, *points: sp.Expr, reward: sp.Expr = sp.S.Zero, kinks: tuple[sp.Expr, ...] = ()
     ) -> sp.Expr:
-        """The quantity `column` of the numerical solution at `points`, with the equation written in `_chart`."""
-        forth, back = self._chart
-        u = bound("u")
-        drift, variance = coefficients(self.dynamics, x)
-        slope = back.diff(u)
-        p, k = (substitute(part / variance, {x: back}) for part in (2 * drift, 2 * self.rate))
-        moved = substitute(reward, {x: back})
-        if back.has(sp.Pow):  # between two finite ends, the distance to the upper one must not cancel
-            p, k, moved = (part.replace(lambda e: e.is_Add, sp.together) for part in (p, k, moved))
-        p, k = p * slope - slope.diff(u) / slope, k * slope**2
-        low, high = diffusion_of(self.dynamics).natural_interval
-        candidates = {*kinks, *features(sp.Tuple(drift, variance, reward), x, low, high)}
-        cuts = [c for c in candidates if (c <= low) != sp.true and (c >= high) != sp.true]
+        """The quantity `column` of the numerical solution at `points`."""
+        forth, (equation, cuts) = self._chart[0], charted(self.dynamics, self.side, self.rate, [reward], kinks)
         top = sp.oo if self.barrier is None else forth.xreplace({x: self.barrier})
-        places = [forth.xreplace({x: point}) for point in points]
-        cut_places = [forth.xreplace({x: cut}) for cut in sorted(cuts, key=sp.default_sort_key)]
-        equation = sp.Lambda(u, sp.Tuple(p, k, moved))
-        return Riccati(equation, top, sp.Tuple(*cut_places), column, *places)
+        return Riccati(equation, top, cuts, column, *(forth.xreplace({x: point}) for point in points))
 
     def _named(
         self,
@@ -186,6 +233,9 @@ class Solution:
         solved = self._riccati(DECAY, x) * self.side * self._chart[0].diff(x)
         name, meaning = ("A", "-u'/u") if self.side > 0 else ("B", "u'/u")
         return self._named(name, (x,), closed, solved, self._describe(meaning))
+
+    def decay_at(self, state: sp.Expr) -> sp.Expr:
+        return sp.S.Zero if state == self.barrier else self.decay(state)
 
     @cached_property
     def ratio(self) -> Definition:
@@ -252,6 +302,32 @@ class Solution:
         elif self.closed is not None and self.speed is not None:
             closed = integral(reward.xreplace({x: y}) * self.function(y) * self.speed(y), y, *ends) / self._mass()
         return self._named_mean(closed, reward, kinks)(x)
+
+    def flux(self, reward: sp.Expr, low: sp.Expr, high: sp.Expr) -> Definition:
+        """∫ reward solution dm from x to `low` or `high`, times s'(x)/solution(x)."""
+        knots = [end for end in (low, high) if end not in diffusion_of(self.dynamics).natural_interval]
+        closed, ends, cut = None, (x, high) if self.side > 0 else (low, x), reward
+        if knots and (self.closed is not None or critical_parts(reward, x)):
+            cut = cases((reward, sp.And(*(x >= end if end == low else x <= end for end in knots))), (sp.S.Zero, True))
+        variance, there = coefficients(self.dynamics, x)[1], reward.xreplace({x: y})
+        if self.exponentials:
+            closed = integral(2 * there / variance.xreplace({x: y}) * self._scaled_ratio(True), y, *ends)
+        elif self.closed is not None and self.speed is not None:
+            closed = integral(there * self.function(y) * self.speed(y), y, *ends)
+            closed *= 2 / (variance * self.speed(x) * self.function(x))
+        is_free = closed is None and ends[self.side > 0] not in knots
+        mean = self._riccati(MEAN, x, reward=cut, kinks=(*knots, *(self._settled(reward) if is_free else ())))
+        sentence, equation = self._describe("s'(x)/u(x) times the integral of {2} against u dm from {3} to {4}")
+        note = (sentence, equation, reward, *ends)
+        return self._named("I" if self.side > 0 else "J", (x,), closed, self.decay(x) * mean / self.rate, note)
+
+    def margins(self, reward: sp.Expr) -> list[sp.Expr] | None:
+        """What must be positive for the reward to have a finite mean under `weight`, if closed forms show that."""
+        if self.exponentials and (found := self.exponentials.terms(reward)) is not None:
+            rates = [self.side * term.rate for term in found.terms]
+            return [self.exponentials.rises - rate for rate in rates if rate.free_symbols or sign(rate) == 1]
+        particular = self.particular(reward)
+        return None if particular is None else particular.rates
 
     def particular(self, reward: sp.Expr) -> Particular | None:
         """A solution of (rate - generator) u = reward that leaves no term at a free end, in integration by parts.

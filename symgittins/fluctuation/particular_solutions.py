@@ -28,6 +28,28 @@ def grows_at_most_linearly(drift: sp.Expr, variance: sp.Expr) -> bool:
     return all(terms is not None and all(n <= degree for _, n in terms) for terms, degree in found)
 
 
+def _resonant(drift: sp.Expr, variance: sp.Expr, reward: sp.Expr) -> Particular | None:
+    """With constant coefficients and the rate 0, u' solves an equation of the first order."""
+    if drift.has(x) or variance.has(x) or not reward.is_polynomial(x) or (drift == 0 and variance == 0):
+        return None
+    slope = _of_powers(variance / 2, sp.S.Zero, -drift, reward)
+    return slope and Particular(sp.integrate(slope.u, x), [sp.S.Zero])
+
+
+def _in_logarithm(drift: sp.Expr, variance: sp.Expr, rate: sp.Expr, reward: sp.Expr) -> Particular | None:
+    """A geometric Brownian motion has constant coefficients in log x."""
+    mu, square, v = sp.expand(drift / x), sp.expand(variance / x**2), sp.Dummy(real=True)
+    if mu.has(x) or square.has(x):
+        return None
+    moved = sp.expand_log(reward.xreplace({x: sp.exp(v)}))
+    moved = moved.replace(lambda e: e.is_Pow and isinstance(e.base, sp.exp), lambda e: sp.exp(e.base.exp * e.exp))
+    found = particular_solution(mu - square / 2, square, rate, moved.xreplace({v: x}))
+    if found is None:
+        return None
+    u = found.u.xreplace({x: v}).replace(lambda e: isinstance(e, sp.exp) and e.has(v), lambda e: x ** (e.exp / v))
+    return found._replace(u=u.xreplace({v: sp.log(x)}))
+
+
 def _of_powers(drift: sp.Expr, variance: sp.Expr, rate: sp.Expr, reward: sp.Expr) -> Particular | None:
     """From the highest power down, if the generator raises none."""
     u, rest = sp.S.Zero, sp.expand(reward)
@@ -42,7 +64,7 @@ def _of_powers(drift: sp.Expr, variance: sp.Expr, rate: sp.Expr, reward: sp.Expr
             return None
         rates.append(sp.Add(*(c for c, n in parts if n == 0)))
         if sign(rates[-1]) == 0:
-            return None
+            return _resonant(drift, variance, reward)
         share = sp.factor(sp.Add(*(c for c, n in terms if n == top)) / rates[-1])
         lower = [c * x**n for c, n in terms if n != top] + [-share * c * x ** (n + top) for c, n in parts if n != 0]
         u += share * x**top
@@ -51,10 +73,12 @@ def _of_powers(drift: sp.Expr, variance: sp.Expr, rate: sp.Expr, reward: sp.Expr
 
 
 def particular_solution(drift: sp.Expr, variance: sp.Expr, rate: sp.Expr, reward: sp.Expr) -> Particular | None:
-    """For a sum of powers of the bound x. With constant coefficients, they may be multiplied by exponentials."""
+    """For a sum of powers of the bound x. With constant coefficients, they may be multiplied by exponentials,
+    and for a geometric Brownian motion by powers of log x.
+    """
     found = None if drift.has(x) or variance.has(x) else as_expsum(reward, x)
     if found is None:
-        return _of_powers(drift, variance, rate, reward)
+        return _of_powers(drift, variance, rate, reward) or _in_logarithm(drift, variance, rate, reward)
     u, rates = sp.S.Zero, list[sp.Expr]()
     for a in dict.fromkeys(term.rate for term in found.terms):
         powers = sp.Add(*(term.coefficient * x**term.power for term in found.terms if term.rate == a))

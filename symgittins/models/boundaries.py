@@ -24,7 +24,7 @@ from symgittins.numerics.precision import precision
 Interval = tuple[sp.Expr, sp.Expr]
 
 
-def _trial(expr: sp.Expr) -> sp.Expr:
+def with_trial_values(expr: sp.Expr) -> sp.Expr:
     """The expression with an arbitrary number above 1 for each parameter, so that it can be evaluated."""
     return expr.xreplace({s: 1 + sp.Rational(sum(s.name.encode()), 997) for s in expr.free_symbols - {X}})
 
@@ -59,7 +59,7 @@ def _cuts(drift: sp.Expr, sigma: sp.Expr) -> Zeros:
             found |= {p for p in own.points if not switches(part) or not _is_nonzero(part.xreplace({X: p}))}
             is_complete &= own.is_complete
     if any(cut.free_symbols for cut in found):
-        return Zeros(sorted(found, key=lambda cut: rough(_trial(cut))), is_complete)
+        return Zeros(sorted(found, key=lambda cut: rough(with_trial_values(cut))), is_complete)
     return in_order(found, -sp.oo, sp.oo, is_complete)
 
 
@@ -73,8 +73,10 @@ def is_state_space_proved(drift: sp.Expr, sigma: sp.Expr) -> bool:
 
 def state_spaces(drift: sp.Expr, sigma: sp.Expr) -> list[Interval]:
     """The intervals, between zeros of σ and singular points, on which σ is positive."""
-    intervals = [(a, b) for a, b in pairwise([-sp.oo, *_cuts(drift, sigma).points, sp.oo]) if _trial(b - a) != 0]
-    return [(a, b) for a, b in intervals if _is_regular(*map(_trial, (drift, sigma, a, b)))]
+    intervals = [
+        (a, b) for a, b in pairwise([-sp.oo, *_cuts(drift, sigma).points, sp.oo]) if with_trial_values(b - a) != 0
+    ]
+    return [(a, b) for a, b in intervals if _is_regular(*map(with_trial_values, (drift, sigma, a, b)))]
 
 
 def chosen_space(drift: sp.Expr, sigma: sp.Expr, around: sp.Expr | None) -> Interval:
@@ -84,7 +86,7 @@ def chosen_space(drift: sp.Expr, sigma: sp.Expr, around: sp.Expr | None) -> Inte
         found = [
             (a, b)
             for a, b in found
-            if all(abs(gap) is sp.oo or rough(_trial(gap)) > 0 for gap in (around - a, b - around))
+            if all(abs(gap) is sp.oo or rough(with_trial_values(gap)) > 0 for gap in (around - a, b - around))
         ]
     if not found:
         place = "anywhere" if around is None else f"around x = {around}"

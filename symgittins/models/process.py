@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 import sympy as sp
@@ -220,11 +220,38 @@ class DiffusionProcess(Process, abstract=True):
         """The increasing and the decreasing positive solution of σ² u''/2 + drift u' = rate u."""
         return None
 
+    def fundamental_at_zero(self, rate: sp.Expr) -> tuple[sp.Expr, sp.Expr] | None:
+        """Their limits at the lower end 0, for a process that reaches it."""
+        return None
+
+    @property
+    def is_reflected(self) -> bool:
+        """Whether the drift alone carries it back from a finite end, if it reaches that."""
+        return False
+
+    def with_drift(self, extra: sp.Expr) -> DiffusionProcess:
+        """With a constant added to the drift, on the same state space."""
+        return _Drifted(self, extra)
+
     def check_end(self, way: int) -> None:
         """Raise InputError if the upper (`way` = 1) or lower (-1) end is reached, and the model does not cover that."""
 
     def as_diffusion(self) -> DiffusionProcess | None:
         return self
+
+
+@dataclass(frozen=True, repr=False)
+class _Drifted(DiffusionProcess, abstract=True):
+    process: Annotated[DiffusionProcess, lambda process, _: process]
+    extra: Real
+
+    @property
+    def natural_interval(self) -> tuple[sp.Expr, sp.Expr]:
+        return self.process.natural_interval
+
+    def coefficients(self, x: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+        drift, variance = self.process.coefficients(x)
+        return drift + self.extra, variance
 
 
 @dataclass(frozen=True, repr=False)
@@ -236,6 +263,9 @@ class BrownianDiffusion(DiffusionProcess, abstract=True):
 
     def coefficients(self, x: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
         return self.drift, self.sigma**2
+
+    def with_drift(self, extra: sp.Expr) -> DiffusionProcess:
+        return BrownianDiffusion(self.drift + extra, self.sigma)
 
     def fundamental(self, rate: sp.Expr, x: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
         s = bound("s")

@@ -61,12 +61,10 @@ def value_of(
         [positive.condition(q)] if horizon is None else [non_negative.condition(q), positive.condition(horizon)]
     )
     conditions += [*problem.paths.choices.assumed, *found.conditions]
-    low, high = problem.pieces[0].low, problem.pieces[-1].high
-    domain = [low < X] * (low is not -sp.oo) + [high > X] * (high is not sp.oo)
     landmarks = [*problem.knots, *found.landmarks]
     if not any(level.free_symbols for level in landmarks):
         landmarks.sort(key=rough)
-    return Value(problem.joined(found.values, found.at_targets), found.route, conditions, domain, landmarks)
+    return Value(problem.joined(found.values, found.at_targets), found.route, conditions, problem.domain, landmarks)
 
 
 def title_of(process: Process, rules: Sequence[Rule], q: sp.Expr, horizon: sp.Expr | None) -> str:

@@ -10,16 +10,17 @@ import sympy as sp
 
 from symgittins.errors import InputError, brief
 from symgittins.fluctuation.expectations.choices import Choices
+from symgittins.fluctuation.expectations.diffusion_ends import End
 from symgittins.models.compound_exponent import CompoundExponent
 from symgittins.models.exponent import Exponent
-from symgittins.models.process import LevyProcess, Process
+from symgittins.models.process import DiffusionProcess, LevyProcess, Process
 from symgittins.models.processes.sparre_andersen import SparreAndersen
 from symgittins.models.rational_exponent import RationalExponent
 
 
 @dataclass(frozen=True)
 class Paths:
-    """Those of a diffusion. Subclasses have those of the other processes."""
+    """Each kind of process has a subclass."""
 
     process: Process
     choices: Choices
@@ -43,6 +44,21 @@ class Paths:
     def escapes(self, way: int, extra: sp.Expr, prefer: bool) -> bool:
         """Whether they may go to the end of the state space for good. If symbols leave it open, `prefer` is assumed."""
         raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class DiffusionPaths(Paths):
+    process: DiffusionProcess
+
+    def drifted(self, extra: sp.Expr) -> DiffusionProcess:
+        return self.process if extra == 0 else self.process.with_drift(extra)
+
+    def end(self, way: int, extra: sp.Expr) -> End:
+        return End(self.drifted(extra), way, self.choices)
+
+    def escapes(self, way: int, extra: sp.Expr, prefer: bool) -> bool:
+        end = self.end(way, extra)
+        return not end.reflects and end.attracts(prefer)
 
 
 @dataclass(frozen=True)
@@ -116,4 +132,7 @@ class RenewalPaths(_WithMean):
 def paths_of(free: Process, choices: Choices) -> Paths:
     if (levy := free.as_levy()) is not None:
         return LevyPaths(levy, choices)
-    return (RenewalPaths if isinstance(free, SparreAndersen) else Paths)(free, choices)
+    if isinstance(free, SparreAndersen):
+        return RenewalPaths(free, choices)
+    assert isinstance(free, DiffusionProcess)
+    return DiffusionPaths(free, choices)

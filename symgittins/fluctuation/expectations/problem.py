@@ -12,7 +12,8 @@ A clock or a delay that is not exponential adds phases to that. At a knot:
 - if the piece beyond reflects, v' is that of its payment instead.
 
 With bounded variation the process can stay at a knot. If the rules there are not those of a piece beside it, the knot
-is a piece of its own, of length 0, and the same conditions hold at both its ends.
+is a piece of its own, of length 0, and the same conditions hold at both its ends. So is an end of the state space that
+a diffusion reaches.
 """
 
 from __future__ import annotations
@@ -161,10 +162,25 @@ class Problem:
         regime = self.pieces[k].regime
         return regime.at_once is None and self.paths.creeps(way, regime.drift)
 
+    @property
+    def _states(self) -> tuple[int, int]:
+        """The first and the last piece that holds states. An end of the state space that reflects is none."""
+        first, last = (p.low == p.high and p.reflects_at(p.low) for p in (self.pieces[0], self.pieces[-1]))
+        return int(first), len(self.pieces) - 1 - last
+
+    @property
+    def domain(self) -> list[Condition]:
+        """The state space, with each end at which a rule stops the process or takes it away."""
+        first, last = (self.pieces[k] for k in self._states)
+        above = first.low <= X if first.low == first.high else first.low < X
+        below = last.high >= X if last.low == last.high else last.high > X
+        return [above] * (first.low is not -sp.oo) + [below] * (last.high is not sp.oo)
+
     def joined(self, values: Mapping[int, sp.Expr], at_targets: Mapping[sp.Expr, sp.Expr] | None = None) -> sp.Expr:
         """v on the whole state space, from its formulas where the process lives."""
         branches: list[tuple[sp.Expr, Condition]] = []
-        for k, (_, high, regime, has_high) in enumerate(self.pieces):
+        first, last = self._states
+        for k, (_, high, regime, has_high) in list(enumerate(self.pieces))[first : last + 1]:
             if (action := regime.at_once) is None:
                 value = values[k]
             elif action.target is None:
@@ -173,7 +189,7 @@ class Problem:
                 value = action.exactly + at_targets[action.target]
             else:
                 value = action.exactly + substitute(values[self.places[action.target]], {X: action.target})
-            where = True if k + 1 == len(self.pieces) else high >= X if has_high else high > X
+            where = True if k == last else high >= X if has_high else high > X
             if branches and branches[-1][0] == value:
                 branches.pop()
             branches.append((value, where))

@@ -3,12 +3,17 @@
 from collections.abc import Callable
 
 from symgittins.errors import InputError, brief
+from symgittins.fluctuation.expectations.diffusions.conditions import solve as diffusions
 from symgittins.fluctuation.expectations.marching.back_end import is_quotient
 from symgittins.fluctuation.expectations.marching.back_end import solve as marching
 from symgittins.fluctuation.expectations.problem import Problem, Solved
 from symgittins.fluctuation.expectations.rational.conditions import solve as rational
 
-BACK_ENDS: dict[str, Callable[[Problem], Solved | None]] = {"rational": rational, "marching": marching}
+BACK_ENDS: dict[str, Callable[[Problem], Solved | None]] = {
+    "rational": rational,
+    "marching": marching,
+    "diffusions": diffusions,
+}
 
 
 def solved(problem: Problem) -> Solved:

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import sympy as sp
 
-from symgittins.errors import InputError
+from symgittins.errors import InputError, brief
 from symgittins.evaluation.pieces import Piece as Smooth
 from symgittins.evaluation.pieces import Splitter
 from symgittins.evaluation.signs import sign, vanishes
@@ -17,7 +17,7 @@ from symgittins.expressions.substitution import substitute
 from symgittins.expressions.symbols import X
 from symgittins.fluctuation.expectations.choices import Choices
 from symgittins.fluctuation.expectations.endings import check_ends, without_worthless
-from symgittins.fluctuation.expectations.paths import Paths, paths_of
+from symgittins.fluctuation.expectations.paths import DiffusionPaths, Paths, paths_of
 from symgittins.fluctuation.expectations.payments import check_payments
 from symgittins.fluctuation.expectations.problem import Action, Piece, Problem, Regime
 from symgittins.models.law import Law
@@ -250,7 +250,33 @@ def _pieces(sites: _Sites, paths: Paths) -> list[Piece]:
             found.append(below._replace(high=above.high))
         else:
             found += [below._replace(has_high=owner < 0), *[Piece(knot, knot, point, True)] * (not owner), above]
+    if isinstance(paths, DiffusionPaths):
+        return [*_end_piece(sites, paths, found[0], -1), *found, *_end_piece(sites, paths, found[-1], 1)]
     return found
+
+
+def _end_piece(sites: _Sites, paths: DiffusionPaths, last: Piece, way: int) -> list[Piece]:
+    """An end of the state space that is reached is a piece of length 0, for the rule whose region it touches."""
+    if last.regime.at_once:
+        return []
+    end, place = paths.end(way, last.regime.drift), last.end(way)
+    touching = [sites.regimes[sites.number(place) + step] for step in (0, way) if abs(place) is not sp.oo]
+    regime = next((regime for regime in touching if regime.at_once), None)
+    if (regime is None and end.reflects) or not end.is_reached(prefer=regime is not None):
+        return []
+    if regime is None:
+        region = f"x {'<>'[way > 0]} {place if touching else 'b'}"
+        raise InputError(
+            f"{brief(paths.process)} reaches {place} in finite time (Feller's test), and no rule says what happens "
+            f"there. Add Stop({region}) or Push({region})"
+        )
+    piece = Piece(place, place, _followed(regime, lambda level: sites.regimes[sites.number(level)]), way < 0)
+    if piece.reflects_at(place) and not end.can_be_left():
+        raise InputError(
+            f"{piece.regime.rules[0]} reflects at {place}, but {brief(paths.process)} cannot leave that end: it is an "
+            "exit boundary. Stop there, or push to a level inside, with to="
+        )
+    return [piece]
 
 
 def _check_reflection(problem: Problem) -> None:
@@ -280,6 +306,9 @@ def problem_of(
     def settled(pieces: Sequence[Piece]) -> Problem:
         def place(level: sp.Expr) -> int:
             site = sites.number(level)
+            for k, way in ((0, 1), (len(pieces) - 1, -1)):
+                if pieces[k].low == level == pieces[k].high:  # an end that is reached
+                    return k + way * pieces[k].reflects_at(level)
             if not sites.number(pieces[0].low) < site < sites.number(pieces[-1].high):
                 raise Conflict(f"a rule pushes to {level}, but that must lie inside the state space {sites.space}")
             return next(k for k, piece in enumerate(pieces) if site < sites.number(piece.high) + piece.has_high)

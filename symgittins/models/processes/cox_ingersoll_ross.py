@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import sympy as sp
 
+from symgittins.evaluation.signs import sign
 from symgittins.expressions.special_functions import KummerM, KummerU
 from symgittins.models.domains import Positive
 from symgittins.models.process import DiffusionProcess, Dynamics, Transition
@@ -31,6 +32,7 @@ class CIR(DiffusionProcess):
     sigma: Positive
 
     natural_interval = (sp.S.Zero, sp.oo)
+    is_reflected = True
 
     def coefficients(self, x: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
         return self.kappa * (self.mean - x), self.sigma**2 * x
@@ -39,6 +41,14 @@ class CIR(DiffusionProcess):
         scale = 2 * self.kappa / self.sigma**2
         arguments = (rate / self.kappa, scale * self.mean, scale * x)
         return KummerM(*arguments), KummerU(*arguments)
+
+    def fundamental_at_zero(self, rate: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+        rest = 1 - 2 * self.kappa * self.mean / self.sigma**2
+        return sp.S.One, sp.gamma(rest) / sp.gamma(rate / self.kappa + rest)
+
+    def with_drift(self, extra: sp.Expr) -> DiffusionProcess:
+        mean = self.mean + extra / self.kappa
+        return super().with_drift(extra) if sign(mean) in (-1, 0) else CIR(self.kappa, mean, self.sigma)
 
     def sampler(self, dynamics: Dynamics) -> Transition | None:
         """The transition law is a scaled noncentral χ². There is none with barriers or refraction."""

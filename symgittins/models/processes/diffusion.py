@@ -105,6 +105,16 @@ class Diffusion(DiffusionProcess):
             return BrownianDiffusion(self.drift, self.sigma).fundamental(rate, x)
         return self._named.fundamental(rate, x) if self._named else None
 
+    def fundamental_at_zero(self, rate: sp.Expr) -> tuple[sp.Expr, sp.Expr] | None:
+        return self._named.fundamental_at_zero(rate) if self._named else None
+
+    @property
+    def is_reflected(self) -> bool:
+        return bool(self._named and self._named.is_reflected)
+
+    def with_drift(self, extra: sp.Expr) -> DiffusionProcess:
+        return self._named.with_drift(extra) if self._named else super().with_drift(extra)
+
     def sampler(self, dynamics: Dynamics) -> Transition | None:
         named = JumpDiffusion(self.drift, self.sigma) if self._is_brownian else self._named
         return named.sampler(dynamics) if named else None

@@ -34,6 +34,9 @@ class OU(DiffusionProcess):
     def coefficients(self, x: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
         return self.gamma * (self.mean - x), self.sigma**2
 
+    def with_drift(self, extra: sp.Expr) -> DiffusionProcess:
+        return OU(self.gamma, self.mean + extra / self.gamma, self.sigma)
+
     def fundamental(self, rate: sp.Expr, x: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
         standard = (x - self.mean) / self.sigma
         weight = sp.exp(self.gamma * standard**2 / 2)

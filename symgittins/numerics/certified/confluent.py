@@ -85,6 +85,8 @@ def kummer_m(a: Ball, b: Ball, z: Ball) -> Ball:
 
 def kummer_u(a: Ball, b: Ball, z: Ball) -> Ball:
     """Tricomi's U(a, b, z), for a > 0, real b and Re z > 0, where |U(z)| ≤ U(Re z)."""
+    if not is_real(a) and is_real(z) and z > 0:
+        return _u(a, acb(b), acb(z))
     if not (_positive(a) and is_real(b)):
         raise Unsupported("Tricomi's function is taken outside a > 0")
     if not inexact(z).real > 0:
@@ -146,6 +148,8 @@ def parabolic_cylinder(order: Ball, z: Ball) -> Ball:
     """Whittaker's D_order(z)."""
     if _positive(-order) and is_real(z):
         return exp(-z * z / 4) * falling_cylinder(-order, z)
+    if not is_real(order) and is_real(z) and z > 0.5:  # the two series cancel
+        return exp(-z * z / 4) * _u(-order / 2, acb(0.5), acb(z * z / 2)) * 2 ** (order / 2)
     value = exp(-z * z / 4) * _accurately(_two_series, acb(-order), acb(z))
     return value.real if is_real(order) and is_real(z) else value
 

@@ -14,26 +14,26 @@ from symgittins.numerics.estimated.collocation import _Collocation
 from symgittins.numerics.precision import extra_precision, mp, tolerance
 
 
+def accurately(coefficients: Callable[[Ball], Sequence[Ball]], point: Ball) -> Sequence[Ball]:
+    """Near a finite end, the distance to it cancels."""
+    needed, least = tolerance() + 24, arb(2) ** (-4 * mp.prec)
+    for extra in (0, 2 * mp.prec, 8 * mp.prec):
+        with suppress(Inexact), extra_precision(extra) if extra else nullcontext():
+            row = coefficients(point)
+            if all(inexact(ball).rel_accuracy_bits() > needed or abs(ball) < least for ball in row):
+                return row
+    with extra_precision(32 * mp.prec):
+        return coefficients(point)
+
+
 class RiccatiSolution:
     """`coefficients(x)` gives p, k and R as balls; see `collocation` for the equations and the columns."""
 
     def __init__(
         self, coefficients: Callable[[Ball], Sequence[Ball]], barrier: Ball | None, kinks: Sequence[Ball]
     ) -> None:
-        needed, least = tolerance() + 24, arb(2) ** (-4 * mp.prec)
-
-        def accurately(point: Ball) -> Sequence[Ball]:
-            """Near a finite end, the distance to it cancels."""
-            for extra in (0, 2 * mp.prec, 8 * mp.prec):
-                with suppress(Inexact), extra_precision(extra) if extra else nullcontext():
-                    row = coefficients(point)
-                    if all(inexact(ball).rel_accuracy_bits() > needed or abs(ball) < least for ball in row):
-                        return row
-            with extra_precision(32 * mp.prec):
-                return coefficients(point)
-
         def on_array(points: np.ndarray) -> Any:
-            rows = [accurately(arb(str(point)).mid()) for point in points]
+            rows = [accurately(coefficients, arb(str(point)).mid()) for point in points]
             return np.array([[to_decimal(as_real(ball)) for ball in row] for row in rows]).T
 
         with decimal_context():
