@@ -34,12 +34,12 @@ def with_simulation(command: Callable[[argparse.Namespace], Report], options: ar
     try:
         text, data, _ = command(options)
     except SymgittinsError as error:
-        if getattr(options, "best", None):
+        if options.best:
             raise
         failure = error
-    levels = {name: exact(level["value"]) for name, level in data.get("best", {}).items() if isinstance(level, dict)}
+    levels = {name: exact(level["value"]) for name, level in data.get("best", {}).items()}
     process, rules = substituted((Process.read(options.process), read_rules(options.rules)), levels)
-    named = {"horizon": getattr(options, "horizon", None), "paths": options.paths, "seed": options.seed or 0}
+    named = {"horizon": options.horizon, "paths": options.paths, "seed": options.seed or 0}
     opinions = [second_opinion(process, options.q, x, rules=rules, **named) for x in options.x]
     if failure and not any(opinion.refusal for opinion in opinions):  # the fault lies in another option
         raise failure

@@ -70,9 +70,7 @@ def test_a_horizon_counts_a_ring_at_its_end():
     [
         ("BM(1)", "Earn(rate=exp(0.95*x))", 0.5, math.exp(0.95) / (0.5 - 0.95**2 / 2), "variance"),
         ("BM(1)", "Earn(rate=1); Stop(x > 21, pays=1e9)", 0.5, 2 + (1e9 - 2) * math.exp(-20), "seldom"),
-        pytest.param(
-            "JumpDiffusion(1, 0, down=(1, Pareto(3/2, 1)))", RUIN + "; Drift(by=1)", 0, 1, "cut off", marks=slow
-        ),
+        pytest.param("JumpDiffusion(2, 0, down=(1, Pareto(3/2, 1)))", RUIN, 0, 1, "cut off", marks=slow),
     ],
 )
 def test_a_sample_that_misses_a_part_of_the_value_decides_nothing(process, rules, q, value, reason):

@@ -45,6 +45,9 @@ class Bridged(Paths):
         if isinstance(motion, Diffusing):
             low, high = motion.ends
             matters &= (low <= cells.levels) & (cells.levels <= high) & ~np.isin(cells.levels, motion.open_ends)
+            # Steps shrink with the distance to an end. At one that reflects they must stop shrinking, or time would.
+            reflects = [end not in (*motion.open_ends, *cells.levels[matters]) for end in motion.ends]
+            self.paced = motion.ends + np.array([1, -1]) * reflects * self.fineness * self.length / 100
         self.watched = np.flatnonzero(matters)
         self.marks = np.array([-math.inf, *cells.levels[self.watched], math.inf])
         self.rough = self._rough_levels(is_closed)
@@ -91,7 +94,7 @@ class Bridged(Paths):
             if self.watched.size > 1:
                 step = np.minimum(step, _time_to_cover(np.minimum(x - marks[near], marks[near + 2] - x), drift, sigma))
         if isinstance(self.motion, Diffusing):
-            pace = 6 * self.motion.pace(x, self.length) + 2 * self.tempo
+            pace = 6 * self.motion.pace(np.clip(x, *self.paced), self.length) + 2 * self.tempo
             step = self.fineness / (1 / step + np.nan_to_num(pace))
         for level, least in self.rough:
             step = np.minimum(step, np.fmax(least, _time_to_cover(np.abs(x - level), drift, sigma)))

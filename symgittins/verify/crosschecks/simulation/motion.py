@@ -179,12 +179,14 @@ def _diffusion(process: DiffusionProcess) -> Motion:
         growth = (drift + _ADDED) * THETA + variance * THETA**2 / 2
         return Motion(float(drift), float(variance) ** 0.5, growth=growth)
     finite = [(end, way) for end, way in ((low, -1), (high, 1)) if abs(end) is not sp.oo]
+    open_ends = [float(end) for end, way in finite if not is_reached(drift, variance, end, way)]
+    at_ends = ", and is reflected at an end where no rule acts" * (len(open_ends) < len(finite))
     return Diffusing(
         sigma=math.nan,
-        approximation="the diffusion takes Euler steps, with a Brownian bridge in each",
+        approximation=f"the diffusion takes Euler steps, with a Brownian bridge in each{at_ends}",
         coefficients=(array_function(drift, X), array_function(variance, X)),
         ends=(float(low), float(high)),
-        open_ends=[float(end) for end, way in finite if not is_reached(drift, variance, end, way)],
+        open_ends=open_ends,
         kinks=[float(rough(point)) for part in (drift, variance) for point in breakpoints(part, X)],
     )
 

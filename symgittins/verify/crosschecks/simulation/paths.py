@@ -30,7 +30,9 @@ class Paths(ABC):
 
     approximation = ""
 
-    def __init__(self, motion: Motion, cells: Cells, start: float, horizon: float, length: float, fineness: float):
+    def __init__(
+        self, motion: Motion, cells: Cells, start: float, horizon: float, length: float, fineness: float
+    ) -> None:
         self.motion, self.cells, self.start, self.horizon = motion, cells, start, horizon
         self.length, self.fineness = length, fineness
         self.payments = np.zeros(len(cells.rules), int)
