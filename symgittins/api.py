@@ -4,11 +4,12 @@ from symgittins.bandit.bandit import Bandit
 from symgittins.errors import InputError, InputWarning, PrecisionError, SymgittinsError
 from symgittins.expressions.special_functions import ParabolicCylinderD
 from symgittins.fluctuation.diffusion_functions import diffusion_functions
-from symgittins.fluctuation.dividends import dividends, optimal_barrier
-from symgittins.fluctuation.exit_problems import exit_transform, resolvent
 from symgittins.fluctuation.expectations.best.levels import BestLevels, best_levels
 from symgittins.fluctuation.expectations.expectation import expectation
 from symgittins.fluctuation.laplace_exponent import laplace_exponent, negative_roots, right_inverse
+from symgittins.fluctuation.risk.dividends import dividends, optimal_barrier
+from symgittins.fluctuation.risk.exit_problems import exit_transform
+from symgittins.fluctuation.risk.resolvent import resolvent
 from symgittins.fluctuation.ruin import adjustment_coefficient, ruin_probability
 from symgittins.fluctuation.scale_functions import scale_function
 from symgittins.formula import Formula

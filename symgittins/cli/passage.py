@@ -7,9 +7,9 @@ import numpy as np
 from symgittins.cli.rendering import curve_of, function_of_x, picture_of, prepare, value_of
 from symgittins.cli.report import Report
 from symgittins.errors import InputError, PrecisionError, brief
-from symgittins.fluctuation.dividends import dividends as dividends_of
-from symgittins.fluctuation.dividends import optimal_barrier, sufficient_condition
-from symgittins.fluctuation.exit_problems import exit_transform
+from symgittins.fluctuation.risk.dividends import dividends as dividends_of
+from symgittins.fluctuation.risk.dividends import optimal_barrier, sufficient_condition
+from symgittins.fluctuation.risk.exit_problems import exit_transform
 from symgittins.fluctuation.ruin import adjustment_coefficient, ruin_probability
 from symgittins.formula.plots import Curve, draw
 from symgittins.models.process import Process

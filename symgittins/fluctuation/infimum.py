@@ -6,7 +6,7 @@ transform, and a contour integral otherwise. The process must move down, and hav
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -163,6 +163,6 @@ def ultimate_ruin(exponent: Exponent, law: Law, q: sp.Expr) -> Found:
     if law.exponential_rate is None or exponent.jumps_up or not exponent.moves_up:
         return _by_factors(exponent, law, q)
     passage = OneSided(exponent, q, law.exponential_rate)
-    is_inverted = isinstance(passage.functions, Inversion) and not passage.has_own_functions(times=1)
+    is_inverted = isinstance(passage.functions, Inversion) and not passage.has_own_functions
     route = "Laplace inversion of the Pollaczek-Khinchine formula" if is_inverted else passage.functions.route
-    return Found(replace(passage.ruin(1), name="")(X) * passage.seen, route)
+    return Found(passage.ruin(X) * passage.seen, route)

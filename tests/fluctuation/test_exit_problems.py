@@ -87,12 +87,11 @@ def test_exports_neither_cancel_nor_overflow_in_a_wide_interval():
     ("arguments", "words"),
     [
         (("BM(1)", 1, 1), "increasing order"),
-        (("GBM(0, 1)", 0, 1), r"state space \(0, oo\)"),
+        (("GBM(0, 1)", -1, 1), r"state space \(0, oo\)"),
         (("RBM(0, 1)", -1, 1), "state space"),
-        (("RSNLP(-2, 1, 1, 6, 2)", -1, 1), "only for diffusions"),
-        (("NIG(2, 1, 1)", 0, 1), "jumps both ways"),
+        (("NIG(2, 1, 1)", 0, 1), "jumps one way or phase-type jumps"),
         (("BM(1)", 0, 1, "left"), "up, down"),
-        (("BM(1)", 0, 1, "up", 0, "Erlang(2, 1)"), "Poisson"),
+        (("BM(1)", 0, 1, "up", 0, "Fixed(1)"), "phase-type"),
     ],
 )
 def test_bad_input(arguments, words):

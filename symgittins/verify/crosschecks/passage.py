@@ -24,8 +24,9 @@ from symgittins.export.module import array_function
 from symgittins.expressions.definitions import Definition
 from symgittins.expressions.special import Computed
 from symgittins.expressions.symbols import X
-from symgittins.fluctuation.dividends import dividends
-from symgittins.fluctuation.exit_problems import exit_transform, resolvent
+from symgittins.fluctuation.risk.dividends import dividends
+from symgittins.fluctuation.risk.exit_problems import exit_transform
+from symgittins.fluctuation.risk.resolvent import resolvent
 from symgittins.fluctuation.ruin import adjustment_coefficient, ruin_probability
 from symgittins.formula import Formula
 from symgittins.models.laws.gamma import Gamma

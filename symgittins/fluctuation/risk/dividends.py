@@ -1,6 +1,4 @@
-"""De Finetti's dividend problem for a spectrally negative Lévy process: the value of a barrier, and the best one."""
-
-from fractions import Fraction
+"""De Finetti's dividend problem: the value of a barrier, and the best one."""
 
 import sympy as sp
 
@@ -11,18 +9,17 @@ from symgittins.evaluation.zeros import nearby
 from symgittins.expressions.assumptions import Condition, Unproved
 from symgittins.expressions.definitions import Definition, Use
 from symgittins.expressions.printing import heading
-from symgittins.expressions.substitution import cases
-from symgittins.expressions.symbols import X
-from symgittins.expressions.unspecified import Unspecified
+from symgittins.expressions.substitution import substitute
+from symgittins.expressions.symbols import X, unused
 from symgittins.fluctuation.barrier_search import Barrier, best_barrier
+from symgittins.fluctuation.expectations.expectation import Value, value_of
 from symgittins.fluctuation.laplace_exponent import spectrally_negative
 from symgittins.fluctuation.one_sided_passage import OneSided
-from symgittins.fluctuation.scale_near_zero import ScaleNearZero, starts_steeply
 from symgittins.formula import Formula
-from symgittins.models.compound_exponent import CompoundExponent
 from symgittins.models.domains import non_negative, positive
 from symgittins.models.process import LevyProcess, Process
-from symgittins.models.rational_exponent import RationalExponent
+from symgittins.models.regions import Region
+from symgittins.models.rules import Push, Rule, Stop
 from symgittins.numerics.precision import exclusive
 from symgittins.parsing.exact import Scalar
 
@@ -83,26 +80,33 @@ def optimal_barrier(process: Process | str, q: Scalar = "q") -> Formula:
     )
 
 
-def _at_zero(passage: OneSided) -> sp.Expr:
-    """W(0)/W'(0+): the premiums up to the first claim. With infinitely many claims, ruin comes at once."""
-    if passage.functions.starts_at_zero:
-        return sp.S.Zero
-    if isinstance(e := passage.exponent, RationalExponent | CompoundExponent) and e.variance == 0:
-        return e.drift / (passage.q + e.rate)
-    ratio = passage.named("W")(0) / passage.named("dW")(0)
-    return (
-        sp.S.Zero if not (ratio.free_symbols or ratio.has(Unspecified)) and starts_steeply(passage.functions) else ratio
-    )
+def barrier_rules(b: sp.Expr) -> list[Rule]:
+    return [Stop(Region(high=sp.S.Zero)), Push(Region(low=b), price=1)]
+
+
+def _at_the_best(process: Process, q: sp.Expr) -> tuple[sp.Expr, Value]:
+    """The barrier is no level that a rule can hold, so it is put in afterwards."""
+    best = _best(process, q)
+    if best.place.is_Atom:
+        return best.place, value_of(process, barrier_rules(best.place), q)
+    b, place = sp.Symbol(unused("b", map(str, process.free_symbols | q.free_symbols))), best.place
+    found = value_of(process, barrier_rules(b), q, {b: sp.S(nearby(place))} if best.is_near else None)
+    place = place if isinstance(place, Use) else Definition("b", (), place)()
+    conditions = [condition for condition in found.conditions if b not in sp.S(condition).free_symbols]
+    size = None if place.free_symbols else rough(place, 6) if process.exponent.kinks else None  # type: ignore[attr-defined]
+    kinks = [kink for kink in process.exponent.kinks if size is None or rough(kink) < size]  # type: ignore[attr-defined]
+    tree = substitute(found.tree, {b: place})
+    return place, found._replace(tree=tree, conditions=conditions, landmarks=[sp.S.Zero, *kinks, place])
 
 
 @exclusive()
 def dividends(process: Process | str, q: Scalar = "q", barrier: Scalar | None = None) -> Formula:
     """The mean discounted dividends up to ruin, from the capital x, if all that exceeds a barrier b is paid out.
 
-    It is W(x)/W'(b) for x ≤ b, and x - b + W(b)/W'(b) above.
+    With no jumps up, it is W(x)/W'(b) for x ≤ b, and x - b + W(b)/W'(b) above.
 
     Args:
-        process: A Lévy process that can move up but has no upward jumps, as a model or as text.
+        process: A process, as a model or as text. Jumps both ways must have phase-type laws.
         q: The discount rate: a positive number or a symbol. With a given barrier it may be 0.
         barrier: The level b, 0 or more. By default it is `optimal_barrier`, whose `remark` the result then has.
 
@@ -117,37 +121,20 @@ def dividends(process: Process | str, q: Scalar = "q", barrier: Scalar | None = 
         raise InputError("the barrier is a Formula, but it must be a number or a symbol. Leave it out for the best one")
     if barrier is None:
         q = positive(q, "q")
-        b, conditions, remark = _best(process, q).place, _conditions(process, q), optimal_barrier(process, q).remark
-        b = b if b.is_Atom or isinstance(b, Use) else Definition("b", (), b)()
+        (b, value), remark = _at_the_best(process, q), optimal_barrier(process, q).remark
+        conditions = _conditions(process, q)
     else:
         q, b = non_negative(q, "q"), non_negative(barrier, "barrier")
-        barrier, remark = b, ""
-        conditions = [*process.conditions, non_negative.condition(q), non_negative.condition(b)]
-        conditions += process.path_conditions
-    passage = OneSided(spectrally_negative(process), q)
-    near = ScaleNearZero(passage)
-    if barrier is None:
-        is_near = _best(process, q).is_near
-    else:
-        is_near = not (process.free_symbols | q.free_symbols | b.free_symbols) and near.covers(Fraction(nearby(b)))
-    w, slope = passage.named("W"), near.derivative(1, is_near)
-    if b == 0:
-        tree = cases((X + _at_zero(passage), X >= 0), (sp.S.Zero, True))
-    else:
-        is_ruined = X <= 0 if passage.functions.starts_at_zero else X < 0
-        tree = cases((sp.S.Zero, is_ruined), (w(X) / slope(b), b >= X), (X - b + w(b) / slope(b), True))
-    if (kinks := passage.exponent.kinks) and not b.free_symbols:
-        level = rough(b, 6)
-        kinks = [kink for kink in kinks if rough(kink) < level]
+        barrier, value, remark, conditions = b, value_of(process, barrier_rules(b), q), "", []
     where = "the best barrier" if barrier is None else f"the barrier {barrier}"
     return Derivation(dividends, (process, q, barrier)).formula(
         heading("V", X),
-        tree,
+        value.tree,
         name="dividends",
         title=f"Dividends of {process} above {where} at q = {q}",
-        route=f"scale functions, by {passage.functions.route}",
-        conditions=conditions,
-        landmarks=[sp.S.Zero, *kinks, b],
+        route=value.route,
+        conditions=[*conditions, *value.conditions],
+        landmarks=[*(mark for mark in value.landmarks if mark != b), b],
         view=(sp.S.Zero, sp.S.One if b == 0 else 2 * b),
         remark=remark,
     )
