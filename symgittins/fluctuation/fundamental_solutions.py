@@ -69,6 +69,13 @@ def log_scale_density(dynamics: Dynamics) -> sp.Expr | None:
     return sp.Add(*(c * sp.log(size) if n == -1 else c * x ** (n + 1) / (n + 1) for c, n in terms))
 
 
+def generator(dynamics: Dynamics) -> tuple[sp.Expr, sp.Expr]:
+    """𝓛u and u, to be shown."""
+    drift, variance = coefficients(dynamics, x)
+    u = [Definition("u", (x,), sp.S.Zero, primes=k, note=("",))(x) for k in range(3)]
+    return variance * u[2] / 2 + drift * u[1], u[0]
+
+
 def chart(process: DiffusionProcess, side: int) -> tuple[sp.Expr, sp.Expr]:
     """u(x) and x(u): a coordinate that rises towards this side, in which a finite natural end is infinitely far."""
     u, (low, high) = bound("u"), process.natural_interval
@@ -130,7 +137,7 @@ class Scale:
         if logarithm is not None and not (power := logarithm / sp.log(x) + 1).has(x):
             upper, lower = (0 if end in (0, sp.oo, -sp.oo) else end**power for end in (high, low))
             return sp.log(high / low) if power == 0 else (upper - lower) / power
-        if logarithm is not None and (found := line(logarithm, x)) and not found[0].free_symbols:
+        if logarithm is not None and (found := line(logarithm, x)) and found[0] != 0:
             upper, lower = (0 if abs(end) is sp.oo else self.density.at(end) for end in (high, low))
             return (upper - lower) / found[0]
         return integral(self.density(z), z, low, high)
@@ -215,9 +222,8 @@ class Solution:
         return Definition(name, parameters, closed, stable=None if self.exponentials else solved)
 
     def _describe(self, meaning: str) -> tuple[object, ...]:
-        drift, variance = coefficients(self.dynamics, x)
-        u = [Definition("u", (x,), sp.S.Zero, primes=k, note=("",))(x) for k in range(3)]
-        equation = sp.Eq(variance * u[2] / 2 + drift * u[1], self.rate * u[0], evaluate=False)
+        applied, u = generator(self.dynamics)
+        equation = sp.Eq(applied, self.rate * u, evaluate=False)
         way = "decreasing" if self.side > 0 else "increasing"
         return f"{{0}} is {meaning}, where u is the {way} solution of {{1}}", equation
 

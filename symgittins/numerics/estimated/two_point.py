@@ -164,7 +164,7 @@ class _Panel:
         return term
 
     def flow(self, power: Callable[[int], Matrix], point: arb) -> Matrix:
-        """From (V, V', 1) at the lower end to the same at the point. `power` gives those of K."""
+        """From (V, V', 1) at the lower end to the same at the point. `power` gives the powers of K."""
         term, n, matrix = self._terms_at(point), power(0).nrows(), type(power(0))
         terms: list[list[Ball]] = []
         for j in count():
@@ -179,6 +179,19 @@ class _Panel:
             for i in range(n)
         ]
         return matrix([*rows, [*[0] * (2 * n), 1]]).mid()
+
+    def inverse(self, flow: Matrix) -> Matrix:
+        """That of the flow across the panel, by the adjugate: its blocks commute, and their Wronskian is s'.
+
+        Near a singular end they differ vastly in size. Elimination would round the small ones away, and an end that
+        reflects would then seem to absorb.
+        """
+        rows, n, wronskian = flow.tolist(), flow.nrows() // 2, self._terms_at(self.high)(0)[1][1]
+        upper = [[*row[n:-1], *(-entry for entry in own[n:-1])] for own, row in zip(rows[:n], rows[n:-1], strict=True)]
+        lower = [[*(-entry for entry in row[:n]), *own[:n]] for own, row in zip(rows[:n], rows[n:-1], strict=True)]
+        back = type(flow)(upper + lower) / wronskian
+        paid = (back * type(flow)([row[-1:] for row in rows[:-1]])).entries()
+        return type(flow)([*([*row, -own] for row, own in zip(back.tolist(), paid, strict=True)), rows[-1]]).mid()
 
 
 class _Sweeps:
@@ -273,9 +286,9 @@ class _Sweeps:
             self._relations[way, start] = [self._type(rows)]
         found = self._relations[way, start]
         while len(found) <= abs(start - k):
-            rows, flow = found[-1].tolist(), self._flow(start - len(found) if way > 0 else start + len(found) - 1)
-            head = self._type([row[: 2 * n + 1] for row in rows])
-            moved = head * flow if way > 0 else flow.transpose().solve(head.transpose(), algorithm="approx").transpose()
+            rows, crossed = found[-1].tolist(), start - len(found) if way > 0 else start + len(found) - 1
+            flow = self._flow(crossed) if way > 0 else self._panel(crossed).inverse(self._flow(crossed))
+            moved = self._type([row[: 2 * n + 1] for row in rows]) * flow
             rows = [new + old[2 * n + 1 :] for new, old in zip(moved.tolist(), rows, strict=True)]
             found.append(self._type([row[n : 2 * n] for row in rows]).solve(self._type(rows), algorithm="approx").mid())
         return list(found[abs(start - k)].tolist())

@@ -21,7 +21,16 @@ from symgittins.expressions.definitions import Definition
 from symgittins.expressions.equations import TwoPoint
 from symgittins.expressions.substitution import integral, substitute
 from symgittins.expressions.symbols import bound
-from symgittins.fluctuation.fundamental_solutions import Scale, Solution, chart, charted, log_scale_density, x, y
+from symgittins.fluctuation.fundamental_solutions import (
+    Scale,
+    Solution,
+    chart,
+    charted,
+    generator,
+    log_scale_density,
+    x,
+    y,
+)
 from symgittins.fluctuation.particular_solutions import grows_at_most_linearly, particular_solution
 from symgittins.models.process import DiffusionProcess, Dynamics
 from symgittins.numerics.estimated.two_point import Edge
@@ -228,13 +237,12 @@ class Equation:
             kinks,
         )
         j, i = bound("j"), bound("i")
-        drift, variance = self.process.coefficients(x)
         shown = (self.matrix[0], source[0]) if n == 1 else (problem[1], sp.Tuple(*source))
-        note = (
-            "{0} is entry i of a solution of a u'' + b u' - K u + F = 0 from {5} to {6}, with a = {1}, b = {2}, "
-            "K = {3} and F = {4}. For j = 0 it is 0 at the knots. For j > 0, F = 0 and one entry is 1 at one knot"
+        sentence = (
+            "{0} is entry i of solution j of {1} = K u - F from {4} to {5}, with K = {2} and F = {3}. "
+            "Solution 0 vanishes at the knots. Each other has F = 0, and is 1 in one entry at one knot"
         )
-        about = (note, variance / 2, drift, *shown, self.ends[-1], self.ends[1])
+        about = (sentence, generator(Dynamics(self.process))[0], *shown, self.ends[-1], self.ends[1])
         value = Definition("u", (j, i, x), TwoPoint(*problem, j, i, 0, forth), note=about)
         steepness = TwoPoint(*problem, j, i, 1, forth) * forth.diff(x)
         slope = replace(value, body=steepness, primes=1, note=("", value(j, i, x)))
