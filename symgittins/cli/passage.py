@@ -7,6 +7,7 @@ import numpy as np
 from symgittins.cli.rendering import curve_of, function_of_x, picture_of, prepare, value_of
 from symgittins.cli.report import Report
 from symgittins.errors import InputError, PrecisionError, brief
+from symgittins.fluctuation.adjustment import has_adjustment
 from symgittins.fluctuation.risk.dividends import dividends as dividends_of
 from symgittins.fluctuation.risk.dividends import optimal_barrier, sufficient_condition
 from symgittins.fluctuation.risk.exit_problems import exit_transform
@@ -22,7 +23,7 @@ def ruin(options: argparse.Namespace) -> Report:
     process = Process.read(options.process)
     formula, constants, reason = ruin_probability(process, options.q, options.horizon, options.observed), {}, ""
     try:
-        if options.horizon is None and not (formula.free_symbols or is_general(process)):
+        if options.horizon is None and has_adjustment(process) and not (formula.free_symbols or is_general(process)):
             constants["adjustment_coefficient"] = value_of(adjustment_coefficient(process, options.q), options)
     except InputError as error:
         reason = f"\n{'% ' * options.latex}{str(error).rpartition('. ')[0]}."

@@ -1,4 +1,8 @@
-"""The probability of ruin of a Lévy process, and its adjustment coefficient, as Formulas."""
+"""The probability of ruin, and the adjustment coefficient, as Formulas.
+
+Ruin is the rule Stop(x < 0, pays=1). A free Lévy process has routes of its own, by the Wiener-Hopf factors: they need
+no linear system, and they cover any observations and any jumps.
+"""
 
 import sympy as sp
 
@@ -11,7 +15,8 @@ from symgittins.expressions.substitution import cases
 from symgittins.expressions.symbols import THETA, X
 from symgittins.expressions.transforms import LaplaceTransform
 from symgittins.expressions.unspecified import Unspecified
-from symgittins.fluctuation.adjustment import has_net_profit, lundberg_root
+from symgittins.fluctuation.adjustment import has_adjustment, has_net_profit, lundberg_root, renewal_root
+from symgittins.fluctuation.expectations.expectation import Value, value_of
 from symgittins.fluctuation.horizon import finite_ruin
 from symgittins.fluctuation.infimum import Found, needs_a_contour, ultimate_ruin
 from symgittins.fluctuation.one_sided_passage import OneSided
@@ -21,8 +26,10 @@ from symgittins.models.domains import non_negative, positive, time_limit
 from symgittins.models.exponent import Exponent
 from symgittins.models.law import Law
 from symgittins.models.laws.exponential import Continuous
-from symgittins.models.process import LevyProcess, Process
+from symgittins.models.process import Process
 from symgittins.models.rational_exponent import RationalExponent
+from symgittins.models.regions import Region
+from symgittins.models.rules import Stop
 from symgittins.numerics.precision import exclusive
 from symgittins.parsing.exact import Scalar
 
@@ -36,13 +43,22 @@ def watching(law: Law) -> str:
     return "" if isinstance(law, Continuous) else f", observed after times {law}"
 
 
-def _exponent(process: Process) -> Exponent:
-    if not isinstance(process, LevyProcess):
-        raise InputError(
-            f"{process} is not a Lévy process without barriers, which ruin needs. "
-            "For a diffusion, use exit_transform or passage_time"
-        )
-    return process.exponent
+def _has_kinks_in_time(exponent: Exponent) -> bool:
+    """Whether the drift alone leads to ruin at a fixed time, and jumps may do so before."""
+    is_plain = isinstance(exponent, RationalExponent) and exponent.jumps_down and exponent.variance == 0
+    return bool(is_plain and sign(exponent.drift) == -1)  # type: ignore[attr-defined]
+
+
+def _by_rules(process: Process, law: Law, q: sp.Expr, horizon: sp.Expr | None) -> Value:
+    """Time 0 is no ring of a rule's clock, but it is an observation here. A barrier acts before it."""
+    value = value_of(process, [Stop(Region(high=sp.S.Zero), 1, law)], q, horizon=horizon)
+    if isinstance(law, Continuous):
+        return value
+    _, lower, upper, _ = process.dynamics
+    is_ruined = ((X < 0) | (upper is not None and upper < 0)) & (lower is None or lower < 0)
+    branches = value.tree.args if isinstance(value.tree, sp.Piecewise) else [(value.tree, True)]
+    kept = [(part, where) for part, where in branches if where != is_ruined]
+    return value._replace(tree=cases((sp.S.One, is_ruined), *kept))
 
 
 def _is_uncertain(exponent: Exponent, q: sp.Expr) -> sp.Basic:
@@ -97,7 +113,7 @@ def ruin_probability(
     """The probability of ruin from the capital x: E_x[exp(-qτ); τ < horizon], where τ is the first time below 0.
 
     Args:
-        process: A Lévy process, as a model or as text. For premiums at the rate c and claims at the rate λ, it is
+        process: A process, as a model or as text. For premiums at the rate c and claims at the rate λ, it is
             JumpDiffusion(c, 0, down=(λ, law of the claims)).
         q: The discount rate, 0 or more.
         horizon: A positive time. By default there is none, and ruin is then certain unless the mean is positive.
@@ -114,21 +130,25 @@ def ruin_probability(
     """
     process, q, law = Process.read(process), non_negative(q, "q"), observation_law(observed)
     horizon = time_limit(horizon)
-    exponent = _exponent(process)
-    tree, route = _ruin(exponent, law, q, horizon)
     before = "" if horizon is None else f" before time {horizon}"
-    return Derivation(ruin_probability, (process, q, horizon, law)).formula(
+    title = f"Ruin of {process}{before}{watching(law)}{f' at q = {q}' * (q != 0)}"
+    derivation, levy = Derivation(ruin_probability, (process, q, horizon, law)), process.as_levy()
+    if levy is None or (horizon is not None and law.rational is not None and _has_kinks_in_time(levy.exponent)):
+        return _by_rules(process, law, q, horizon).formula(derivation, heading("ruin", X), title)
+    exponent = levy.exponent
+    tree, route = _ruin(exponent, law, q, horizon)
+    return derivation.formula(
         heading("ruin", X),
         tree,
         name="ruin_probability",
-        title=f"Ruin of {process}{before}{watching(law)}{f' at q = {q}' * (q != 0)}",
+        title=title,
         route=route,
         conditions=[
             *process.conditions,
             *law.conditions,
             (positive if q.free_symbols and needs_a_contour(exponent, law) else non_negative).condition(q),
             True if horizon is None else positive.condition(horizon),
-            *process.path_conditions,
+            *levy.path_conditions,
             *(exponent.mean_conditions if q == 0 and horizon is None else ()),
         ],
         landmarks=_landmarks(exponent, horizon),
@@ -141,7 +161,8 @@ def adjustment_coefficient(process: Process | str, q: Scalar = 0) -> Formula:
     """The adjustment coefficient R > 0, with ψ(-R) = q. Ruin from x is at most exp(-Rx) (Lundberg's inequality).
 
     Args:
-        process: A Lévy process, as a model or as text. If its downward jumps have a heavy tail, there is no R.
+        process: A Lévy process, as a model or as text. If its downward jumps have a heavy tail, there is no R. For
+            SparreAndersen without a Brownian part, R solves E exp(R claim - (q + cR) wait) = 1.
         q: The discount rate, 0 or more. With 0 the mean must be positive.
 
     Returns:
@@ -151,8 +172,22 @@ def adjustment_coefficient(process: Process | str, q: Scalar = 0) -> Formula:
     2.0000
     """
     process, q = Process.read(process), non_negative(q, "q")
-    exponent, derivation = _exponent(process), Derivation(adjustment_coefficient, (process, q))
+    derivation, levy = Derivation(adjustment_coefficient, (process, q)), process.as_levy()
     lacks = f"{brief(process, 120)} has no adjustment coefficient"
+    about = {
+        "name": "adjustment_coefficient",
+        "title": f"Adjustment coefficient of {process}{f' at q = {q}' * (q != 0)}",
+    }
+    if not has_adjustment(process):
+        raise InputError(
+            f"{lacks}: that needs a Lévy process without barriers, or SparreAndersen with sigma = 0. "
+            "Use ruin_probability, which needs none"
+        )
+    if levy is None:
+        root, conditions = renewal_root(process, q, lacks)  # type: ignore[arg-type]
+        route = "the positive root of Lundberg's equation for one wait and one claim"
+        return derivation.formula(heading("adjustment"), root, route=route, conditions=conditions, **about)  # type: ignore[arg-type]
+    exponent = levy.exponent
     if not exponent.dual().moves_up:
         raise InputError(f"{lacks}: it never moves down, so it is never ruined. Give it claims")
     if (is_uncertain := _is_uncertain(exponent, q)) is sp.false:
@@ -171,8 +206,6 @@ def adjustment_coefficient(process: Process | str, q: Scalar = 0) -> Formula:
     return derivation.formula(
         heading("adjustment"),
         root,
-        name="adjustment_coefficient",
-        title=f"Adjustment coefficient of {process}{f' at q = {q}' * (q != 0)}",
         route="the least positive root of psi(-theta) = q",
         conditions=[
             *(c.strict if isinstance(c, sp.Ge) else c for c in process.conditions),  # a pole that cancels is no root
@@ -180,4 +213,5 @@ def adjustment_coefficient(process: Process | str, q: Scalar = 0) -> Formula:
             is_uncertain,
             Unverified.of("the root exists", open_parts) if is_assumed else True,
         ],
+        **about,  # type: ignore[arg-type]
     )
