@@ -10,7 +10,7 @@ from symgittins.fluctuation.laplace_exponent import laplace_exponent, negative_r
 from symgittins.fluctuation.risk.dividends import dividends, optimal_barrier
 from symgittins.fluctuation.risk.exit_problems import exit_transform
 from symgittins.fluctuation.risk.resolvent import resolvent
-from symgittins.fluctuation.ruin import adjustment_coefficient, ruin_probability
+from symgittins.fluctuation.risk.ruin import adjustment_coefficient, ruin_probability
 from symgittins.fluctuation.scale_functions import scale_function
 from symgittins.formula import Formula
 from symgittins.gittins.index import gittins_index, index_measure

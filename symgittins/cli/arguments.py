@@ -211,6 +211,7 @@ def _passage_commands(commands: _Commands) -> None:
     leaving.add_argument("--lower", metavar="A", required=True, help="the lower end")
     leaving.add_argument("--upper", metavar="B", required=True, help="the upper end")
     leaving.add_argument("--side", metavar="up|down", required=True, help="the side on which it is to leave")
+    leaving.add_argument("--horizon", metavar="T", help="count only an exit before this time")
     leaving.add_argument("--observed", metavar="LAW", help="Exp(rate), for Poisson observations (default: continuous)")
 
     dividends = _command(
@@ -222,6 +223,7 @@ def _passage_commands(commands: _Commands) -> None:
     )
     _formula_options(dividends)
     dividends.add_argument("--barrier", metavar="B", help="default: the best one")
+    dividends.add_argument("--horizon", metavar="T", help="with --barrier: count only what is paid before this time")
 
 
 def _verdict_commands(commands: _Commands) -> None:

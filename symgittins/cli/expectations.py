@@ -12,8 +12,9 @@ from symgittins.fluctuation.expectations.expectation import expectation
 def _at_best_levels(options: argparse.Namespace) -> Report:
     best = best_levels(options.process, options.rules, options.q, options.best, options.x, options.horizon)
     levels = {name: value_of(level, options) for name, level in best.levels.items()}
-    picture = picture_of(best.value, options, "v", {f"best {name}": float(value) for name, value in levels.items()})
-    text, data, _ = function_of_x(best.value, options, "v", picture, [(f"best {n}", v) for n, v in levels.items()])
+    marks = {f"best {name}": value for name, value in levels.items()}
+    picture = picture_of(best.value, options, "v", marks)
+    text, data, _ = function_of_x(best.value, options, "v", picture, list(marks.items()))
     if options.x[1:]:
         text += f"\n{'% ' * options.latex}Only v({best.x}) is maximised. From other states, other levels may pay more."
     found = {name: as_json(value) | {"equation": best.equations[name]} for name, value in levels.items()}

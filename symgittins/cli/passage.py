@@ -2,17 +2,14 @@
 
 import argparse
 
-import numpy as np
-
-from symgittins.cli.rendering import curve_of, function_of_x, picture_of, prepare, value_of
+from symgittins.cli.rendering import function_of_x, picture_of, prepare, value_of
 from symgittins.cli.report import Report
-from symgittins.errors import InputError, PrecisionError, brief
+from symgittins.errors import InputError, PrecisionError
 from symgittins.fluctuation.adjustment import has_adjustment
 from symgittins.fluctuation.risk.dividends import dividends as dividends_of
 from symgittins.fluctuation.risk.dividends import optimal_barrier, sufficient_condition
 from symgittins.fluctuation.risk.exit_problems import exit_transform
-from symgittins.fluctuation.ruin import adjustment_coefficient, ruin_probability
-from symgittins.formula.plots import Curve, draw
+from symgittins.fluctuation.risk.ruin import adjustment_coefficient, ruin_probability
 from symgittins.models.process import Process
 from symgittins.models.processes.spectrally_negative import is_general
 
@@ -35,7 +32,9 @@ def ruin(options: argparse.Namespace) -> Report:
 
 def exit(options: argparse.Namespace) -> Report:
     prepare(options)
-    formula = exit_transform(options.process, options.lower, options.upper, options.side, options.q, options.observed)
+    formula = exit_transform(
+        options.process, options.lower, options.upper, options.side, options.q, options.observed, options.horizon
+    )
     name = options.side.strip().lower()
     return function_of_x(formula, options, name, picture_of(formula, options, name))
 
@@ -43,16 +42,12 @@ def exit(options: argparse.Namespace) -> Report:
 def dividends(options: argparse.Namespace) -> Report:
     prepare(options)
     process = Process.read(options.process)
-    formula, constants, extra = dividends_of(process, options.q, options.barrier), {}, {}
+    formula, constants, extra = dividends_of(process, options.q, options.barrier, options.horizon), {}, {}
     if options.barrier is None:
         extra["sufficient_condition"] = sufficient_condition(process, options.q)
         if not (best := optimal_barrier(process, options.q)).free_symbols:
             constants["barrier"] = value_of(best, options)
-    picture = None
-    if options.plot:
-        curve = curve_of("value V(x)", formula, options)
-        place = float(constants.get("barrier", 0) if options.barrier is None else formula._landmarks[-1])
-        mark = Curve(f"barrier {place:.4g}", np.full(2, place), np.array([0, curve.y.max()]), {"ls": "--"})
-        picture = draw(options.plot, [curve, mark], brief(formula.title, 160), "x", "V(x)")
+    place = constants.get("barrier", 0) if options.barrier is None else formula._landmarks[-1]
+    picture = picture_of(formula, options, "V", {"barrier": place})
     text, data, _ = function_of_x(formula, options, "V", picture, **constants)
     return Report(text, data | extra)

@@ -3,7 +3,7 @@
 import argparse
 import sys
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, SupportsFloat
 
 import numpy as np
 
@@ -87,7 +87,7 @@ def write(formula: Formula, options: argparse.Namespace, picture: bytes | None) 
 
 
 def picture_of(
-    formula: Formula, options: argparse.Namespace, name: str, marks: Mapping[str, float] | None = None
+    formula: Formula, options: argparse.Namespace, name: str, marks: Mapping[str, SupportsFloat] | None = None
 ) -> bytes | None:
     """`marks` are drawn as upright lines."""
     if not options.plot:
@@ -95,7 +95,7 @@ def picture_of(
     curves = [curve := curve_of(f"{name}(x)", formula, options)]
     for label, place in (marks or {}).items():
         heights = np.array([min(0, curve.y.min()), curve.y.max()])
-        curves.append(Curve(f"{label} = {place:.4g}", np.full(2, place), heights, {"ls": "--"}))
+        curves.append(Curve(f"{label} = {float(place):.4g}", np.full(2, float(place)), heights, {"ls": "--"}))
     return draw(options.plot, curves, brief(formula.title, 160), "x", f"{name}(x)")
 
 

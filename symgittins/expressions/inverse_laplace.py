@@ -16,7 +16,7 @@ from symgittins.expressions.transforms import lambda_parts, raised
 from symgittins.numerics.ball import ONE, Ball, Inexact, as_real, bound_bits, held_bits, inexact, sign_of, size_bits
 from symgittins.numerics.certified.asymptotics import ORDERS, HalfLine
 from symgittins.numerics.estimated.delays import initial_value, invert_by_delays
-from symgittins.numerics.estimated.filtered_inversion import invert_with_kinks
+from symgittins.numerics.estimated.filtered_inversion import SPARE, invert_with_kinks
 from symgittins.numerics.estimated.laplace_inversion import invert, relatively, remembered
 from symgittins.numerics.estimated.oscillations import Beats, Cycles, Search, Singularities
 from symgittins.numerics.estimated.renewal import Equation, Solutions
@@ -264,16 +264,23 @@ class InverseInTime(InverseLaplace):
 class InverseOfTotal(InverseLaplace):
     """InverseOfTotal(Lambda(p, F), t, Lambda(p, transforms of cycles), Lambda(θ, ψ)): what is paid before the time t.
 
-    It may be very small, and may have steps and kinks in t.
+    It may have steps and kinks in t. Its error is absolute, as suits a derivative whose zero is sought.
     """
 
     @staticmethod
     def enclose(*arguments: Any) -> Ball:
         transform, t, cycles, psi = arguments
-        searches = [Cycles(cycles), _search(Beats, psi)]
-        return invert_with_kinks(transform, t, searches, 700 if transform.is_costly else 16_000)
+        return invert_with_kinks(transform, t, [Cycles(cycles), _search(Beats, psi)], transform.is_costly)
 
     def slope(self, of: Callable[[sp.Expr], sp.Expr], symbol: sp.Symbol) -> sp.Expr:
         """In t, the transform is multiplied by p. The mass at 0 that this adds is not seen by the inversion."""
         ((p,), body), t, *searched = self.args[0].args, *self.args[1:]
-        return self.func(sp.Lambda(p, of(body) + p * body * of(t)), t, *searched)
+        return InverseOfTotal(sp.Lambda(p, of(body) + p * body * of(t)), t, *searched)
+
+
+class InverseOfSmallTotal(InverseOfTotal):
+    """The same with an error that is relative to it."""
+
+    @staticmethod
+    def enclose(*arguments: Any) -> Ball:
+        return relatively(lambda: InverseOfTotal.enclose(*arguments), SPARE + 2)

@@ -10,7 +10,7 @@ from symgittins.evaluation.kinks import linear_zero
 from symgittins.evaluation.signs import sign
 from symgittins.expressions.assumptions import Condition
 from symgittins.expressions.definitions import everywhere
-from symgittins.expressions.inverse_laplace import InverseOfTotal
+from symgittins.expressions.inverse_laplace import InverseOfSmallTotal
 from symgittins.expressions.substitution import cases, substitute
 from symgittins.expressions.symbols import THETA, X, bound
 from symgittins.fluctuation.expectations.endings import pays
@@ -128,7 +128,7 @@ def before(
     for k, value in found.values.items():
         start = _earliest(problem, k)
         transform = sp.Lambda(_p, value * sp.exp((_p + shift) * start) / (_p + shift))
-        values[k] = sp.exp(shift * (horizon - start)) * InverseOfTotal(transform, horizon - start, *searched)
+        values[k] = sp.exp(shift * (horizon - start)) * InverseOfSmallTotal(transform, horizon - start, *searched)
         if start != 0:
             values[k] = cases((values[k], start < horizon), (sp.S.Zero, True))
             steps.append(linear_zero(start - horizon, X))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy as sp
 
@@ -13,9 +13,9 @@ from symgittins.expressions.printing import heading
 from symgittins.expressions.substitution import cases
 from symgittins.expressions.symbols import X
 from symgittins.fluctuation.expectations.expectation import Value, value_of
-from symgittins.fluctuation.ruin import observation_law, watching
+from symgittins.fluctuation.risk.ruin import observation_law, watching
 from symgittins.formula import Formula
-from symgittins.models.domains import choice, non_negative, real
+from symgittins.models.domains import choice, non_negative, real, time_limit
 from symgittins.models.law import Law
 from symgittins.models.process import Process
 from symgittins.models.regions import Region
@@ -33,6 +33,7 @@ class Exit:
     high: sp.Expr
     q: sp.Expr
     law: Law
+    horizon: sp.Expr | None = None
 
     @staticmethod
     def read(process: Process | str, lower: Scalar, upper: Scalar, q: Scalar, observed: Law | str | None) -> Exit:
@@ -60,7 +61,7 @@ class Exit:
         bottom, top = self.process.dynamics.interval  # nothing lies beyond these, so there the end itself counts
         below, above = Region(high=self.low, has_high=self.low == bottom), Region(self.high, has_low=self.high == top)
         rules = [Stop(below, int(way < 0), self.law), Stop(above, int(way > 0), self.law)]
-        found = value_of(self.process, rules, self.q)
+        found = value_of(self.process, rules, self.q, horizon=self.horizon)
         found = found._replace(conditions=[*self.law.conditions, *found.conditions])
         if self.is_continuous:
             return found
@@ -81,7 +82,7 @@ class Exit:
         return cases((sp.S(below), self.low > X), (sp.S(above), self.high < X), (inside, True))
 
     def formula(self, value: Value, derivation: Derivation, head: sp.Expr, title: str) -> Formula:
-        at_rate = f" at q = {self.q}" * (self.q != 0)
+        at_rate = f" before time {self.horizon}" * (self.horizon is not None) + f" at q = {self.q}" * (self.q != 0)
         marks = [x for x in value.landmarks if sign(x - self.low) != -1 and sign(self.high - x) != -1]
         return derivation.formula(
             head,
@@ -103,6 +104,7 @@ def exit_transform(
     side: str = "up",
     q: Scalar = 0,
     observed: Law | str | None = None,
+    horizon: Scalar | None = None,
 ) -> Formula:
     """E_x[exp(-qτ); the exit is on this side], where τ is the first time outside [lower, upper].
 
@@ -113,6 +115,7 @@ def exit_transform(
         side: "up" or "down".
         q: The discount rate, 0 or more. With 0 the result is a probability.
         observed: The law of the times between observations, if only those count. Time 0 is the first of them.
+        horizon: A positive time. Only an exit before it counts. By default there is none.
 
     Returns:
         A Formula in x. Beyond the ends it is 0 or 1.
@@ -123,7 +126,8 @@ def exit_transform(
     0.3240271368
     """
     side = choice("up", "down")(side, "side")
-    problem = Exit.read(process, lower, upper, q, observed)
-    derivation = Derivation(exit_transform, (problem.process, problem.low, problem.high, side, problem.q, problem.law))
+    problem = replace(Exit.read(process, lower, upper, q, observed), horizon=time_limit(horizon))
+    call = problem.process, problem.low, problem.high, side, problem.q, problem.law, problem.horizon
+    derivation = Derivation(exit_transform, call)
     value = problem.value(1 if side == "up" else -1)
     return problem.formula(value, derivation, heading(side, X), f"{side.capitalize()}ward exit of")

@@ -8,20 +8,20 @@ too: their difference is about the height of any step that the samples do not re
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import lru_cache, partial
+from functools import lru_cache
 from itertools import accumulate, repeat
 from operator import mul
 
 from flint import acb, arb, arb_mat, ctx, fmpq
 
 from symgittins.errors import PrecisionError
-from symgittins.numerics.ball import ZERO, Ball, dot, error_bits, held_bits, radius, size_bits, within
-from symgittins.numerics.estimated.laplace_inversion import aliasing, alternating, relatively
+from symgittins.numerics.ball import ZERO, Ball, dot, error_bits, radius, size_bits, within
+from symgittins.numerics.estimated.laplace_inversion import aliasing, alternating
 from symgittins.numerics.estimated.oscillations import Search
 from symgittins.numerics.precision import extra_precision, precision, tolerance
 
 Summation = Callable[[list[acb]], acb]
-_SPARE = 12
+SPARE = 12
 """The bits of the tolerance that a value can do without."""
 
 
@@ -37,6 +37,11 @@ def _filter(n: int, bits: int) -> list[arb]:
         tails = list(accumulate(accumulate(ratios, mul, initial=arb(1))))[::-1]
         scales = (1 / tails[0], -1 / tails[0])
         return [arb(1) / 2, *(tails[k] * scales[k % 2] for k in range(1, n))]
+
+
+def _accelerated(n: int) -> Summation:
+    """It needs the fewest samples, if there is no kink near t."""
+    return lambda samples: acb(alternating(samples, 0, n, ctx.prec))
 
 
 def _filtered(n: int, bits: int) -> Summation:
@@ -64,7 +69,7 @@ def _resolutions(n: int, least: int, most: int, bits: int) -> Iterator[tuple[int
     With `least`, there is an oscillation. The two are then an octave apart, so that a harmonic lies between them.
     """
     if not least:
-        yield n + 1, *(lambda samples, m=m: alternating(samples, 0, m, ctx.prec) for m in (n, n - n // 5))  # type: ignore[misc]
+        yield from ((m + 1, _accelerated(m), _accelerated(m - m // 5)) for m in (n, 3 * n // 2))
     count = max(least, 4 * n)
     while True:
         yield count, _filtered(count, bits), _filtered(count // 2 if least else 2 * count // 3, bits)
@@ -76,13 +81,9 @@ def _resolutions(n: int, least: int, most: int, bits: int) -> Iterator[tuple[int
         count = min(3 * count // 2, most)
 
 
-def invert_with_kinks(transform: Callable[[Ball], Ball], t: Ball, searches: Sequence[Search], most_terms: int) -> Ball:
-    """f(t) for t > 0, with an error that is relative to it. It raises a PrecisionError at a step, or near a kink."""
-    compute = partial(_inverted, transform, t, searches, most_terms)
-    return first if held_bits(first := compute()) >= tolerance() - _SPARE - 2 else relatively(compute)
-
-
-def _inverted(transform: Callable[[Ball], Ball], t: Ball, searches: Sequence[Search], most_terms: int) -> Ball:
+def invert_with_kinks(transform: Callable[[Ball], Ball], t: Ball, searches: Sequence[Search], is_costly: bool) -> Ball:
+    """f(t) for t > 0. It raises a PrecisionError at a step, or near a step or a kink."""
+    most_terms = 700 if is_costly else 16_000
     bits = tolerance()
     lost, n = bits // 2 + 6, int(0.65 * bits) + 20
     seen = arb.pi() * n / (2 * t)
@@ -100,6 +101,11 @@ def _inverted(transform: Callable[[Ball], Ball], t: Ball, searches: Sequence[Sea
             if all(sample == 0 for sample in samples):
                 return ZERO
             whole, aliased = finer(samples), size_bits(samples[0]) - 3 * lost + 16
+            if is_costly and error_bits(whole) > size_bits(samples[0]) - lost:
+                raise PrecisionError(
+                    "the transform in time cannot be computed at the frequencies that this horizon needs. "
+                    "Use phase-type jumps, a Brownian part, or a longer horizon"
+                )
             change = size_bits(whole - coarser(samples)) + 4
             tried.append((max(change, aliased), whole.real, finer))
             if change <= max(error_bits(whole) + 6, aliased, size_bits(whole.real) - bits + 8):
@@ -107,7 +113,7 @@ def _inverted(transform: Callable[[Ball], Ball], t: Ball, searches: Sequence[Sea
                 break
         else:
             doubt, value, finer = min(tried[-2:], key=lambda one: one[0])
-            if (held := size_bits(value) - doubt) < bits - _SPARE:
+            if (held := size_bits(value) - doubt) < bits - SPARE:
                 fewer = f", or ask for {int(0.3 * held) - 2} digits" if held > 20 else ""
                 raise PrecisionError(
                     "the value has a step, a kink or a steep rise in time at or near the horizon, which the inversion "

@@ -149,9 +149,12 @@ def remembered(f: Callable[[Ball], T], memo: dict[object, Any]) -> Callable[[Bal
     return call
 
 
-def relatively(compute: Callable[[], Ball]) -> Ball:
-    """The result of a method with an absolute error, at the precision that makes its error relative to it."""
-    wanted, extra, value = tolerance(), 0, compute()
+def relatively(compute: Callable[[], Ball], spare: int = 0) -> Ball:
+    """The result of a method with an absolute error, at the precision that makes its error relative to it.
+
+    It may fall short of the tolerance by `spare` bits.
+    """
+    wanted, extra, value = tolerance() - spare, 0, compute()
     while (held := held_bits(value)) < wanted and not value == 0:  # noqa: SIM201
         step = wanted - int(held) + 16 if held > 0 else max(extra, 64)
         if extra + step // 2 > _MOST_EXTRA_BITS:

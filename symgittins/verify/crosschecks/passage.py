@@ -27,7 +27,7 @@ from symgittins.expressions.symbols import X
 from symgittins.fluctuation.risk.dividends import dividends
 from symgittins.fluctuation.risk.exit_problems import exit_transform
 from symgittins.fluctuation.risk.resolvent import resolvent
-from symgittins.fluctuation.ruin import adjustment_coefficient, ruin_probability
+from symgittins.fluctuation.risk.ruin import adjustment_coefficient, ruin_probability
 from symgittins.formula import Formula
 from symgittins.models.laws.gamma import Gamma
 from symgittins.models.process import Process

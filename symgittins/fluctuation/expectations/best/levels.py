@@ -81,7 +81,7 @@ def _own_lengths(free: Process, rate: sp.Expr, x: sp.Expr) -> Iterator[sp.Expr]:
         yield sp.S.Zero if last is None else sp.S(2) ** (1 - last)
 
 
-def _lengths(process: Process, rules: Sequence[Rule], rate: sp.Expr, x: sp.Expr) -> list[float]:
+def lengths_of(process: Process, rules: Sequence[Rule], rate: sp.Expr, x: sp.Expr) -> list[float]:
     """Those over which v may change with a level. They place the grid, which is carried on if v rises beyond it."""
     levels = [x, *(level for rule in rules for level in levels_of(rule) if not level.free_symbols)]
     found = [*(a - b for a, b in combinations(levels, 2)), *_own_lengths(process.dynamics.free, rate, x)]
@@ -255,7 +255,7 @@ def best_levels(
                 f"the rules conflict wherever {' and '.join(map(str, symbols))} may lie. "
                 "Give numbers for the levels, to see why"
             )
-        lengths = _lengths(process, every, (q + (1 / limit if limit else 0)) or sp.S.One, state)
+        lengths = lengths_of(process, every, (q + (1 / limit if limit else 0)) or sp.S.One, state)
         try:
             with precision(120 if any(objective.at.costly for objective in found) else 256):
                 return _result(*_best(found, lengths), symbols, call, title)

@@ -22,7 +22,7 @@ from symgittins.expressions.substitution import cases, substitute
 from symgittins.expressions.symbols import X, bound
 from symgittins.expressions.transforms import Remembered
 from symgittins.fluctuation.expectations.marching.levels import Level
-from symgittins.fluctuation.horizon import brownian_ruin
+from symgittins.fluctuation.risk.finite_ruin import brownian_ruin
 from symgittins.models.compound_exponent import CompoundExponent
 from symgittins.models.rational_exponent import RationalExponent
 

@@ -14,7 +14,7 @@ from symgittins.expressions.substitution import cases
 from symgittins.expressions.symbols import THETA, X, bound
 from symgittins.fluctuation.adjustment import decay_rate
 from symgittins.fluctuation.exponent_roots import psi
-from symgittins.fluctuation.infimum import Factors, Found, denominators, exponential_tail
+from symgittins.fluctuation.risk.infimum import Factors, Found, denominators, exponential_tail
 from symgittins.models.compound_exponent import CompoundExponent
 from symgittins.models.exponent import Exponent
 from symgittins.models.law import Law

@@ -17,9 +17,9 @@ from symgittins.expressions.transforms import LaplaceTransform
 from symgittins.expressions.unspecified import Unspecified
 from symgittins.fluctuation.adjustment import has_adjustment, has_net_profit, lundberg_root, renewal_root
 from symgittins.fluctuation.expectations.expectation import Value, value_of
-from symgittins.fluctuation.horizon import finite_ruin
-from symgittins.fluctuation.infimum import Found, needs_a_contour, ultimate_ruin
 from symgittins.fluctuation.one_sided_passage import OneSided
+from symgittins.fluctuation.risk.finite_ruin import finite_ruin
+from symgittins.fluctuation.risk.infimum import Found, needs_a_contour, ultimate_ruin
 from symgittins.formula import Formula
 from symgittins.models.compound_exponent import CompoundExponent
 from symgittins.models.domains import non_negative, positive, time_limit
