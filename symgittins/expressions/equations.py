@@ -8,7 +8,7 @@ import sympy as sp
 
 from symgittins.expressions.indexed_sums import ListOver, SumOver
 from symgittins.expressions.special import Slope, Special
-from symgittins.expressions.substitution import substitute
+from symgittins.expressions.substitution import integral, substitute
 from symgittins.numerics.ball import Ball, key_of
 from symgittins.numerics.certified.linear_systems import solve
 from symgittins.numerics.estimated.riccati import RiccatiSolution, accurately
@@ -33,16 +33,25 @@ class Riccati(Special):
         return value
 
     def slope(self, of: Callable[[sp.Expr], sp.Expr], symbol: sp.Symbol) -> sp.Expr:
-        """In its points, from the equations."""
+        """In its points and its barrier, from the equations."""
         equation, barrier, kinks, column, *points = self.args
-        if symbol in sp.Tuple(equation, barrier).free_symbols:
+        moves = symbol in barrier.free_symbols
+        if symbol in sp.Tuple(equation, kinks if moves else ()).free_symbols or (moves and column == MEAN):
             return Slope.of(self, symbol)
-        slopes = []
+        slopes = [self._in_barrier() * of(barrier)] if moves else []
         for point, way in zip(points, (1, -1), strict=False):
             p, k, reward = substitute(equation.expr, {equation.variables[0]: point})
             a = Riccati(equation, barrier, kinks, DECAY, point)
             slopes.append(way * (a * a - p * a - k, k * (self - reward) / a, -a, p - a)[column] * of(point))
         return sp.Add(*slopes)
+
+    def _in_barrier(self) -> sp.Expr:
+        """The decay a is 0 there. So its derivative in the barrier is k there, and solves δ' = (2a - p) δ."""
+        equation, barrier, kinks, column, *points = self.args
+        t = points[0] if column == DECAY else sp.Dummy("t")
+        logarithms = (Riccati(equation, barrier, kinks, own, barrier, t) for own in (LOG_RATIO, LOG_WEIGHT_RATIO))
+        change = substitute(equation.expr[1], {equation.variables[0]: barrier}) * sp.exp(sp.Add(*logarithms))
+        return change if column == DECAY else -integral(change, t, points[1], points[0])
 
 
 class TwoPoint(Special):

@@ -103,12 +103,13 @@ def optimal_barrier(process: Process | str, q: Scalar = "q") -> Formula:
     if not _has_scale_function(process):
         level = _searched(process, q).levels["b"]
         return replace(level, _heading=heading("barrier"), name="optimal_barrier", title=title)
+    functions = OneSided(spectrally_negative(process.as_levy() or process), q).functions
     return Derivation(optimal_barrier, (process, q)).formula(
         heading("barrier"),
         _best(process, q).place,
         name="optimal_barrier",
         title=title,
-        route=f"the global minimum of W', by {OneSided(spectrally_negative(process.as_levy() or process), q).functions.route}",
+        route=f"the global minimum of W', by {functions.route}",
         conditions=_conditions(process, q),
         remark=_REMARKS[sufficient_condition(process, q)],
     )
