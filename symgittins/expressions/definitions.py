@@ -211,6 +211,29 @@ def everywhere(expr: sp.Basic, values: dict[sp.Symbol, sp.Expr]) -> sp.Basic:
     return put(expr)
 
 
+def parametrised(expr: sp.Expr, symbol: sp.Symbol, formal: sp.Symbol) -> sp.Expr:
+    """With the symbol passed to each definition that depends on it, as the parameter `formal`. It then shows there."""
+
+    @cache
+    def renewed(d: Definition) -> Definition:
+        def inner(part: sp.Basic) -> sp.Basic:
+            return substitute(put(part), {symbol: formal})
+
+        parts = {name: inner(part) for name in ("body", "tag", "stable") if (part := getattr(d, name)) is not None}
+        return replace(d, parameters=(*d.parameters, formal), note=(*d.note[:1], *map(inner, d.note[1:])), **parts)
+
+    @cache
+    def put(part: sp.Basic) -> sp.Basic:
+        if not isinstance(part, Use):
+            return rebuilt(part, [put(inner) for inner in part.args])
+        values, d = {name: put(value) for name, value in part.values.items()}, part.definition
+        if symbol in d.body.free_symbols - set(d.parameters):
+            values[formal], d = values.pop(symbol, symbol), renewed(d)
+        return substitute(d(*d.parameters), values)
+
+    return put(expr)
+
+
 def walk(expr: sp.Basic, seen: set[sp.Basic] | None = None, stable: bool = False) -> Iterator[sp.Basic]:
     """Every distinct part of an expression and of the definitions it uses, breadth first."""
     seen = set() if seen is None else seen

@@ -49,6 +49,7 @@ def _reference_point(low: sp.Expr, high: sp.Expr) -> sp.Expr:
 
 def diffusion_trees(process: Process, q: sp.Expr, first: sp.Expr, second: sp.Expr) -> dict[str, sp.Expr]:
     """The expression of each field of DiffusionFunctions, at the state `first`, and `second` for the Green function."""
+    process.check_markov("the functions of a diffusion")
     dynamics = process.dynamics
     if dynamics.free.as_diffusion() is None:
         raise InputError(f"{process} is not a diffusion. For a spectrally negative Lévy process, use scale_function")

@@ -19,6 +19,7 @@ from symgittins.parsing.exact import Scalar
 def levy_exponent(process: Process) -> Exponent:
     if isinstance(process, LevyProcess):
         return process.exponent
+    process.check_markov("a Laplace exponent or a scale function")
     free = process.dynamics.free
     remedy = f"Ask for that of {free}" if isinstance(free, LevyProcess) else "For a diffusion, use diffusion_functions"
     raise InputError(f"{process} is not a Lévy process, so it has no Laplace exponent or scale function W. {remedy}")

@@ -18,10 +18,10 @@ from typing import NamedTuple
 import sympy as sp
 
 from symgittins.algebra.exponential_sums import ExpSum, Stretch, Term
+from symgittins.algebra.linear_systems import Linear, System
 from symgittins.algebra.root_groups import Roots
 from symgittins.errors import InputError
-from symgittins.expressions.definitions import Definition
-from symgittins.expressions.equations import LinearSolve
+from symgittins.expressions.definitions import parametrised
 from symgittins.expressions.special_functions import RealPart
 from symgittins.expressions.symbols import X, bound
 from symgittins.fluctuation.exponent_roots import ExponentRoots
@@ -63,13 +63,11 @@ class Potential:
     """The potential measure, as atoms and sums of exponentials. The roots of ψ = κ must be simple in every region.
 
     `regions` cover the state space in order. The process starts at the upper end of regions[source], or at the lower
-    end of the state space if `source` is -1. With `absorbing`, it is stopped on passing below that end.
+    end of the state space if `source` is -1.
     """
 
     regions: tuple[Region, ...]
     source: int
-    variables: tuple[sp.Symbol, ...] = (X,)
-    absorbing: bool = False
 
     @cached_property
     def _modes(self) -> list[tuple[int, sp.Expr, sp.Expr]]:
@@ -94,48 +92,34 @@ class Potential:
         """The knots with an atom."""
         last = len(self.regions) - 1
         e = self.regions[0].exponent
-        moves = {-1: e.creeps_up or self.absorbing, last: self.regions[last].exponent.creeps_down}
+        moves = {-1: e.creeps_up, last: self.regions[last].exponent.creeps_down}
         return [k for k, _ in self._knots if not moves.get(k, e.creeps_up or e.creeps_down)]
 
-    def _row(
-        self,
-        knot: int,
-        place: sp.Expr,
-        functional: Functional,
-        atom: sp.Expr,
-        source: int = 0,
-    ) -> sp.Tuple:
-        """The functional above the knot, less below it, plus atom * (mass of the atom there), equals `source`."""
-        entries = [
-            (1 if k > knot else -1) * functional(self.regions[k], rho) * sp.exp(-rho * (place - origin))
-            if k in (knot, knot + 1)
-            else 0
-            for k, rho, origin in self._modes
-        ]
-        entries += [atom if k == knot else 0 for k in self._sticky]
-        return sp.Tuple(*(pair for pair in enumerate(entries, 1) if pair[1] != 0), source)
-
     @cached_property
-    def _unknown(self) -> Callable[[int], sp.Expr]:
-        """From k to unknown k of the linear system: the coefficients of `_modes`, then the atoms at `_sticky`."""
-        e = self.regions[0].exponent
-        last = len(self.regions) - 1
-        rows = []
+    def _unknowns(self) -> list[sp.Expr]:
+        """The coefficients of `_modes`, then the atoms at `_sticky`."""
+        e, last, system = self.regions[0].exponent, len(self.regions) - 1, System()
+        weights, atoms = [system.unknown() for _ in self._modes], {k: system.unknown() for k in self._sticky}
+
+        def change(knot: int, place: sp.Expr, functional: Functional, atom: sp.Expr) -> Linear:
+            """The functional above the knot, less below it, plus `atom` times the mass of the atom there."""
+            terms = (
+                weight * ((1 if k > knot else -1) * functional(self.regions[k], rho) * sp.exp(-rho * (place - origin)))
+                for weight, (k, rho, origin) in zip(weights, self._modes, strict=True)
+                if k in (knot, knot + 1)
+            )
+            return Linear.sum([*terms, atoms.get(knot, Linear()) * atom])
+
         for knot, place in self._knots:
             phases = (_in_flight(e.up_poles) if knot < last else []) + (_in_flight(e.down_poles) if knot >= 0 else [])
-            rows += [self._row(knot, place, phase, -added) for phase, added in phases]
-            stopped = self.absorbing and knot < 0
-            if not stopped:
-                killing = self.regions[max(knot, 0)].killing
-                rows.append(self._row(knot, place, lambda r, rho: r.killing / rho, killing, int(knot == self.source)))
-            if (stopped and e.creeps_up) or (0 <= knot < last and e.variance != 0):
-                rows.append(self._row(knot, place, lambda *_: sp.S.One, sp.S.Zero))
-        index = bound("k")
-        formal = [bound(v.name) for v in self.variables]
-        body = LinearSolve(index, sp.Tuple(*rows)).xreplace(dict(zip(self.variables, formal, strict=True)))
-        note = ("{0} balance the flux and the jumps in flight:",)
-        definition = Definition("C", (index, *formal), body, indexed=True, note=note)
-        return lambda k: definition(k + 1, *self.variables)
+            for phase, added in phases:
+                system.require(change(knot, place, phase, -added))
+            flux = change(knot, place, lambda region, rho: region.killing / rho, self.regions[max(knot, 0)].killing)
+            system.require(flux - sp.S(int(knot == self.source)))
+            if 0 <= knot < last and e.variance != 0:
+                system.require(change(knot, place, lambda *_: sp.S.One, sp.S.Zero))
+        value = system.solution("balance the flux" + " and the jumps in flight" * (e.jumps_up or e.jumps_down))
+        return [parametrised(value(unknown), X, bound("x")) for unknown in (*weights, *atoms.values())]
 
     @cached_property
     def _is_complex(self) -> bool:
@@ -148,7 +132,7 @@ class Potential:
         """The net flux upwards at the lower end of a region."""
         low, killing = self.regions[region].low, self.regions[region].killing
         terms = [
-            self._unknown(n) / rho * sp.exp(-rho * (low - origin))
+            self._unknowns[n] / rho * sp.exp(-rho * (low - origin))
             for n, (k, rho, origin) in enumerate(self._modes)
             if k == region
         ]
@@ -158,7 +142,7 @@ class Potential:
         """(place - origin, factor * mass) from the knot `first` on."""
         places = dict(self._knots)
         return [
-            (places[k] - origin, factor * self._real(self._unknown(n)))
+            (places[k] - origin, factor * self._real(self._unknowns[n]))
             for n, k in enumerate(self._sticky, len(self._modes))
             if k >= first
         ]
@@ -170,7 +154,7 @@ class Potential:
             length = sp.oo if low is -sp.oo or high is sp.oo else high - low
             for way, start in ((1, low), (-1, high)):
                 modes = [(n, rho) for n, (j, rho, at) in enumerate(self._modes) if j == k and at is start]
-                terms = tuple(Term(factor * self._unknown(n), -way * rho) for n, rho in modes)
+                terms = tuple(Term(factor * self._unknowns[n], -way * rho) for n, rho in modes)
                 if terms:
                     found.append(Stretch(ExpSum(terms, self._is_complex), way, start - origin, length))
         return found

@@ -10,9 +10,16 @@ from symgittins.formula import Formula
 from symgittins.gittins.routes.selection import derive_passage
 from symgittins.models.arm import Arm
 from symgittins.models.domains import positive
-from symgittins.models.process import natural_domain
+from symgittins.models.process import Dynamics, natural_domain
+from symgittins.models.rational_exponent import RationalExponent
 from symgittins.numerics.precision import exclusive
 from symgittins.parsing.exact import Scalar
+
+
+def _leaves_upwards(dynamics: Dynamics) -> bool:
+    """Whether the process spends no time at a lower barrier."""
+    exponent = getattr(dynamics.free, "exponent", None)
+    return not isinstance(exponent, RationalExponent) or exponent.creeps_up
 
 
 @exclusive()
@@ -40,6 +47,8 @@ def passage_time(arm: Arm | str, q: Scalar = "q") -> Formula:
     if low is not -sp.oo:
         branches.append((sp.S.Zero, z <= low if dynamics.lower is None else z < low))
     branches.append((sp.S.One, z >= X))
+    if dynamics.lower is not None and arm.holding.exponential_rate is not sp.oo and _leaves_upwards(dynamics):
+        branches.append((sp.S.Zero, z <= low))  # no decision finds it on the barrier
     if dynamics.upper is not None:  # a state beyond a barrier is put on it at once
         branches += [(sp.S.One, z >= high), (substitute(tree, {X: high}), high < X)]
     return derivation.formula(

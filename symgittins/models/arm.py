@@ -67,6 +67,7 @@ class Arm(Model):
         return bool(self.running and self.holding.exponential_rate is not sp.oo)
 
     def check(self) -> None:
+        self.process.check_markov("an arm")
         self.payoff  # noqa: B018  # a decreasing reward is refused now, not at its first use
 
     def own_conditions(self) -> list[Condition]:

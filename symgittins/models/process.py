@@ -69,6 +69,12 @@ class Process(Model, abstract=True):
     noun = "a process"
     moves = True
 
+    @classmethod
+    def read(cls, value: Any, what: str = "") -> Any:
+        """A Lévy process that was written in another family, such as Diffusion(1, 1), is read as what it is."""
+        found = super().read(value, what)
+        return (found.as_levy() or found) if cls is Process else found
+
     @property
     def dynamics(self) -> Dynamics:
         return Dynamics(self)
@@ -99,6 +105,15 @@ class Process(Model, abstract=True):
     def as_diffusion(self) -> DiffusionProcess | None:
         """The free process as a diffusion, if it is one."""
         return None
+
+    def check_markov(self, purpose: str) -> None:
+        """Refuse a process whose future depends on more than its state."""
+        free = self.dynamics.free
+        if free.as_levy() is None and free.as_diffusion() is None:
+            raise InputError(
+                f"{free} is no Markov process, since the time from its last claim matters, so it cannot serve for "
+                f"{purpose}. Use Exp waits; or ask for expect, ruin, exit or dividends"
+            )
 
     def sampler(self, dynamics: Dynamics) -> Transition | None:
         """For a free process: its exact transitions under `dynamics`, if they can be drawn without a time step."""

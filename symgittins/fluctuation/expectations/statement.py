@@ -5,7 +5,7 @@ The levels cut the line into sites, which are numbered upwards: open intervals h
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 import sympy as sp
 
@@ -91,7 +91,9 @@ def _wishes(rules: Sequence[Rule], levels: Sequence[sp.Expr]) -> Iterator[tuple[
 class _Sites:
     """The regime of each site."""
 
-    def __init__(self, dynamics: Dynamics, rules: Sequence[Rule], q: sp.Expr, choices: Choices) -> None:
+    def __init__(
+        self, dynamics: Dynamics, rules: Sequence[Rule], q: sp.Expr, choices: Choices, order: Sequence[sp.Expr]
+    ) -> None:
         barriers, rules = _barriers(dynamics), [*rules, *_refraction(dynamics)]
         self.space = dynamics.free.natural_interval
         self._smooth = {rule: self._smooth_parts(rule, choices) for rule in (*barriers, *rules)}
@@ -104,6 +106,7 @@ class _Sites:
         for rule, parts in self._smooth.items():
             kinks, (low, high) = [part.low for part in parts[1:]], (rule.region.low, rule.region.high)
             bounds += pairwise(kinks if rule.region.free_symbols else [low, *kinks, high])
+        bounds += combinations(order, 2)
         wishes = [*(pair for pair in bounds if set(pair) <= set(levels)), *_wishes(list(self._smooth), levels)]
         self._ranks = choices.ranks(levels, wishes)
         self.levels = sorted({rank: level for level, rank in reversed(self._ranks.items())}.values(), key=self.number)
@@ -297,11 +300,15 @@ def problem_of(
     q: sp.Expr,
     near: Mapping[sp.Symbol, sp.Expr] | None = None,
     is_complex: bool = False,
+    order: Sequence[sp.Expr] = (),
 ) -> Problem:
-    """`near` has numbers for symbols. They decide the order of the levels and the signs, and stay symbols."""
+    """`near` has numbers for symbols. They decide the order of the levels and the signs, and stay symbols.
+
+    Where symbols still leave it open, the levels in `order` are taken to increase.
+    """
     choices, clock = Choices(near), _clock(rules)
     paths = paths_of(process.dynamics.free, choices)
-    sites = _Sites(process.dynamics, rules, q if q.free_symbols or sign(q) else sp.S.Zero, choices)
+    sites = _Sites(process.dynamics, rules, q if q.free_symbols or sign(q) else sp.S.Zero, choices, order)
 
     def settled(pieces: Sequence[Piece]) -> Problem:
         def place(level: sp.Expr) -> int:

@@ -34,6 +34,7 @@ class ExponentialMixture(Measure):
         decay: The slowest rate at which the density falls as y → ∞.
         other_atoms: Pairs (y, mass) away from 0.
         known_transform: The Laplace transform as a product, in the bound variable s, if the route has one.
+        known_mean: The mean of y, if the route has a short form for it.
     """
 
     atom: sp.Expr
@@ -42,6 +43,7 @@ class ExponentialMixture(Measure):
     decay: sp.Expr = sp.oo
     other_atoms: list[tuple[sp.Expr, sp.Expr]] = field(default_factory=list)
     known_transform: sp.Expr | None = None
+    known_mean: sp.Expr | None = None
 
     @property
     def atoms(self) -> list[tuple[sp.Expr, sp.Expr]]:
@@ -90,6 +92,8 @@ class ExponentialMixture(Measure):
     def moment(self, power: int, rate: sp.Expr) -> sp.Expr:
         if not power and rate == 0:
             return sp.S.One
+        if power == 1 and rate == 0 and self.known_mean is not None:
+            return self.known_mean
         function = ExpSum((Term(sp.S.One, rate, power),))
         atoms = [mass * function(place) for place, mass in self.atoms]
         return sp.Add(*atoms, *(stretch.integrate(function) for stretch in self.stretches))

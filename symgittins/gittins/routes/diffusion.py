@@ -18,7 +18,7 @@ from symgittins.models.process import LevyProcess, clamped, natural_domain
 
 
 def _applies(arm: Arm) -> bool:
-    """A refracted Brownian motion is left to the linear system, which is in closed form."""
+    """A refracted Brownian motion is left to `refracted`, which is in closed form."""
     dynamics = arm.process.dynamics
     if dynamics.refraction and isinstance(dynamics.free, LevyProcess):
         return False

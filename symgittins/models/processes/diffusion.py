@@ -14,9 +14,9 @@ from symgittins.expressions.symbols import X
 from symgittins.models.boundaries import chosen_space, is_reached, is_state_space_proved
 from symgittins.models.domains import Real, positive
 from symgittins.models.process import BrownianDiffusion, DiffusionProcess, Dynamics, Transition
+from symgittins.models.processes.brownian import BM
 from symgittins.models.processes.cox_ingersoll_ross import CIR
 from symgittins.models.processes.geometric_brownian import GBM
-from symgittins.models.processes.jump_diffusion import JumpDiffusion
 from symgittins.models.processes.ornstein_uhlenbeck import OU
 from symgittins.parsing.exact import function_of
 
@@ -27,8 +27,9 @@ _InX = Annotated[sp.Expr, lambda value, what: function_of(value, X, what)]
 class Diffusion(DiffusionProcess):
     """The diffusion dY = drift(Y) dt + sigma(Y) dB, on an interval on which sigma is positive.
 
-    Brownian motion, OU, GBM and CIR are recognised and get their closed forms; any other is solved numerically. An end
-    that is reached in finite time (Feller's test) needs a barrier before it. Symbols are taken to be positive, except
+    With constant coefficients it is a Lévy process, and counts as BM everywhere. OU, GBM and CIR are recognised and get
+    their closed forms; any other is solved numerically. An end that is reached in finite time (Feller's test) needs a
+    rule there, or a barrier before it. Symbols are taken to be positive, except
     in the drift of a Brownian motion or a GBM and in the mean of an OU process.
 
     Args:
@@ -57,13 +58,14 @@ class Diffusion(DiffusionProcess):
             return -sp.oo, sp.oo
         return chosen_space(self.drift, self.sigma, self.around)
 
-    @property
-    def _is_brownian(self) -> bool:
-        return not (self.drift.has(X) or self.sigma.has(X))
+    def as_levy(self) -> BM | None:
+        return None if self.drift.has(X) or self.sigma.has(X) else BM(self.sigma, self.drift)
 
     @cached_property
     def _named(self) -> DiffusionProcess | None:
         """The same process from a family with closed forms, if there is one."""
+        if self.as_levy():
+            return BrownianDiffusion(self.drift, self.sigma)
         linear = line(self.drift, X)
         if linear is None:
             return None
@@ -81,11 +83,9 @@ class Diffusion(DiffusionProcess):
         self.natural_interval  # noqa: B018  # a volatility that is nowhere positive is refused now
 
     def own_conditions(self) -> list[Condition]:
-        if self._is_brownian:
-            return [positive.condition(self.sigma)]
-        if self._named:
-            return self._named.conditions
-        unverified = Unverified.of("the diffusion reaches no end of its state space", self.free_symbols)
+        if named := self.as_levy() or self._named:
+            return named.conditions
+        unverified = Unverified.of("the diffusion reaches no end at which no rule acts", self.free_symbols)
         conditions = [*(symbol > 0 for symbol in sorted(self.free_symbols, key=str)), unverified]
         if not is_state_space_proved(self.drift, self.sigma):
             conditions.append(Unproved.of("the volatility vanishes only where a grid shows it"))
@@ -94,15 +94,13 @@ class Diffusion(DiffusionProcess):
     def check_end(self, way: int) -> None:
         low, high = self.natural_interval
         end = high if way > 0 else low
-        if not (self._is_brownian or self._named or self.free_symbols) and is_reached(*self.coefficients(X), end, way):
+        if not (self._named or self.free_symbols) and is_reached(*self.coefficients(X), end, way):
             raise InputError(
                 f"{self} reaches {end} in finite time (Feller's test), and the theory does not cover what happens "
                 f"there. Put a barrier before it, with Reflected(..., {'upper' if way > 0 else 'lower'}=...)"
             )
 
     def fundamental(self, rate: sp.Expr, x: sp.Expr) -> tuple[sp.Expr, sp.Expr] | None:
-        if self._is_brownian:
-            return BrownianDiffusion(self.drift, self.sigma).fundamental(rate, x)
         return self._named.fundamental(rate, x) if self._named else None
 
     def fundamental_at_zero(self, rate: sp.Expr) -> tuple[sp.Expr, sp.Expr] | None:
@@ -116,5 +114,5 @@ class Diffusion(DiffusionProcess):
         return self._named.with_drift(extra) if self._named else super().with_drift(extra)
 
     def sampler(self, dynamics: Dynamics) -> Transition | None:
-        named = JumpDiffusion(self.drift, self.sigma) if self._is_brownian else self._named
+        named = self.as_levy() or self._named
         return named.sampler(dynamics) if named else None
