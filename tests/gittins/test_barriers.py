@@ -6,7 +6,7 @@ import sympy as sp
 from oracles import agree
 
 import symgittins as sg
-from symgittins.gittins.routes import barriers
+from symgittins.gittins.routes import barriers, by_rules
 from symgittins.verify.crosschecks.generator import numerical_problem
 from symgittins.verify.crosschecks.generator_equation import index_by_generator
 
@@ -53,6 +53,7 @@ def test_the_linear_system_against_proposition_4_2(holding, monkeypatch):
         sg.gittins_index(arm, 0.5).evaluate(x=0, digits=40),
         sg.passage_time(arm, 0.5).evaluate(x=0, z=-0.5, digits=40),
     )
-    monkeypatch.setattr("symgittins.gittins.routes.selection._ROUTES", (barriers,))
+    monkeypatch.setattr("symgittins.gittins.routes.selection._FOR_INDICES", (barriers,))
+    monkeypatch.setattr("symgittins.gittins.routes.selection._FOR_PASSAGES", (by_rules,))
     assert agree(sg.gittins_index(arm, 0.5).evaluate(x=0, digits=40), want[0], 39)
     assert agree(sg.passage_time(arm, 0.5).evaluate(x=0, z=-0.5, digits=40), want[1], 39)

@@ -117,7 +117,7 @@ def test_a_law_by_its_transform():
         ("Arm(Stable(3/2, up=1), x^3, Exp(1))", "infinite"),
         ("Arm(NIG(3, -1, 1), exp(5*x), Exp(1))", "infinite"),
         ("Arm(BM(1), exp(x), Fixed(1))", "infinite"),
-        ("Arm(RBM(0, 1), x, Erlang(2, 1))", "not supported"),
+        ("Arm(RBM(0, 1), x, Gamma(3/2, 1))", "not supported"),
         ("Arm(OU(1), x, Fixed(1))", "not supported"),
         ("Arm(Reflected(NIG(3, -1, 1), lower=0), x, Exp(1))", "not supported"),
         ("Arm(Refracted(Stable(3/2), 0, 1), x, Exp(1))", "not supported"),

@@ -154,10 +154,15 @@ def passage_route(arm: Arm, q: sp.Expr, level: sp.Symbol) -> Passage | None:
     if not _applies(arm):
         return None
     dynamics, branches, z = arm.process.dynamics, [], variable("z", symbols_in((arm, q)))
-    for _, high, order in _ranges(arm, dynamics.refraction[:1] if dynamics.refraction else (), z):
-        problem, found = _solved(arm, q, [_stop(arm, z, 1)], order)
-        above = [(k, piece) for k, piece in enumerate(problem.pieces) if piece.low in order[order.index(z) : -1]]
+
+    def passage(level: sp.Expr, order: list[sp.Expr]) -> sp.Expr:
+        problem, found = _solved(arm, q, [_stop(arm, level, 1)], order)
+        above = [(k, piece) for k, piece in enumerate(problem.pieces) if piece.low in order[order.index(level) : -1]]
         values = [(found.values.get(k, sp.S.Zero), piece.high) for k, piece in above if piece.low != piece.high]
-        tree = cases(*((value, True if end == order[-1] else end >= X) for value, end in values))
-        branches.append((tree, True if high == order[-1] else z < high))
-    return Passage(found.route, _at(cases(*branches), z, level))
+        return cases(*((value, True if end == order[-1] else end >= X) for value, end in values))
+
+    for low, high, order in _ranges(arm, dynamics.refraction[:1] if dynamics.refraction else (), z):
+        if low != order[0] and dynamics.free.as_levy() is None:
+            branches.append((passage(low, [point for point in order if point != z]), z <= low))
+        branches.append((passage(z, order), True if high == order[-1] else z < high))
+    return Passage("the expectation under a rule that stops at or below the level", _at(cases(*branches), z, level))

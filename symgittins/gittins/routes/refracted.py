@@ -86,7 +86,7 @@ class _Glued:
 
     @property
     def mean(self) -> sp.Expr:
-        """Of that distance, with its sign. By parts, it is ±1/decay, and the mean drift under that law over the rate."""
+        """Of that distance, with its sign. By parts it is ±1/decay, plus the mean drift over the rate."""
         (falls, rises), (_, delta) = self._rates(self.place), self.dynamics.refraction  # type: ignore[misc]
         if self.place == self.side:
             return self.side / rises

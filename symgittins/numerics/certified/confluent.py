@@ -103,7 +103,7 @@ def _two_series(nu: arb | acb, z: arb | acb) -> Ball:
     if (key := (key_of(nu), mp.prec)) not in _at_zero:
         if len(_at_zero) > 256:
             _at_zero.clear()
-        scale = (arb.pi() / 2**nu).sqrt()
+        scale = arb.pi().sqrt() / 2 ** (nu / 2)  # for a complex order, the root of 2**nu may have either sign
         _at_zero[key] = scale * ((nu + 1) / 2).rgamma(), scale * arb(2).sqrt() * (nu / 2).rgamma()
     (even, odd), half = _at_zero[key], z * z / 2
     return even * half.hypgeom_1f1(nu / 2, 0.5) - odd * z * half.hypgeom_1f1((nu + 1) / 2, 1.5)

@@ -331,6 +331,8 @@ class _Sweeps:
                 return state
 
     def __call__(self, point: arb) -> Matrix:
+        if not (self._panels[1] or self._panels[-1] or self._extend(1) or self._extend(-1)):
+            raise Inexact("the ends of a piece cannot be told apart")
         k = max(self._beyond(1, point) - 1, -len(self._panels[-1]))
         if k not in self._states:
             self._states[k] = self._state(k)

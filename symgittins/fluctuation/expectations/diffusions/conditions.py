@@ -69,7 +69,7 @@ class _Solver(Joints):
         """K. A ring at which nothing acts only starts the clock anew."""
         regime, phases, n = self.pieces[k].regime, self.phases[k], len(self.phases[k])
         renews = self.problem.clock is not None and not regime.on_ring
-        last = [renews * top - bottom for top, bottom in zip(phases.top, phases.bottom, strict=False)]
+        last = [int(renews) * top - bottom for top, bottom in zip(phases.top, phases.bottom, strict=False)]
         return regime.killing * sp.eye(n) - sp.Matrix([*sp.eye(n)[1:, :].tolist(), last])
 
     def _general(self, k: int) -> General:
