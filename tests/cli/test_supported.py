@@ -100,15 +100,17 @@ CELLS = {
         + ruin(claims("Uniform(0, 1)"), HORIZON),
         ruin("JumpDiffusion(2, 1, down=(1, Fixed(1)))", HORIZON) + ruin(MERTON, HORIZON),
     ],
-    "exit, resolvent": [
-        [line for process in (SNLP, STABLE, *NAMED) for line in exits(process)] + exits(SNLP, '--observed "Exp(1)"'),
-        exits(GAMMA) + exits(UPWARDS) + exits(TYPED),
-        exits(KOU) + exits(SNLP, FIXED),
+    "exit": [
+        [line for process in (SNLP, STABLE, *NAMED, KOU, f"Reflected({SNLP}, lower=0)") for line in exits(process)]
+        + exits(SNLP, '--observed "Exp(1)"')
+        + exits(SNLP, PHASES),
+        exits(GAMMA) + exits(UPWARDS) + exits(TYPED) + exits(GAMMA, '--observed "Exp(1)"'),
+        exits(MERTON) + exits(SNLP, FIXED) + exits(GAMMA, PHASES),
     ],
     "dividends": [
-        dividends(SNLP) + dividends(STABLE),
-        dividends(claims("Gamma(1/2, 1)")),
-        dividends(KOU) + dividends("OU(1)"),
+        dividends(SNLP) + dividends(STABLE) + dividends(KOU)[1:] + dividends("OU(1)")[1:],
+        dividends(claims("Gamma(1/2, 1)")) + dividends(UPWARDS)[1:] + dividends(TYPED)[1:],
+        dividends(MERTON),
     ],
 }
 """The commands for each column, by the first words of the row."""

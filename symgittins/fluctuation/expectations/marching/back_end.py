@@ -14,11 +14,11 @@ from symgittins.evaluation.signs import rough, sign
 from symgittins.expressions.assumptions import Unverified
 from symgittins.expressions.definitions import walk
 from symgittins.expressions.inverse_laplace import InverseLaplace
-from symgittins.expressions.nested_inversion import RESOLUTION, AtTwoResolutions
+from symgittins.expressions.nested_inversion import RESOLUTION, AtTwoResolutions, InverseByRule
 from symgittins.expressions.substitution import cases
 from symgittins.expressions.symbols import X
 from symgittins.expressions.transforms import Shown
-from symgittins.fluctuation.expectations.marching.convolutions import InScaleFunctions
+from symgittins.fluctuation.expectations.marching.convolutions import InScaleFunctions, OverThePast
 from symgittins.fluctuation.expectations.marching.ends import infinite
 from symgittins.fluctuation.expectations.marching.levels import Frame, InfiniteMoment, Unfit, is_open
 from symgittins.fluctuation.expectations.marching.march import March
@@ -41,7 +41,7 @@ def _frame(problem: Problem) -> Frame | None:
     if not isinstance(paths, LevyPaths) or (paths.jumps(1) and paths.jumps(-1)) or problem.clock:
         return None
     delayed = {k: action for k, piece in enumerate(problem.pieces) if (action := piece.regime.delayed)}
-    if not all(isinstance(action.rule.delay, Fixed) for action in delayed.values()):  # type: ignore[attr-defined]
+    if not all(isinstance(law := action.rule.delay, Fixed) or law.rational for action in delayed.values()):  # type: ignore[attr-defined]
         return None
     if paths.jumps(1) or paths.jumps(-1):
         way = -1 if paths.jumps(1) else 1
@@ -55,12 +55,18 @@ def _frame(problem: Problem) -> Frame | None:
         if abs(piece.end(-way)) is not sp.oo or abs(piece.end(way)) is sp.oo or piece.regime.at_once:
             raise frame.refusal(
                 f"{action.rule} with these rules",
-                f"A fixed delay needs a region x {'<' if way > 0 else '>'} a, into which the process jumps, with the "
-                "same rules all over it. Use an Erlang delay",
+                f"This delay needs a region x {'<' if way > 0 else '>'} a, into which the process jumps, with the "
+                "same rules all over it. Use Exp, or phase-type laws for both the delay and the jumps",
             )
     payments = [part for p in problem.pieces for part in (p.regime.source, *(a.pays for a in p.regime.actions))]
     frame.rates = [way * m.rate for payment in payments if (found := as_expsum(payment, X)) for m in found.terms]
     return frame
+
+
+def _has_fixed_delay(problem: Problem) -> bool:
+    return any(
+        isinstance(getattr(p.regime.delayed and p.regime.delayed.rule, "delay", None), Fixed) for p in problem.pieces
+    )
 
 
 def _places(problem: Problem) -> list[Place]:
@@ -90,7 +96,7 @@ def _values(problem: Problem, frame: Frame, kind: type) -> Values:
 
 def _inverted(problem: Problem, frame: Frame) -> Values:
     """Inversions are nested only where they must be. Kinks would defeat that."""
-    is_delayed = any(piece.regime.delayed for piece in problem.pieces)
+    is_delayed = _has_fixed_delay(problem)
     found: Values = dict.fromkeys(_places(problem), Unfit()) if is_delayed else _values(problem, frame, ByTransform)
     if not any(isinstance(value, Unfit) for value in found.values()):
         return found
@@ -103,7 +109,9 @@ def _inverted(problem: Problem, frame: Frame) -> Values:
             return value
         if value.is_Piecewise:
             return cases(*((checked(part), where) for part, where in value.args))
-        return AtTwoResolutions(sp.Lambda(RESOLUTION, value), len(problem.pieces))
+        return AtTwoResolutions(
+            sp.Lambda(RESOLUTION, value), len({part.args[4] for part in walk(value) if isinstance(part, InverseByRule)})
+        )
 
     nested = _values(problem, frame, ByNestedTransforms)
     return {k: checked(nested[k]) if isinstance(value, Unfit) else value for k, value in found.items()}
@@ -113,10 +121,23 @@ def _is_closed(expr: sp.Expr) -> bool:
     return not any(isinstance(part, sp.Integral | InverseLaplace) for part in walk(expr))
 
 
+def _by_shorter_integrals(problem: Problem, frame: Frame, shown: Values) -> Values:
+    """For the places that need a quadrature, because the claims have atoms or steps. Each kink costs it a panel."""
+    other, first = _values(problem, frame, OverThePast), problem.knots[:: frame.way][0]
+    found: Values = {}
+    for (k, x), value in shown.items():
+        knot = problem.pieces[k].end(-frame.way)
+        if not isinstance(value, Unfit) and value != other[k, x]:
+            found[k, x] = cases((value, frame.way * (x - knot) < frame.way * (knot - first)), (other[k, x], True))
+    return found
+
+
 def _both(problem: Problem, frame: Frame, place: Place, shown: sp.Expr | Unfit, inverted: sp.Expr | Unfit) -> sp.Expr:
     if isinstance(inverted, Unfit):
         if isinstance(shown, Unfit):
-            raise InputError(str(shown))
+            raise InputError(
+                str(inverted if any(level.heading != 1 for level in frame.levels) and str(inverted) else shown)
+            )
         return shown
     if isinstance(shown, Unfit) or shown is inverted:
         return inverted
@@ -162,7 +183,7 @@ def solve(problem: Problem, by_inversion: bool = False) -> Solved | None:
     if (frame := _frame(problem)) is None:
         return None
     is_rational = isinstance(frame.exponent, RationalExponent)
-    is_delayed = any(piece.regime.delayed for piece in problem.pieces)
+    is_delayed = _has_fixed_delay(problem)
     shown = _values(problem, frame, InScaleFunctions)
     is_explicit = all(not isinstance(value, Unfit) and _is_closed(value) for value in shown.values())
     inverted: Values = dict.fromkeys(shown, Unfit())
@@ -174,6 +195,9 @@ def solve(problem: Problem, by_inversion: bool = False) -> Solved | None:
             shown = inverted
         elif is_complex:
             shown = {k: value if isinstance(value, Unfit) else shown[k] for k, value in inverted.items()}
+    if frame.exponent.delays and not is_complex:
+        left = {place: value for place, value in shown.items() if isinstance(inverted[place], Unfit)}
+        inverted |= _by_shorter_integrals(problem, frame, left) if left and not is_quotient(problem) else {}
     found = {place: _both(problem, frame, place, shown[place], inverted[place]) for place in shown}
     values = {k: value for (k, x), value in found.items() if x == X}
     at_targets = {x: value for (_, x), value in found.items() if x != X}

@@ -282,7 +282,7 @@ class InScaleFunctions:
         rest += [Stretch(low, high, lambda z: substitute(value - floor, {X: z}))] * (value != floor)
         past, extended = self._past(low), as_expsum(floor, X)
         assert extended is not None
-        return InScaleFunctions(
+        return type(self)(
             self.frame,
             high,
             lasting=_of_y(lambda y: landing_rate(self.frame, [*past, *rest], y), "H"),
@@ -307,14 +307,19 @@ class InScaleFunctions:
                 continue
             is_over = isinstance(wave, _Convolved) and wave.is_source and wave.end is None
             kept.append((replace(wave, end=knot) if is_over else wave, factor))  # type: ignore[call-arg]
-        yield from kept
-        more_killing, more_drift = level.killing - self.level.killing, level.drift - self.level.drift
-        if kept and level is not self.level:
-            h = more_killing * _of_y(lambda y: _total(kept, lambda wave: wave.at(y)), "u")
-            if more_drift != 0:
-                h -= more_drift * _of_y(lambda y: _total(kept, lambda wave: wave.slope(y)), "slope")
-            factor, h = sp.factor_terms(h).as_independent(_y, as_Add=False)
-            yield _Convolved(level, knot, h), factor
+        yield from self._changed(tuple(kept), level, knot) if kept and level is not self.level else kept
+
+    def _step(self, waves: Waves, level: Level, start: sp.Expr, end: sp.Expr | None) -> tuple[_Wave, sp.Expr]:
+        """∫ W(x - y) (Δk u(y) - Δd u'(y)) dy, for the sum u of the waves."""
+        assert self.level is not None
+        h = (level.killing - self.level.killing) * _of_y(lambda y: _total(waves, lambda wave: wave.at(y)), "u")
+        if (more := level.drift - self.level.drift) != 0:
+            h -= more * _of_y(lambda y: _total(waves, lambda wave: wave.slope(y)), "slope")
+        factor, h = sp.factor_terms(h).as_independent(_y, as_Add=False)
+        return _Convolved(level, start, h, end=end), factor
+
+    def _changed(self, waves: Waves, level: Level, knot: sp.Expr) -> Waves:
+        return *waves, self._step(waves, level, knot, None)
 
     @property
     def _is_cut(self) -> bool:
@@ -357,3 +362,22 @@ class InScaleFunctions:
 
     def settled(self) -> InScaleFunctions:
         return self
+
+
+class OverThePast(InScaleFunctions):
+    """The same with integrals up to the knot, which do not lengthen with x.
+
+    From where a wave starts, the integral up to x has a closed form: it gives the wave the new scale functions.
+    """
+
+    def _changed(self, waves: Waves, level: Level, knot: sp.Expr) -> Waves:
+        if not all(wave.level is self.level and not isinstance(wave, _Convolved) for wave, _ in waves):
+            return super()._changed(waves, level, knot)
+        found = [(replace(wave, level=level), factor) for wave, factor in waves]
+        for wave, factor in waves:
+            if isinstance(wave, _Scale):  # Z has the drift in its definition, and the others start at 0
+                found.append((_Scale(level, wave.knot), factor * (level.drift - wave.level.drift) * wave.at(wave.knot)))
+        for start in dict.fromkeys(wave.knot for wave, _ in waves):
+            step, factor = self._step(tuple(pair for pair in waves if pair[0].knot == start), level, start, knot)
+            found.append((step, -factor))
+        return tuple(found)

@@ -30,6 +30,8 @@ from symgittins.fluctuation.expectations.marching.transforms import ByTransform,
 from symgittins.fluctuation.expectations.problem import Action, Piece, Problem
 from symgittins.fluctuation.scale_near_zero import starts_steeply
 from symgittins.models.compound_exponent import CompoundExponent
+from symgittins.models.law import Law
+from symgittins.models.laws.fixed import Fixed
 from symgittins.models.rational_exponent import RationalExponent
 
 Solution = TypeVar("Solution", InScaleFunctions, ByTransform)
@@ -141,29 +143,30 @@ class March(Generic[Solution]):
         self.level = level
 
     def _delayed(self, k: int, piece: Piece, action: Action) -> Form:
-        """The lowest piece, with a fixed delay. Returns the factors of W that the next piece needs besides."""
+        """The lowest piece, with a delay. Returns the factors of W that the next piece needs besides."""
         level, knot, frame = self._level(piece), self._ends(piece)[1], self.frame
         pays, earns = self._seen(action.pays), self._seen(piece.regime.source)
         if piece.regime.moves or level.heading != 1 or None in (as_expsum(pays, X), as_expsum(earns, X)):
             raise frame.refusal(
                 f"{action.rule}, with a push in its region, no drift out of it, or a payment there that is no sum of "
                 "powers and exponentials,",
-                "Use an Erlang delay",
+                "Use Exp, or phase-type laws for both the delay and the jumps",
             )
         ends.check_overshoot(frame, pays, piece.regime.payers)
         ends.check_overshoot(frame, earns, piece.regime.payers)
-        delay, self.free, self.level = action.rule.delay.length, self._unknown(), level  # type: ignore[attr-defined]
+        law, self.free, self.level = action.rule.delay, self._unknown(), level  # type: ignore[attr-defined]
+        delay = law.length if isinstance(law, Fixed) else None
         stays = {self.free: Stay(level, delay, ONE, ExpSum(), ExpSum(), self.kind.nests)}
         if pays != 0 or earns != 0:
-            stays[ONE] = Stay(
-                level,
-                delay,
-                ZERO,
-                exponentials(self.frame, pays, knot),
-                exponentials(self.frame, earns, knot),
-                self.kind.nests,
-            )
-        frame.theorems["Loeffen, Czarna and Palmowski 2013 for the fixed delay"] = None
+            payments = exponentials(frame, pays, knot), exponentials(frame, earns, knot)
+            stays[ONE] = Stay(level, delay, ZERO, *payments, self.kind.nests)
+        frame.theorems["Loeffen, Czarna and Palmowski 2013 for the delay"] = None
+        if delay is None:
+            density = self._density(piece, law, pays + earns)
+            form = {key: stay.averaged(density, X - knot) for key, stay in stays.items()}
+            self._explicit(k, form, knot)
+            self.state = {key: self.kind.below(frame, value, knot) for key, value in form.items()}
+            return {}
         if all(stay.is_closed for stay in stays.values()):  # without jumps, only v and v' at the edge count
             self._explicit(k, {key: stay.at(X - knot) for key, stay in stays.items()}, knot)
             self.state = {key: self.kind.below(frame, stay.edge, knot) for key, stay in stays.items()}
@@ -176,6 +179,18 @@ class March(Generic[Solution]):
 
         self.edge = lambda: {key: stay.edge for key, stay in stays.items()}, no_slope
         return {}
+
+    def _density(self, piece: Piece, law: Law, payments: sp.Expr) -> ExpSum:
+        """That of a phase-type delay. Each of its rates must serve as an exponential delay would."""
+        level, found = self._level(piece), law.density(X)
+        if found is None or (density := as_expsum(found, X)) is None or found.has(sp.I):
+            raise self.frame.refusal(f"the delay {law}, whose density oscillates,", "Use Erlang or HyperExp")
+        for rate in dict.fromkeys(-term.rate for term in density.terms):
+            faster = self.frame.level(level.drift, level.killing + rate, level.is_complex)
+            ends.check_far_down(faster, payments, piece.regime.payers)
+            if faster.Phi in self.frame.rates:
+                raise self.frame.refusal(f"a payment that resonates with the delay {law}", "Change a rate")
+        return density
 
     @property
     def _variance(self) -> sp.Expr:

@@ -1,4 +1,4 @@
-"""A lowest piece in which a Stop acts after a fixed delay r (Loeffen, Czarna and Palmowski, 2013).
+"""A lowest piece in which a Stop acts after a delay r (Loeffen, Czarna and Palmowski, 2013).
 
 With no jumps up, the process leaves it at its edge. Count the states t ≤ 0 from there. Then
 
@@ -11,6 +11,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property, partial
+from itertools import pairwise
 from math import comb
 
 import sympy as sp
@@ -31,10 +32,13 @@ _p, _theta = bound("w"), bound("theta")
 
 @dataclass(frozen=True)
 class Stay:
-    """`pays` is paid at the end of the delay, and `earns` per unit of time before it. `edge` is v(0)."""
+    """`pays` is paid at the end of the delay, and `earns` per unit of time before it. `edge` is v(0).
+
+    `delay` is None if it is random.
+    """
 
     level: Level
-    delay: sp.Expr
+    delay: sp.Expr | None
     edge: sp.Expr
     pays: ExpSum
     earns: ExpSum
@@ -42,7 +46,9 @@ class Stay:
 
     @cached_property
     def _faster(self) -> Level:
-        return self.level.frame.level(self.level.drift, self.level.killing + _p, is_complex=True)
+        return self.level.frame.level(
+            self.level.drift, self.level.killing + _p, self.level.is_complex or self.delay is not None
+        )
 
     @cached_property
     def _earned(self) -> ExpSum:
@@ -68,6 +74,23 @@ class Stay:
     @property
     def transform(self) -> ExpSum:
         return self._unstopped + self._returning
+
+    def averaged(self, density: ExpSum, t: sp.Expr) -> sp.Expr:
+        """v for a random delay with this density. A term r**n exp(-pr) of it takes n derivatives of the transform."""
+
+        level, root, most = self.level, sp.Dummy(), max(term.power for term in density.terms)
+        slopes = [sp.Dummy() for _ in range(most + 1)]  # G', G'', ... at the root, which moves with p as 1/G'
+        found = [self.transform(t).xreplace({self._faster.Phi: root})]
+        for _ in range(most):
+            along = found[-1].diff(root) + sum(found[-1].diff(g) * higher for g, higher in pairwise(slopes))
+            found.append(-found[-1].diff(_p) - along / slopes[0])
+
+        def part(term: Term) -> sp.Expr:
+            there = level.frame.level(level.drift, level.killing - term.rate, level.is_complex).Phi
+            values = {slope: level.gap(there, k + 1) for k, slope in enumerate(slopes[: term.power])}
+            return term.coefficient * found[term.power].xreplace({_p: -term.rate, root: there, **values})
+
+        return density.total(part)
 
     def invert(self, transform: sp.Expr, time: sp.Expr | None = None) -> sp.Expr:
         """The mean of a payment exp(θt) grows with the delay at the rate G(θ), which is taken out first."""
