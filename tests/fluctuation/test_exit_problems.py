@@ -56,6 +56,36 @@ def test_jumps_upwards_are_the_mirror_image():
     assert agree(sg.resolvent(process, -2, 1, 0.5, "Exp(3)")(0, 1.5), solve(model, -1, 2, 0.5, 3, 0, y=-1.5), 15)
 
 
+@pytest.mark.parametrize(
+    ("process", "observed"),
+    [
+        ("JumpDiffusion(0.1, 0.5, down=(1, Exp(3)), up=(2, Exp(5)))", None),
+        ("Refracted(SNLP(2, 0, 1, 1), level=1, delta=0.5)", "Exp(2)"),
+        ("SNLP(2, 0, 1, 1)", "Erlang(2, 3)"),
+        ("SparreAndersen(2, Erlang(2, 3), Exp(1))", None),
+        ("RSNLP(-2, 1, 1, 6, 2)", "Exp(2)"),
+    ],
+)
+def test_one_of_the_two_exits_is_certain(process, observed):
+    up, down = (sg.exit_transform(process, -1, 2, side, 0, observed) for side in ("up", "down"))
+    assert [up(-1.5), down(-1.5), up(2.5), down(2.5)] == [0, 1, 1, 0]
+    for x in (-0.75, 1.5):
+        assert 0 < up(x) < 1
+        assert agree(up(x) + down(x), 1, 14)
+
+
+def test_a_process_that_moves_one_way():
+    """Of the jumps, a Poisson number lands within the distance 1, and each takes a mean discount of 2/3."""
+    process = "JumpDiffusion(0, 0, up=(2, Exp(3)))"
+    assert agree(sg.exit_transform(process, 0, 2, "up", 1)(1), mp.exp(-1) * 2 / 3, 15)
+    assert sg.exit_transform(process, 0, 2, "down", 1)(1) == 0
+
+
+def test_fixation_at_an_end_of_the_state_space():
+    formula = sg.exit_transform("Diffusion(0.01*x*(1 - x), sqrt(x*(1 - x)/2000))", 0, 1)
+    assert agree(formula(0.25), mp.expm1(-10) / mp.expm1(-40), 15)
+
+
 def test_an_end_that_is_left_at_once_has_an_exact_value():
     assert list(sg.exit_transform("SNLP(1, 1, 6, 2)", 0, 2, "up", 1)([0, 2])) == [0, 1]
     assert "x <= a" not in str(sg.exit_transform("SpectrallyNegative", "a", "b", "down", "q"))
