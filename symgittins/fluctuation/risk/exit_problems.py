@@ -45,7 +45,7 @@ class Exit:
         found = Exit(Process.read(process), *ends, non_negative(q, "q"), observation_law(observed))
         bottom, top = found.process.dynamics.interval
         gaps = [(found.high - found.low, 1), (found.low - bottom, 0), (top - found.high, 0)]
-        if any(not (gap.free_symbols or gap.has(sp.oo)) and sign(gap) < least for gap, least in gaps):
+        if any(not (gap.free_symbols or gap.has(sp.oo)) and (sign(gap) or 0) < least for gap, least in gaps):
             raise InputError(
                 f"lower = {brief(lower)} and upper = {brief(upper)}, but they must be in increasing order, "
                 f"in the state space ({bottom}, {top}). Choose such levels"

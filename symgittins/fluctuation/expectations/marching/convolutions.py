@@ -291,7 +291,7 @@ class InScaleFunctions:
         )
 
     def _from_the_floor(self, level: Level) -> Iterator[tuple[_Wave, sp.Expr]]:
-        waves = tuple((_Continued(level, self.knot, m.rate, m.power), m.coefficient) for m in self.floor.terms)
+        waves: Waves = tuple((_Continued(level, self.knot, m.rate, m.power), m.coefficient) for m in self.floor.terms)
         if self.operation and waves:
             waves = ((_Transformed(level, self.knot, waves, self.operation), sp.S.One),)
         yield from waves

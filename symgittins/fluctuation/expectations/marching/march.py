@@ -332,7 +332,7 @@ class March(Generic[Solution]):
             lived = below is not None and not below.regime.at_once
             rose = lived and self._level(below).heading == 1  # type: ignore[arg-type]
             if regime.at_once:
-                if rose and place == 2 and pieces[0][1].regime.at_once and self._is_left(below, piece):
+                if rose and place == 2 and pieces[0][1].regime.at_once and self._is_left(pieces[1][1], piece):
                     self.equations.append({self.free: ONE})
                 elif rose:
                     self._ceiling(piece, low)
