@@ -119,7 +119,8 @@ class End:
         """In finite time. That needs ∫ du/(pull variance) to be finite."""
         if self._quotient(self._pull) and (quotient := self._quotient(self._pull * self._variance)):
             return bool(quotient[0][0][0] > quotient[1][0][0]) and self.attracts(prefer)
-        return is_reached(*self._in_numbers(*self.process.coefficients(X), self.place), self.way)
+        drift, variance, place = self._in_numbers(*self.process.coefficients(X), self.place)
+        return is_reached(drift, variance, place, self.way)
 
     def can_be_left(self) -> bool:
         """For an end that is reached: whether it is regular, so that the process can be reflected there."""

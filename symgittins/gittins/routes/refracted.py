@@ -36,7 +36,7 @@ class _Glued:
         slower = RationalExponent.of(exponent.psi - delta * THETA) if place > 0 else None
         roots = ExponentRoots(slower, "_b") if slower else ExponentRoots(exponent)
         up, down = (groups[0].value for groups in (roots.right(self.rate), roots.left(self.rate)))
-        return (down, up)[:: self.side]  # type: ignore[return-value]
+        return (down, up)[:: self.side]
 
     @cached_property
     def _distance(self) -> sp.Expr:

@@ -148,7 +148,7 @@ def parabolic_cylinder(order: Ball, z: Ball) -> Ball:
     """Whittaker's D_order(z)."""
     if _positive(-order) and is_real(z):
         return exp(-z * z / 4) * falling_cylinder(-order, z)
-    if not is_real(order) and is_real(z) and z > 0.5:  # the two series cancel
+    if not is_real(order) and is_real(z) and 2 * z > 1:  # the two series cancel
         return exp(-z * z / 4) * _u(-order / 2, acb(0.5), acb(z * z / 2)) * 2 ** (order / 2)
     value = exp(-z * z / 4) * _accurately(_two_series, acb(-order), acb(z))
     return value.real if is_real(order) and is_real(z) else value

@@ -276,7 +276,7 @@ def _real_eigenvalues(matrix: sp.Matrix) -> list[sp.Expr] | None:
     """If they are few and distinct, and need no radicals beyond square roots."""
     if matrix.rows > _MOST_LEVELS:
         return None
-    s, found = sp.Dummy(), []
+    s, found = sp.Dummy(), list[sp.Expr]()
     for factor, power in sp.factor_list(sp.numer(sp.together((s * sp.eye(matrix.rows) - matrix).det())), s)[1]:
         degree = sp.degree(factor, s)
         if degree and (power > 1 or degree > 2 or (degree == 2 and sign(sp.discriminant(factor, s)) != 1)):
