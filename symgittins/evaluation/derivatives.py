@@ -217,15 +217,15 @@ def derivative(expr: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
     if not all(isinstance(part, sp.Expr) for part in expr.args):
         return expr.diff(symbol)
     moving = {k: _from_above(part, symbol) for k, part in enumerate(expr.args) if symbol in part.free_symbols}
-    slopes = {k: derivative(expr.args[k], symbol) for k in moving}
+    inner = {k: derivative(expr.args[k], symbol) for k in moving}
     if expr.is_Mul:
         steady = sp.Mul(*(part for k, part in enumerate(expr.args) if k not in moving))
-        return steady * sp.Add(*(sp.Mul(*(moving[j] for j in moving if j != k)) * slopes[k] for k in moving))
+        return steady * sp.Add(*(sp.Mul(*(moving[j] for j in moving if j != k)) * inner[k] for k in moving))
     if expr.is_Pow and list(moving) == [0]:  # SymPy's form divides by the base
-        return expr.exp * moving[0] ** (expr.exp - 1) * slopes[0]
+        return expr.exp * moving[0] ** (expr.exp - 1) * inner[0]
     if isinstance(expr, sp.exp):
-        return sp.exp(moving[0]) * slopes[0]
+        return sp.exp(moving[0]) * inner[0]
     stand_ins = {k: sp.Dummy() for k in moving}
     general = expr.func(*(stand_ins.get(k, part) for k, part in enumerate(expr.args)))
     back = {stand_ins[k]: part for k, part in moving.items()}
-    return sp.Add(*(general.diff(stand_in).xreplace(back) * slopes[k] for k, stand_in in stand_ins.items()))
+    return sp.Add(*(general.diff(stand_in).xreplace(back) * inner[k] for k, stand_in in stand_ins.items()))

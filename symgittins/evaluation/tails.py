@@ -125,7 +125,8 @@ def least_size(expr: sp.Expr, variable: sp.Symbol, stretch: arb) -> arb:
     >>> least_size(2 - 1 / (sp.exp(t) - 1), t, arb(0, 0.01)) > 90
     True
     """
-    evaluator, divisors = Evaluator(sp.S.Zero, [variable]), {}
+    divisors: dict[sp.Basic, acb] = {}
+    evaluator = Evaluator(sp.S.Zero, [variable])
     evaluator(stretch)
 
     def times(first: tuple[acb, acb], second: tuple[acb, acb]) -> tuple[acb, acb]:

@@ -274,7 +274,8 @@ class InverseOfTotal(InverseLaplace):
 
     def slope(self, of: Callable[[sp.Expr], sp.Expr], symbol: sp.Symbol) -> sp.Expr:
         """In t, the transform is multiplied by p. The mass at 0 that this adds is not seen by the inversion."""
-        ((p,), body), t, *searched = self.args[0].args, *self.args[1:]
+        transform, t, *searched = self.args
+        (p,), body = transform.args
         return InverseOfTotal(sp.Lambda(p, of(body) + p * body * of(t)), t, *searched)
 
 

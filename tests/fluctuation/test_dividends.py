@@ -160,7 +160,7 @@ def test_symbols():
 
 @pytest.mark.parametrize(
     ("arguments", "words"),
-    [(("BM(1)", 0), "q = 0"), (("BM(1)", 1, -1), "barrier = -1"), (("NIG(2, 1, 1)", 1), "jumps upwards")],
+    [(("BM(1)", 0), "q = 0"), (("BM(1)", 1, -1), "barrier = -1"), (("NIG(2, 1, 1)", 1), "jumps one way")],
 )
 def test_bad_input(arguments, words):
     with pytest.raises(sg.InputError, match=words):

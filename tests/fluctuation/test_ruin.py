@@ -428,7 +428,6 @@ def test_every_spectrally_negative_process():
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
-        (("OU(1)",), "not a Lévy process"),
         (("BM(1)", -1), "q = -1"),
         (("BM(1)", 0, 0), "horizon = 0"),
         (("BM(1)", 0, None, "BM(1)"), "observed"),

@@ -118,7 +118,7 @@ def before(
     others = [c for c in found.conditions if _least_rate(c) is None and c is not True]
     if _may_grow(problem) and not symbols_in((process, tuple(rules), q, horizon)) - set(near or ()):
         shift += _growth(process, rules, q + shift, horizon, near)
-        others = [condition for condition in others if _p not in condition.free_symbols]
+        others = [condition for condition in others if _p not in sp.S(condition).free_symbols]
     if shift != 0:
         problem, found = _at_rate(process, rules, q + shift, near)
     theta = bound("theta")

@@ -13,7 +13,7 @@ from symgittins.derivation import Derivation
 from symgittins.errors import InputError, PrecisionError, brief
 from symgittins.evaluation.evaluator import Evaluator
 from symgittins.evaluation.signs import rough, sign
-from symgittins.expressions.assumptions import Unproved
+from symgittins.expressions.assumptions import Condition, Unproved
 from symgittins.expressions.definitions import Definition, everywhere
 from symgittins.expressions.printing import heading, text_of
 from symgittins.expressions.symbols import THETA, X, plain_name
@@ -182,7 +182,7 @@ def _result(summit: Summit, is_proved: bool, names: Sequence[sp.Symbol], call: D
         for name, root in summit.roots.items()
     }
     places = roots | {name: place.xreplace(roots) for name, place in objective.cell.fixed.items()}
-    conditions = [c for c in value.conditions if isinstance(c, Unproved)]
+    conditions: list[Condition] = [c for c in value.conditions if isinstance(c, Unproved)]
     conditions += [] if is_proved else [Unproved.of("v has no higher maximum than a grid shows")]
     one = "level" if len(names) == 1 else "levels"
     remark = (

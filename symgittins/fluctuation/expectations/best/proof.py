@@ -92,7 +92,7 @@ def _is_cleared(objective: Objective, summit: Summit, best: arb, length: float) 
             return False
     walls = [None if abs(end) is sp.oo else _real(Evaluator(end)()) for end in ends]
     low, high = (
-        _start_of_tail(objective, other, length, way, best) if wall is None else wall  # type: ignore[arg-type]
+        _start_of_tail(objective, other, length, way, best) if wall is None else wall
         for wall, other, way in zip(walls, walls[::-1], (-1, 1), strict=True)
     )
     at_low, at_high = (_slope_at_best(objective, end, summit) for end in ends)
