@@ -1,6 +1,6 @@
 """Bounds on a whole half-line, or next to a pole, for quotients of sums of exponentials and linear systems of them.
 
-Unlike an asymptotic expansion this never compares two rates, so it takes pairs of complex roots in its stride.
+Unlike an asymptotic expansion, this need not put the rates in order, so it takes pairs of complex roots.
 """
 
 from __future__ import annotations
@@ -23,26 +23,53 @@ from symgittins.expressions.special_functions import RealPart
 from symgittins.numerics.ball import Inexact, Undefined, Unsupported, within
 
 
+class _Growth(NamedTuple):
+    """A real rate. Only its expression can show that two cancel."""
+
+    exact: sp.Expr = sp.S.Zero
+    rate: arb = arb(0)
+
+    def plus(self, other: _Growth, way: int = 1) -> _Growth:
+        exact = self.exact + way * other.exact
+        return _Growth() if exact == 0 else _Growth(exact, self.rate + way * other.rate)
+
+
+_STEADY = _Growth()
+
+
 class _Tail(NamedTuple):
-    """A function that at the distance s from the start is within size * exp(rate * s) of `limit`."""
+    """At the distance s from the start, a function over exp(growth * s) is within size * exp(rate * s) of `limit`."""
 
     limit: acb
     size: arb = arb(0)
     rate: arb = arb(0)
+    growth: _Growth = _STEADY
 
     @staticmethod
-    def of(limit: acb, *parts: tuple[arb, arb]) -> _Tail:
+    def of(limit: acb, *parts: tuple[arb, arb], growth: _Growth = _STEADY) -> _Tail:
+        if growth.exact != 0 and (limit == 0 or not growth.rate > 0):
+            return _Tail.of(acb(0), (limit.abs_upper(), growth.rate), *((a, r + growth.rate) for a, r in parts))
         kept = [(size.upper(), rate.upper()) for size, rate in parts if not size == 0]  # noqa: SIM201
-        return _Tail(limit, sum((size for size, _ in kept), arb(0)), max((rate for _, rate in kept), default=arb(0)))
+        size, rate = sum((size for size, _ in kept), arb(0)), max((rate for _, rate in kept), default=arb(0))
+        return _Tail(limit, size, rate, growth)
 
     def __add__(self, other: _Tail) -> _Tail:  # type: ignore[override]
-        return _Tail.of(self.limit + other.limit, self[1:], other[1:])
+        if other.growth.rate > self.growth.rate:
+            return other + self
+        lag = other.growth.plus(self.growth, -1)
+        lower = _Tail.of(other.limit, other[1:3]) if lag.exact == 0 else other._bounded(lag.rate)
+        return _Tail.of(self.limit + lower.limit, self[1:3], lower[1:3], growth=self.growth)
+
+    def _bounded(self, growth: arb) -> _Tail:
+        return _Tail.of(acb(0), (self.limit.abs_upper(), growth), (self.size, self.rate + growth))
 
     def __mul__(self, other: _Tail) -> _Tail:  # type: ignore[override]
-        mixed = ((a.limit.abs_upper() * b.size, b.rate) for a, b in ((self, other), (other, self)))
-        return _Tail.of(self.limit * other.limit, *mixed, (self.size * other.size, self.rate + other.rate))
+        parts = [(a.limit.abs_upper() * b.size, b.rate) for a, b in ((self, other), (other, self))]
+        parts.append((self.size * other.size, self.rate + other.rate))
+        return _Tail.of(self.limit * other.limit, *parts, growth=self.growth.plus(other.growth))
 
     def range(self) -> acb:
+        """That of the function over its growth."""
         if not self.rate <= 0:
             raise Inexact("a function may grow without bound")
         return self.limit + within(self.size, real=False)
@@ -50,7 +77,8 @@ class _Tail(NamedTuple):
     def inverse(self) -> _Tail:
         if not (least := self.range().abs_lower()) > 0:
             raise Inexact("a divisor may vanish far out")
-        return _Tail.of(1 / self.limit, (self.size / (least * self.limit.abs_lower()), self.rate))
+        size = self.size / (least * self.limit.abs_lower())
+        return _Tail(1 / self.limit, size.upper(), self.rate, _STEADY.plus(self.growth, -1))
 
 
 def _solved(rows: list[list[_Tail]]) -> list[_Tail]:
@@ -97,7 +125,10 @@ class Tails:
                 length = start.abs_upper() + 1
                 return _Tail.of(acb(start), (length, 1 / length))
             if isinstance(part, sp.exp) and not (rate := derivative(part.args[0], variable)).free_symbols:
-                return _Tail.of(acb(0), (at_start(part).abs_upper(), self._way * at_start(rate).real))
+                outward = self._way * at_start(rate)
+                if outward.imag == 0:
+                    return _Tail.of(at_start(part), growth=_Growth(rate * self._way, outward.real))
+                return _Tail.of(acb(0), (at_start(part).abs_upper(), outward.real))
             if isinstance(part, Use):
                 return tail(self._unfolded(part))
             if part.is_Add or part.is_Mul or (isinstance(part, Over) and part.combine in (sp.Add, sp.Mul)):
@@ -113,7 +144,10 @@ class Tails:
             raise Unsupported(f"{type(part).__name__} has no bound far out")
 
         tail: Callable[[sp.Expr], _Tail] = cache(own)
-        return tail(expr).range().real
+        whole = _Tail(acb(0)) + tail(expr)
+        if whole.growth.exact != 0:
+            raise Inexact("a function grows without bound")
+        return whole.range().real
 
 
 def least_size(expr: sp.Expr, variable: sp.Symbol, stretch: arb) -> arb:

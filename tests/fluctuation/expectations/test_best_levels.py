@@ -151,7 +151,7 @@ def test_with_a_horizon():
         ("Stop(x < b, pays=1 - exp(x))", 2, "b", -3, "for b > -3, v does not depend on it"),
         (["Stop(x > b)", "Earn(rate=1)"], 0.5, "b", 0, "rising as b tends to oo"),
         ("Stop(x > b, pays=exp(x) - 1)", 0.1, "b", 0, "rising as b tends to oo"),
-        (["Stop(x < 0)", "Push(x > b, to=0, price=1, fee=-1)"], 0.5, "b", 1, "rising as b tends to 0"),
+        (["Stop(x < 0)", "Push(x > b, to=1, price=1, fee=-1)"], 0.5, "b", 1, "rising as b tends to 1"),
         (BARRIER, 0.5, "b", None, "Give it as a number"),
         (["Stop(x < b)", "Stop(x < b + 1)"], 0.5, "b", 0, "conflict wherever b may lie"),
         (["Stop(x > b)", "Earn(rate=1)"], 0, "b", 0, "for b < 0, the value is infinite"),

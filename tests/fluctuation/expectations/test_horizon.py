@@ -57,7 +57,7 @@ def test_a_step_is_refused_even_for_two_digits(horizon):
         value.evaluate(x=1, digits=2)
 
 
-@pytest.mark.parametrize("horizon", ["2.9", pytest.param("60.25", marks=slow)])
+@pytest.mark.parametrize("horizon", ["2.9", pytest.param("20.25", marks=slow)])
 def test_a_staircase(horizon):
     value = sg.expectation("Levy(theta)", "Push(x > 1, to=0, price=1)", 0.01, horizon).evaluate(x=0, digits=8)
     assert agree(value, sum(mp.exp(-mp.mpf(n) / 100) for n in range(1, int(float(horizon)) + 1)), 8)

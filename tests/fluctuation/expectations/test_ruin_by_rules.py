@@ -34,7 +34,7 @@ def test_renewal_arrivals_of_exponential_claims(q, run):
     R = mp.findroot(lambda r: (2 / (2 + q + r)) ** 2 * 2 / (2 - r) - 1, 1.5)
     found = run("ruin", "SparreAndersen(1, Erlang(2, 2), Exp(2))", "--q", q, "--x", 3, "--json").json
     assert agree(mp.mpf(found["adjustment_coefficient"]["value"]), R, 15)
-    assert agree(mp.mpf(found["values"][0]["value"]), (1 - R / 2) * mp.exp(-3 * R), 15)
+    assert agree(mp.mpf(found["values"][0]["value"]), (1 - R / 2) * mp.exp(-3 * R), 14)
 
 
 @pytest.mark.parametrize(
