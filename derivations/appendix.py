@@ -21,7 +21,9 @@ class Appendix:
     def __init__(self, title: str) -> None:
         parser = argparse.ArgumentParser(description=title)
         parser.add_argument("--latex", action="store_true", help="print a LaTeX document")
-        self.latex, self.title, self.holds = parser.parse_args().latex, title, True
+        parser.add_argument("--plot", metavar="FILE", help="where to draw the figure, if the derivation has one")
+        options = parser.parse_args()
+        self.latex, self.picture, self.title, self.holds = options.latex, options.plot, title, True
 
     def __enter__(self) -> "Appendix":
         preamble = "\\documentclass{article}\n\\usepackage{amsmath}\n\\allowdisplaybreaks\n\\begin{document}"

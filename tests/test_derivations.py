@@ -30,3 +30,10 @@ def test_every_step_holds_and_the_latex_compiles(script, monkeypatch, capsys, tm
 def test_as_text(monkeypatch, capsys):
     text = output("reflected_limit.py", monkeypatch, capsys)
     assert all(words in text for words in ("the atom tends to 0.", "order 0.500", "order 1.000"))
+
+
+@pytest.mark.slow
+def test_a_figure(monkeypatch, capsys, tmp_path):
+    text = output("periodic_dividends.py", monkeypatch, capsys, "--plot", str(tmp_path / "v.svg"))
+    assert "b = 3.7243253437927" in text
+    assert "best b = 3.7243" in (tmp_path / "v.svg").read_text(encoding="utf-8")

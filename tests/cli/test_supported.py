@@ -81,15 +81,24 @@ CELLS = {
         [f'simulate "Arm({TYPED}, x, Exp(1))" --q 1 --paths 100'],
     ],
     "ruin": [
-        ruin(SNLP) + ruin(KOU) + ruin(KOU, PHASES) + ruin(STABLE, "--q 1"),
+        ruin(SNLP)
+        + ruin(KOU)
+        + ruin(KOU, PHASES)
+        + ruin(STABLE, "--q 1")
+        + ruin(f"Refracted({SNLP}, level=1, delta=1/4)")
+        + ruin("Reflected(BM(1), upper=2)", f"--q 1 {PHASES}")
+        + ruin("SparreAndersen(2, Erlang(2, 2), Exp(1))")
+        + ruin("OU(1)", "--q 1"),
         ruin(GAMMA)
         + ruin(UPWARDS)
         + ruin(MERTON)
         + ruin(claims("Pareto(5, 4)"))
         + ruin(GAMMA, PHASES)
         + ruin("BM(1, mu=1)", FIXED)
-        + ruin(SNLP, '--observed "Gamma(3/2, 2)"'),
-        ruin("OU(1)") + ruin("Reflected(BM(1), upper=2)"),
+        + ruin(SNLP, '--observed "Gamma(3/2, 2)"')
+        + ruin(TYPED, "--q 1")
+        + ruin(f"Reflected({GAMMA}, upper=2)", "--q 1"),
+        ruin("OU(1)", FIXED) + ruin(f"Reflected({MERTON}, upper=2)", "--q 1"),
     ],
     "before a horizon": [
         ruin("BM(1, mu=1)", HORIZON) + ruin(claims("Fixed(1)"), HORIZON),
@@ -97,7 +106,10 @@ CELLS = {
         + ruin(GAMMA, HORIZON)
         + ruin(UPWARDS, HORIZON)
         + ruin(SNLP, f"{HORIZON} {PHASES}")
-        + ruin(claims("Uniform(0, 1)"), HORIZON),
+        + ruin(claims("Uniform(0, 1)"), HORIZON)
+        + ruin("OU(1)", HORIZON)
+        + ruin("Reflected(BM(1), upper=2)", HORIZON)
+        + ruin("SparreAndersen(2, Erlang(2, 2), Exp(1))", HORIZON),
         ruin("JumpDiffusion(2, 1, down=(1, Fixed(1)))", HORIZON) + ruin(MERTON, HORIZON),
     ],
     "exit": [
@@ -108,8 +120,8 @@ CELLS = {
         exits(MERTON) + exits(SNLP, FIXED) + exits(GAMMA, PHASES),
     ],
     "dividends": [
-        dividends(SNLP) + dividends(STABLE) + dividends(KOU)[1:] + dividends("OU(1)")[1:],
-        dividends(claims("Gamma(1/2, 1)")) + dividends(UPWARDS)[1:] + dividends(TYPED)[1:],
+        dividends(SNLP) + dividends(STABLE) + dividends(KOU) + dividends("OU(1)"),
+        dividends(claims("Gamma(1/2, 1)")) + dividends(UPWARDS) + dividends(TYPED),
         dividends(MERTON),
     ],
 }

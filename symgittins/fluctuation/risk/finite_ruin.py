@@ -13,6 +13,7 @@ from symgittins.expressions.seal import Seal
 from symgittins.expressions.substitution import cases
 from symgittins.expressions.symbols import THETA, X, bound
 from symgittins.fluctuation.adjustment import decay_rate
+from symgittins.fluctuation.brownian_passage import brownian_ruin
 from symgittins.fluctuation.exponent_roots import psi
 from symgittins.fluctuation.risk.infimum import Factors, Found, denominators, exponential_tail
 from symgittins.models.compound_exponent import CompoundExponent
@@ -25,18 +26,6 @@ _p, _u = bound("p"), bound("u")
 _MOST_CLAIMS = 5000
 _MOST_PHASES = 40
 """With more, an inversion in x is quicker than to find all the roots of ψ = p for each p."""
-
-
-def brownian_ruin(drift: sp.Expr, variance: sp.Expr, q: sp.Expr, horizon: sp.Expr) -> sp.Expr:
-    """The reflection principle, after a change of measure that takes up the discount."""
-    speed = drift if q == 0 else Definition("nu", (), sp.sqrt(drift**2 + 2 * q * variance))()
-    spread = sp.sqrt(2 * variance * horizon)
-    a, z = bound("a"), bound("z")
-    series = sp.Add(*(sp.rf(sp.S.Half, k) * (-(z**-2)) ** k for k in range(8)))
-    term = sp.exp(a) * sp.erfc(z)
-    stable = cases((term, z < 25), (sp.exp(a - z**2) * series / (sp.sqrt(sp.pi) * z), True))  # erfc would underflow
-    tilted = Definition("", (a, z), term, stable=stable)
-    return sp.Add(*(tilted(-(drift + v) * X / variance, (X - v * horizon) / spread) for v in (speed, -speed))) / 2
 
 
 def _seal(drift: sp.Expr, rate: sp.Expr, size: sp.Expr, horizon: sp.Expr) -> sp.Expr:

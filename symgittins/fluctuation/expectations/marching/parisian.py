@@ -22,8 +22,8 @@ from symgittins.expressions.nested_inversion import RESOLUTION, InverseByRule
 from symgittins.expressions.substitution import cases, substitute
 from symgittins.expressions.symbols import X, bound
 from symgittins.expressions.transforms import Remembered
+from symgittins.fluctuation.brownian_passage import brownian_ruin
 from symgittins.fluctuation.expectations.marching.levels import Level
-from symgittins.fluctuation.risk.finite_ruin import brownian_ruin
 from symgittins.models.compound_exponent import CompoundExponent
 from symgittins.models.rational_exponent import RationalExponent
 
