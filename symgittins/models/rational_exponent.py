@@ -109,6 +109,8 @@ class RationalExponent(Exponent):
     @cached_property
     def reach(self) -> sp.Expr:
         poles = [RealPart(value) for pole in self.up_poles for value in pole.each()]
+        if any(pole.free_symbols for pole in poles):
+            return sp.Min(*poles, evaluate=False) if poles[1:] else poles[0].args[0]  # the least pole is real
         return min(poles, key=rough, default=sp.oo)
 
     @property

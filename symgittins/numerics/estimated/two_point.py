@@ -33,7 +33,8 @@ Matrix: TypeAlias = arb_mat | acb_mat
 Coefficients: TypeAlias = Callable[[Ball], Sequence[Ball]]
 """From a point to p, κ and the entries of F."""
 
-_MOST_PANELS = 600
+_MOST_PANELS, _MOST_FAR_PANELS = 3000, 600
+"""On one side of the origin; and beyond the point, towards an infinite end."""
 _MOST_GROWTH = 8
 """Of the logarithm of a solution, on one panel."""
 
@@ -212,7 +213,8 @@ class _Sweeps:
         self._n, self._type, self._matrix = matrix.nrows(), type(matrix), matrix
         self._powers = [self._type(_diagonal([arb(1)] * self._n))]
         self._level = (_size(self._power(8).entries()) * self._n).root(16) if matrix != matrix * 0 else arb(0)
-        self._origin = next((end for end in ends if end is not None), arb(0))
+        self._origin = next((end for end in ends if end is not None), None)
+        """On the whole line, it is the first point that is asked for."""
         self._rule = _rule(10 + bits // 3, mp.prec)
         self._panels: dict[int, list[_Panel]] = {-1: [], 1: []}
         self._widths = {-1: arb(1), 1: arb(1)}
@@ -237,7 +239,7 @@ class _Sweeps:
         if end is not None and way * (end - start) <= 0:
             return False
         if len(self._panels[way]) > _MOST_PANELS:
-            raise TooSlow("the diffusion's equations are too stiff, or the far end does not cease to matter")
+            raise TooSlow("the diffusion's equations are too stiff: its drift is too strong beside its volatility")
         stops = [stop for stop in (*self._kinks, end) if stop is not None and way * (stop - start) > 0]
         for tries in count():
             width = self._widths[way]
@@ -303,6 +305,10 @@ class _Sweeps:
 
     def _further(self, way: int, start: int, k: int) -> int:
         """Some panels more, and a quarter further. A multiple of 4 lets the sweeps for nearby points be shared."""
+        if abs(start - k) > _MOST_FAR_PANELS and all(
+            way * (self._edge(start - way * _MOST_FAR_PANELS) - kink) > 0 for kink in self._kinks
+        ):
+            raise TooSlow("the far end of the state space does not cease to matter. Put a Stop or a Push before it")
         goal = self._beyond(way, (self._edge(start) + (self._edge(start) - self._edge(k)) / 4).mid())
         goal = -way * 4 * (-max(way * goal, way * start + 2 + abs(start - k) // 4) // 4)
         while way * goal > len(self._panels[way]):
@@ -331,6 +337,7 @@ class _Sweeps:
                 return state
 
     def __call__(self, point: arb) -> Matrix:
+        self._origin = point if self._origin is None else self._origin
         if not (self._panels[1] or self._panels[-1] or self._extend(1) or self._extend(-1)):
             raise Inexact("the ends of a piece cannot be told apart")
         k = max(self._beyond(1, point) - 1, -len(self._panels[-1]))

@@ -149,6 +149,14 @@ def test_a_clock_that_only_pays_does_not_change_the_mean():
     assert agree(value("OU(1)", ["Earn(pays=x, observed=Erlang(2, 2))"], 1, 1), mp.mpf(1) / 3, 11)
 
 
+def test_a_state_space_far_from_zero_and_a_clock_with_a_symbol():
+    """By symmetry each ring pays 1/2 on average, and the rings sum to L(1)/(1 - L(1)) = 4/5."""
+    rule = "Earn(pays=sigmoid(x - 1000), observed=Erlang(2, r))"
+    formula = sg.expectation("OU(1, mean=1000)", [rule, "Stop(x > 1008, observed=Erlang(2, r))"], 1)
+    assert agree(formula.evaluate(x=1000, r=2, digits=10), mp.mpf("0.4"), 9)
+    assert agree(value("OU(1, mean=1000)", [rule.replace("r))", "2))")], 1, 1000), mp.mpf("0.4"), 11)
+
+
 def test_symbols_state_their_case():
     put = sg.expectation("GBM(mu, sigma)", ["Stop(x < b, pays=K - x)", "Earn(rate=x)"])
     with pytest.raises(sg.InputError, match="infinite"):
