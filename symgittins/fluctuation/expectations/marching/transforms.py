@@ -26,8 +26,7 @@ from symgittins.expressions.nested_inversion import RESOLUTION, InverseByRule
 from symgittins.expressions.special_functions import RealPart
 from symgittins.expressions.substitution import cases, substitute
 from symgittins.expressions.symbols import X, bound
-from symgittins.expressions.transforms import Kept
-from symgittins.fluctuation.adjustment import decay_rate
+from symgittins.fluctuation.adjustment import lundberg_root
 from symgittins.fluctuation.expectations.marching.levels import Frame, Level, Unfit, is_open
 from symgittins.fluctuation.scale_by_inversion import Inversion
 
@@ -53,11 +52,17 @@ def _of_floor(frame: Frame, floor: ExpSum) -> Forcing:
 
 
 def _kept(constant: sp.Expr) -> sp.Expr:
-    """Under a name, which keeps the tree small. An inversion that checks itself asks for it at several precisions."""
-    if not constant.has(InverseLaplace, InverseByRule):
-        return constant
-    is_checked = not constant.has(InverseByRule)
-    return Definition("K", (), Kept(sp.Lambda(bound("v"), constant), 0) if is_checked else constant)()
+    """Under a name, so that the tree does not double at each knot."""
+    return Definition("K", (), constant)() if constant.has(InverseLaplace, InverseByRule) else constant
+
+
+def _decay(level: Level) -> sp.Expr:
+    """A rate at which a solution without growth or source is sure to fall."""
+    e, q = level.exponent, level.killing
+    if level.heading != 1 or not e.jumps_down or e.has_symbols or is_open(q) or (q == 0 and level.trend <= 0):
+        return sp.S.Zero
+    root = lundberg_root(e, q)
+    return e.dual().reach if root is None else root
 
 
 @dataclass(frozen=True)
@@ -130,13 +135,11 @@ class ByTransform:
         """F has no singularity to its right. The further left it is, the better a tail keeps its digits."""
         level = self.level
         assert level is not None
-        if not self._falls:
-            own = RealPart(level.Phi) if level.is_complex else level.functions.Phi
-        else:
-            own = -decay_rate(level.exponent, level.killing) if level.heading == 1 else sp.S.Zero
-            own = sp.S.Zero if own is -sp.oo else own
-        rates = [m.rate for m in self.source.terms if self._falls or is_open(m.rate) or sign(m.rate) == 1]
-        return _largest([own, *rates])
+        rates = [m.rate for m in self.source.terms]
+        if self._falls:
+            return _largest(rates if sp.S.Zero in rates else [-_decay(level), *rates])
+        root = RealPart(level.Phi) if level.is_complex else level.functions.Phi
+        return _largest([root, *(rate for rate in rates if is_open(rate) or sign(rate) == 1)])
 
     @property
     def _searched(self) -> sp.Tuple:
