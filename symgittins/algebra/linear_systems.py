@@ -82,7 +82,8 @@ def _cancelled(top: sp.Expr, bottom: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     parts = sp.Tuple(top, bottom)
     if (size := sp.count_ops(parts)) > _MOST_OPERATIONS or parts.has(sp.Integral, sp.Piecewise):
         return top, bottom
-    stand_ins = {part: sp.Dummy() for part in sorted(parts.atoms(Use, sp.Function), key=sp.default_sort_key)}
+    roots = {power for power in parts.atoms(sp.Pow) if not (power.exp.is_Integer or power.exp is sp.S.Half)}
+    stand_ins = {part: sp.Dummy() for part in sorted(parts.atoms(Use, sp.Function) | roots, key=sp.default_sort_key)}
     found = sp.fraction(sp.factor((top / bottom).xreplace(stand_ins)))
     found = sp.Tuple(*found).xreplace({new: old for old, new in stand_ins.items()})
     return tuple(found if sp.count_ops(found) <= size else parts)

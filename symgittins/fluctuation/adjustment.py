@@ -43,8 +43,9 @@ def _where_positive(function: sp.Expr, end: sp.Expr, sizes: list[sp.Expr]) -> sp
     """A θ up to `end`, for a convex function."""
     reach = math.inf if end is sp.oo else float(rough(end))
     theta = start = min(float(rough(1 / sizes[0], 3)) if sizes else reach, reach) / 4
+    named = Definition("", (THETA,), function)  # SymPy would take exact roots of the numbers in a power
     while theta < 0.999 * min(reach, 1e300, start * 1e200):
-        if sign(substitute(function, {THETA: (trial := sp.Rational(f"{theta:.5g}"))})) == 1:
+        if sign(named(trial := sp.Rational(f"{theta:.5g}"))) == 1:
             return trial
         theta = min(1.5 * theta, (theta + reach) / 2)
     return end if Approach(function, THETA, end).sign() == 1 else None

@@ -104,6 +104,17 @@ def test_geometric_brownian_motion_with_symbols(mu, want):
     assert agree(formula(2, a=1, b=4, mu=mu), want, 15)
 
 
+def test_powers_with_long_exponents_are_not_expanded():
+    power = 1 - 2 * mp.mpf("0.6928") / mp.mpf("0.84") ** 2
+    low, high = mp.mpf("2.53") ** power, mp.mpf("6.22") ** power
+    assert agree(sg.exit_transform("GBM(0.6928, 0.84)", 2.53, 6.22)(6), (6**power - low) / (high - low), 15)
+    nudged, plain = (
+        sg.exit_transform(f"JumpDiffusion(-0.4884, 0, up=(1.48, Gamma({shape}, 4)))", 0, 1.87, "up", 0.34)(1)
+        for shape in ("3 + 1e-30", 3)
+    )
+    assert agree(nudged, plain, 14)
+
+
 def test_exports_neither_cancel_nor_overflow_in_a_wide_interval():
     model, process = exponential_jumps(4, 1, 3, 2), "SNLP(4, 1, 3, 2)"
     for side, x in (("up", 1000), ("down", 300)):

@@ -20,6 +20,7 @@ from symgittins.fluctuation.expectations.expectation import Value, value_of
 from symgittins.fluctuation.laplace_exponent import spectrally_negative
 from symgittins.fluctuation.one_sided_passage import OneSided
 from symgittins.fluctuation.risk.barrier_search import Barrier, best_barrier
+from symgittins.fluctuation.risk.exit_problems import also_at_zero
 from symgittins.formula import Formula
 from symgittins.models.domains import non_negative, positive, time_limit
 from symgittins.models.process import Process
@@ -128,8 +129,10 @@ def _at_the_best(process: Process, q: sp.Expr) -> tuple[sp.Expr, Value]:
     found = value_of(process, barrier_rules(b), q, {b: sp.S(nearby(place))} if best.is_near else None)
     place = place if isinstance(place, Use) else Definition("b", (), place)()
     conditions = [condition for condition in found.conditions if b not in sp.S(condition).free_symbols]
-    size = None if place.free_symbols else rough(place, 6) if process.exponent.kinks else None  # type: ignore[attr-defined]
-    kinks = [kink for kink in process.exponent.kinks if size is None or rough(kink) < size]  # type: ignore[attr-defined]
+    kinks = spectrally_negative(process).kinks
+    if kinks and not place.free_symbols:
+        level = rough(place, 6)
+        kinks = [kink for kink in kinks if rough(kink) < level]
     tree = substitute(found.tree, {b: place})
     return place, found._replace(tree=tree, conditions=conditions, landmarks=[sp.S.Zero, *kinks, place])
 
@@ -179,7 +182,7 @@ def dividends(
         name="dividends",
         title=f"Dividends of {process} above {where} at q = {q}",
         route=value.route,
-        conditions=[*conditions, *value.conditions],
+        conditions=[*conditions, *also_at_zero(q, value.conditions)],
         landmarks=[*(mark for mark in value.landmarks if mark != b), b],
         view=(sp.S.Zero, sp.S.One if b == 0 else 2 * b),
         remark=remark,

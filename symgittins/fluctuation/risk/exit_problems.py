@@ -9,19 +9,25 @@ import sympy as sp
 from symgittins.derivation import Derivation
 from symgittins.errors import InputError, brief
 from symgittins.evaluation.signs import sign
+from symgittins.expressions.assumptions import Condition
 from symgittins.expressions.printing import heading
 from symgittins.expressions.substitution import cases
 from symgittins.expressions.symbols import X
 from symgittins.fluctuation.expectations.expectation import Value, value_of
 from symgittins.fluctuation.risk.ruin import observation_law, watching
 from symgittins.formula import Formula
-from symgittins.models.domains import choice, non_negative, real, time_limit
+from symgittins.models.domains import choice, non_negative, positive, real, time_limit
 from symgittins.models.law import Law
 from symgittins.models.process import Process
 from symgittins.models.regions import Region
 from symgittins.models.rules import Stop
 from symgittins.numerics.precision import exclusive
 from symgittins.parsing.exact import Scalar, is_infinite
+
+
+def also_at_zero(q: sp.Expr, conditions: list[Condition]) -> list[Condition]:
+    """On a bounded interval nothing needs the discount, and a formula in q is continuous at 0."""
+    return [non_negative.condition(q) if condition == positive.condition(q) else condition for condition in conditions]
 
 
 @dataclass(frozen=True)
@@ -62,7 +68,7 @@ class Exit:
         below, above = Region(high=self.low, has_high=self.low == bottom), Region(self.high, has_low=self.high == top)
         rules = [Stop(below, int(way < 0), self.law), Stop(above, int(way > 0), self.law)]
         found = value_of(self.process, rules, self.q, horizon=self.horizon)
-        found = found._replace(conditions=[*self.law.conditions, *found.conditions])
+        found = found._replace(conditions=[*self.law.conditions, *also_at_zero(self.q, found.conditions)])
         if self.is_continuous:
             return found
         return found._replace(tree=self.with_ends(self.inside(found.tree), int(way < 0), int(way > 0)))
