@@ -47,6 +47,15 @@ def _opened(expr: sp.Basic, y: sp.Symbol) -> sp.Basic:
     return cases(*((_opened(part, y), where) for part, where in zip(parts, wins, strict=True)))
 
 
+def _centred(exponent: sp.Expr, y: sp.Symbol) -> sp.Expr:
+    """A quadratic with its square completed: far from 0, its terms would cancel on a box."""
+    a, b = exponent.coeff(y, 2), exponent.coeff(y, 1)
+    rest = sp.expand(exponent - a * y**2 - b * y)
+    if not a.is_Rational or 0 in (a, b) or sp.Tuple(b, rest).has(y):
+        return exponent
+    return a * (y + b / (2 * a)) ** 2 + (rest - b**2 / (4 * a))
+
+
 def _merged(expr: sp.Expr, y: sp.Symbol, exponent: sp.Expr = sp.S.Zero) -> sp.Expr:
     """expr * exp(exponent), with one exponential in each product: large factors would spoil each other's bounds."""
     if expr.is_Add and expr.has(y):
@@ -66,7 +75,7 @@ def _merged(expr: sp.Expr, y: sp.Symbol, exponent: sp.Expr = sp.S.Zero) -> sp.Ex
         if is_sum and factor is not expr and any(part.has(y) for part in factor.atoms(sp.exp)):
             return sp.Mul(*factors[:k], _merged(factor, y, exponent), *factors[k + 1 :])
     if any(part.has(y) for part in sp.Mul(*factors).atoms(FallingCylinder, RisingCylinder)):
-        exponent = sp.expand(exponent)
+        exponent = _centred(sp.expand(exponent), y)
     elif (
         exponent.is_Add
         and not any(part.has(y) for part in exponent.atoms(sp.Function))

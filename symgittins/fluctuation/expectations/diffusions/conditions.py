@@ -46,7 +46,7 @@ class _Solver(Joints):
     def _level(self, k: int) -> sp.Expr:
         """The least eigenvalue of K: the rate at which a long stay in the piece ends."""
         regime, law = self.pieces[k].regime, self.phases[k].law
-        return regime.killing + (law.reach if law and (regime.on_ring or regime.delayed) else 0)
+        return regime.killing + (law.as_jumps.reach if law and (regime.on_ring or regime.delayed) else 0)
 
     def _side(self, k: int, way: int) -> Side:
         piece, stay = self.pieces[k], self.phases[k].stay
