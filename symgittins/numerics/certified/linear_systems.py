@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from flint import acb_mat, arb_mat
 
-from symgittins.numerics.ball import Ball, Inexact, is_real
+from symgittins.numerics.ball import Ball, Inexact, is_real, radius
 
 
 def solve(rows: Sequence[Mapping[int, Ball]], right: Sequence[Ball]) -> list[Ball]:
@@ -16,7 +16,10 @@ def solve(rows: Sequence[Mapping[int, Ball]], right: Sequence[Ball]) -> list[Bal
     for i, row in enumerate(rows):
         for j, entry in row.items():
             left[i, j] = entry
+    # Elimination magnifies the radius of an interval far more than a product with an approximate inverse does.
+    is_wide = any(radius(entry) > 2**-24 for row in rows for entry in row.values())
     try:
-        return list(left.solve(matrix([[entry] for entry in right])).entries())
+        found = left.solve(matrix([[entry] for entry in right]), algorithm="precond" if is_wide else None)
+        return list(found.entries())
     except ZeroDivisionError as error:
         raise Inexact("a linear system cannot be told from a singular one") from error

@@ -201,3 +201,36 @@ def test_bounds_far_out_and_at_a_pole_hold_the_values():
     with pytest.raises(Inexact):
         Tails(t, -1).range(f, arb(-20))
     assert 40 < least_size(3 - 1 / (sp.exp(2 * t) - 1), t, arb(0, 0.01)) <= float(1 / mp.expm1(0.02) - 3)
+
+
+def test_no_dividend_leaves_the_capital_where_ruin_waits():
+    """v is a multiple of h, which rises like exp(√5 x - x) below 0. The best barrier is where h'' = 0."""
+    up, down, below = -1 + mp.sqrt(mp.mpf(6) / 5), -1 - mp.sqrt(mp.mpf(6) / 5), mp.sqrt(5) - 1
+    best = sg.best_levels("BM(1, mu=1)", ["Stop(x < 0, delay=Exp(1.9))", BARRIER[1]], 0.1, "b", 1)
+    assert agree(level(best), mp.log(down**2 * (below - up) / (up**2 * (below - down))) / (up - down), 30)
+
+
+@slow
+def test_a_summit_that_is_reached_twice_is_no_tie():
+    """Dividends at the rate 0.3 that are worth 1.2 each begin where v' = 1.2."""
+    rules = [*BARRIER, "Drift(x > a, by=-0.3)", "Earn(x > a, rate=0.36)"]
+    best = sg.best_levels("SNLP(1.13, 1.25, 1.12, 3)", rules, 0.24, "a b", 0.78)
+    assert agree(best.value.diff().evaluate(x=str(level(best, "a")), digits=20), mp.mpf(6) / 5, 20)
+    assert best.equations == {"a": "v'(a) = 6/5", "b": "v''(b-) = 0"}
+
+
+def test_a_best_level_that_is_just_0():
+    best = sg.best_levels("BM(1)", "Stop(x > b, pays=x + 2)", 0.125, "b", -1)
+    assert (level(best), best.is_proved_global) == (0, True)
+
+
+@slow
+def test_claims_of_one_size_put_the_barrier_on_a_kink():
+    """The least slope of W, which is a finite sum here."""
+
+    def W(x):
+        return sum((-(x - k) / 2) ** k / mp.factorial(k) * mp.exp(0.6 * (x - k)) for k in range(int(x) + 1))
+
+    lowest = min((mp.mpf(k) / 20 for k in range(120)), key=lambda b: mp.diff(W, b, direction=1))
+    best = sg.best_levels("JumpDiffusion(2, 0, down=(1, Fixed(1)))", BARRIER, 0.2, "b", 0)
+    assert level(best, digits=8) == lowest == 2

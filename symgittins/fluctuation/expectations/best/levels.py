@@ -219,7 +219,7 @@ def best_levels(
     """The levels at which the rules pay most from the state x, and the expected total at those levels.
 
     Every order of the levels is searched in which the rules do not conflict, no named level lies inside a region where
-    a rule acts at once, and no push goes further into its own region.
+    a rule acts at once, and no named target lies inside the region of any Stop or Push.
 
     Args:
         process: A process, as a model or as text.

@@ -11,7 +11,7 @@ from symgittins import progress
 from symgittins.errors import InputError
 from symgittins.evaluation.derivatives import derivative
 from symgittins.evaluation.evaluator import Evaluator
-from symgittins.evaluation.signs import sign
+from symgittins.evaluation.signs import rough, sign
 from symgittins.expressions.assumptions import Unverified
 from symgittins.expressions.substitution import substitute
 from symgittins.expressions.symbols import X
@@ -20,9 +20,10 @@ from symgittins.fluctuation.expectations.expectation import Value
 from symgittins.fluctuation.expectations.statement import Conflict, acts_at_once, rules_of
 from symgittins.models.base import substituted
 from symgittins.models.process import Process
-from symgittins.models.rules import Push, Rule
+from symgittins.models.rules import Push, Rule, Stop
 from symgittins.numerics.precision import precision
 
+_MOST_KINKS = 4
 Point = Mapping[sp.Symbol, sp.Expr]
 Solver = Callable[[Process, Sequence[Rule], Point], Value]
 """From a process, rules and a point to the v that holds near it."""
@@ -78,14 +79,17 @@ def _is_between(low: sp.Expr, level: sp.Expr, high: sp.Expr, point: Point) -> bo
 
 
 def _is_admissible(rules: Sequence[Rule], space: tuple[sp.Expr, sp.Expr], point: Point) -> bool:
-    """A named level must lie where the process can live, and no push may go further into its own region.
+    """A named level must lie where the process can live, and no push may land where a rule stops or pushes.
 
-    An edge elsewhere changes nothing. A target there would be paid for a distance that the process never travelled.
+    An edge elsewhere changes nothing. A target there would be paid for a distance that the process never travelled:
+    the further below 0 a dividend left the capital, the more it would pay.
     """
     closed = [rule.region for rule in rules if acts_at_once(rule)]
     named = [(level, closed) for rule in rules for level in levels_of(rule)]
     named = [pair for pair in named if pair[0].free_symbols]
-    named += [(r.target, [r.region]) for r in rules if isinstance(r, Push) and sp.Tuple(*levels_of(r)).free_symbols]
+    acting = [rule.region for rule in rules if isinstance(rule, Stop | Push)]
+    for push in (rule for rule in rules if isinstance(rule, Push) and sp.Tuple(*levels_of(rule)).free_symbols):
+        named.append((push.target, acting if push.target.free_symbols else [push.region]))
     return all(
         _is_between(space[0], level, space[1], point)
         and not any(_is_between(region.low, level, region.high, point) for region in regions)
@@ -147,6 +151,10 @@ def objectives(
     levels += [end for end in process.dynamics.free.natural_interval if abs(end) is not sp.oo]
     walls: set[sp.Expr] = set()
     more = [a - b for a, b in combinations(levels, 2)]
+    if len(names) == 1:  # a root at 0 would have no digits; and v has a kink where a jump just spans two levels
+        levy = process.dynamics.free.as_levy()
+        sizes = sorted(levy.exponent.kinks, key=rough)[:_MOST_KINKS] if levy else []
+        more += [*names, *(gap + way * size for gap in more for size in sizes for way in (-1, 1))]
     found: list[Objective] = []
     while new := {normal for wall in more if (normal := _normal(wall, names)) is not None} - walls:
         walls |= new

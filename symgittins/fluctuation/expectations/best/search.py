@@ -112,7 +112,7 @@ class _Chart:
 
     def axis(self, k: int, count: int | None = None) -> list[float]:
         low, high = self._span(k, *((3, 1) if self.is_costly else (4, 3) if count else (8, 6)))
-        count = count or int((high - low) / _OCTAVE * (1 if self.is_costly else 5)) + 2
+        count = count or int((high - low) / _OCTAVE * (1.5 if self.is_costly else 5)) + 2
         return list(np.linspace(low + 0.0137, high, count))  # a round number might meet a kink
 
     def point(self, z: Sequence[float | arb]) -> list[Ball]:
@@ -241,6 +241,13 @@ def _climb(chart: _Chart, start: Sequence[float], value: arb) -> Summit | Runawa
     return chart.runaway(value, *min(stuck.items(), key=lambda pair: abs(pair[1])))
 
 
+def _is_same(first: Summit, second: Summit) -> bool:
+    """Two climbs may reach one summit. Only its enclosures can show that."""
+    if not first.rough_value().overlaps(second.rough_value()):
+        return False
+    return all(arb(a).overlaps(arb(b)) for a, b in zip(first.point(), second.point(), strict=True))
+
+
 def _in_space(chart: _Chart) -> Iterator[Summit | Runaway]:
     """From the highest points of the grid that no neighbour beats."""
     size = len(chart.ranges)
@@ -257,7 +264,13 @@ def _in_space(chart: _Chart) -> Iterator[Summit | Runaway]:
 
     tops = sorted(filter(is_top, values), key=lambda index: values[index].lower(), reverse=True)
     distinct = [b for a, b in zip([None, *tops], tops, strict=False) if not (a and values[a].overlaps(values[b]))]
-    return (_climb(chart, places[index], values[index]) for index in distinct[:_MOST_STARTS])
+    reached: list[Summit] = []
+    for index in distinct[:_MOST_STARTS]:
+        if isinstance(found := _climb(chart, places[index], values[index]), Runaway):
+            yield found
+        elif not any(_is_same(found, other) for other in reached):
+            reached.append(found)
+    yield from reached
 
 
 def searched(objective: Objective, lengths: Sequence[float]) -> list[Summit | Runaway]:
