@@ -148,7 +148,7 @@ def test_with_a_horizon():
     ("rules", "q", "names", "x", "words"),
     [
         (BARRIER, 0.5, "b", 0, "for b > 0, v does not depend on it"),
-        ("Stop(x < b, pays=1 - exp(x))", 2, "b", -3, "for b > -3, v does not depend on it"),
+        ("Stop(x < b, pays=1 - exp(x))", 2, "b", -3, "for -3 < b < 0, v does not depend on it"),
         (["Stop(x > b)", "Earn(rate=1)"], 0.5, "b", 0, "rising as b tends to oo"),
         ("Stop(x > b, pays=exp(x) - 1)", 0.1, "b", 0, "rising as b tends to oo"),
         (["Stop(x < 0)", "Push(x > b, to=1, price=1, fee=-1)"], 0.5, "b", 1, "rising as b tends to 1"),
