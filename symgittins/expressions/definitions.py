@@ -134,7 +134,10 @@ class Use(sp.Expr):
 
     def _latex(self, printer: Printer, exp: str | None = None) -> str:
         d, name, arguments = self.definition, self._name(printer), self.arguments
-        text = _LATEX_NAMES.get(name) or latex_name(name, r"\operatorname")
+        stem, _, number = name.partition("_")
+        text = latex_name(name, r"\operatorname")
+        if stem in _LATEX_NAMES and (not number or number.isdecimal()):
+            text = _LATEX_NAMES[stem] + f"_{{{number}}}" * bool(number)
         levels, is_scale = ", ".join(self._levels(printer)), d.name[:1] in "WZ"
         lowered = [printer._print(arguments[0])] if d.indexed else [levels] if levels and not is_scale else []
         if lowered:

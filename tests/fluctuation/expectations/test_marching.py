@@ -5,10 +5,17 @@ from functools import partial
 import mpmath as mp
 import numpy as np
 import pytest
+from flint import acb, fmpq
 from oracles import agree
 
 import symgittins as sg
+from symgittins.evaluation.evaluator import Evaluator
+from symgittins.expressions.symbols import X, bound
 from symgittins.fluctuation.expectations import routes
+from symgittins.fluctuation.expectations.statement import problem_of
+from symgittins.models.process import Process
+from symgittins.models.rules import read_rules
+from symgittins.numerics.precision import precision
 
 slow = partial(pytest.param, marks=pytest.mark.slow)
 ROUGH, SMOOTH = "SNLP(3, 1, 2, 1)", "JumpDiffusion(2, 0, down=(1, Erlang(2, 2)))"
@@ -245,3 +252,16 @@ def test_poisson_exit_has_no_integral_and_a_route_names_its_theorems():
 def test_refusals(process, rules, q, words):
     with pytest.raises(sg.InputError, match=words):
         sg.expectation(process, rules.split("; "), q)
+
+
+@pytest.mark.parametrize("process", [SMOOTH, slow(ROUGH)])
+def test_a_complex_discount(process):
+    """A horizon asks for those."""
+    rules = read_rules(["Stop(x < 0, pays=x)", "Kill(x > 1, rate=1)", "Earn(x > 1, rate=1)", "Stop(x > 3)"])
+    problem = problem_of(Process.read(process), rules, p := bound("p"), is_complex=True)
+    with precision(60):
+        found, want = (
+            Evaluator(problem.joined(BACK_ENDS[name](problem).values), [p, X])(acb(1, 30), fmpq(2))
+            for name in ("marching", "rational")
+        )
+    assert abs(found - want) < 1e-10 * abs(want)

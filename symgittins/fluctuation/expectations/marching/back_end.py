@@ -11,7 +11,6 @@ import sympy as sp
 from symgittins.algebra.standard_forms import as_expsum
 from symgittins.errors import InputError
 from symgittins.evaluation.signs import rough, sign
-from symgittins.expressions.assumptions import Unverified
 from symgittins.expressions.definitions import walk
 from symgittins.expressions.inverse_laplace import InverseLaplace
 from symgittins.expressions.nested_inversion import RESOLUTION, AtTwoResolutions, InverseByRule
@@ -19,7 +18,7 @@ from symgittins.expressions.substitution import cases
 from symgittins.expressions.symbols import X
 from symgittins.expressions.transforms import Shown
 from symgittins.fluctuation.expectations.marching.convolutions import InScaleFunctions, OverThePast
-from symgittins.fluctuation.expectations.marching.ends import infinite
+from symgittins.fluctuation.expectations.marching.ends import assume, infinite
 from symgittins.fluctuation.expectations.marching.levels import Frame, InfiniteMoment, Unfit, is_open
 from symgittins.fluctuation.expectations.marching.march import March
 from symgittins.fluctuation.expectations.marching.transforms import ByNestedTransforms, ByTransform
@@ -203,8 +202,7 @@ def solve(problem: Problem, by_inversion: bool = False) -> Solved | None:
     at_targets = {x: value for (_, x), value in found.items() if x != X}
     drifts = [level.drift for level in frame.levels if level.drift != 0]
     if drifts and frame.exponent.has_symbols and not hasattr(frame.exponent, "drift"):
-        symbols = set().union(*(drift.free_symbols for drift in drifts))
-        frame.conditions.append(Unverified.of("the process can move against its jumps with each drift", symbols))
+        assume(frame, "the process can move against its jumps with each drift", sp.Tuple(*drifts))
     levels = [level for level in frame.levels if level.heading == 1 and not level.is_complex]
     how = levels[0].functions.route if levels and not by_inversion else "Laplace inversion"
     route = f"scale functions{' of the mirror image' * (frame.way < 0)}, by {how}"

@@ -11,6 +11,7 @@ from symgittins.evaluation.growth import Approach
 from symgittins.evaluation.signs import sign
 from symgittins.expressions.assumptions import Unproved, Unverified
 from symgittins.expressions.symbols import THETA, X
+from symgittins.expressions.unspecified import Unspecified
 from symgittins.fluctuation.expectations.marching.jumps import levy_measure
 from symgittins.fluctuation.expectations.marching.levels import Frame, InfiniteMoment, Level, is_open
 from symgittins.models.rational_exponent import RationalExponent
@@ -25,9 +26,10 @@ def _outgrows_jumps(frame: Frame, payers: str, growth: sp.Expr) -> InputError:
     return infinite(payers, f"the jumps have no such moment, so a payment like {like} has no mean after one")
 
 
-def _assume(frame: Frame, words: str, expr: sp.Expr) -> None:
+def assume(frame: Frame, words: str, expr: sp.Expr) -> None:
     symbols = (expr.free_symbols | frame.exponent.psi.free_symbols) - {X, THETA}
-    frame.conditions.append(Unverified.of(words, symbols) if symbols or frame.is_general else Unproved.of(words))
+    symbols |= frame.exponent.mean.atoms(Unspecified) if frame.is_general else set()
+    frame.conditions.append(Unverified.of(words, symbols) if symbols else Unproved.of(words))
 
 
 def _check_moment(frame: Frame, term: Term, payers: str) -> None:
@@ -37,7 +39,7 @@ def _check_moment(frame: Frame, term: Term, payers: str) -> None:
         return
     if e.has_symbols and not isinstance(e, RationalExponent) and not (side and e.dual().has_known_reach):
         words = f"the jumps have a finite moment of order {term.power}" if not side else f"psi({term.rate}) is finite"
-        _assume(frame, words, growth)
+        assume(frame, words, growth)
         return
     if not side:
         try:
@@ -67,7 +69,7 @@ def check_overshoot(frame: Frame, value: sp.Expr, payers: str) -> None:
         if is_finite is False:
             raise _outgrows_jumps(frame, payers, value)
         if is_finite is None and not Approach(value, X, -sp.oo, -1).eventually(lambda f: f.is_bounded()):
-            _assume(frame, "the payment has a finite mean after a jump", value)
+            assume(frame, "the payment has a finite mean after a jump", value)
 
 
 def _is_below(level: Level, theta: sp.Expr) -> bool:
@@ -115,7 +117,7 @@ def check_far_up(level: Level, source: sp.Expr, payers: str) -> None:
         if is_finite is False:
             raise _outgrows(level, payers, source)
         if is_finite is None:
-            _assume(frame, "the payments grow more slowly than the discount allows", source + level.killing)
+            assume(frame, "the payments grow more slowly than the discount allows", source + level.killing)
         return
     for term in closed.terms:
         if is_open(term.rate) and sign(term.rate) != -1 and frame.is_general and not level.is_complex:

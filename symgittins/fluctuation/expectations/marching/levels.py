@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property
 from math import factorial
 
 import sympy as sp
@@ -19,8 +19,8 @@ from symgittins.errors import InputError, brief
 from symgittins.evaluation.signs import sign
 from symgittins.evaluation.zeros import nearby
 from symgittins.expressions.assumptions import Condition
-from symgittins.expressions.definitions import Definition
-from symgittins.expressions.substitution import integral
+from symgittins.expressions.definitions import Definition, Use
+from symgittins.expressions.substitution import integral, rebuilt
 from symgittins.expressions.symbols import bound
 from symgittins.expressions.unspecified import Unspecified
 from symgittins.fluctuation.expectations.paths import LevyPaths
@@ -166,6 +166,8 @@ class Level:
             root = self._general("Phi")
         else:
             root = (complex_inverse_of if self.is_complex else right_inverse_of)(self.exponent, self.killing)
+        if isinstance(root, Use) and not self.frame.is_general:
+            root = self._numbered(root.definition)(*root.arguments)
         self.frame._at_roots[root] = self.killing - self.drift * root
         return root
 
@@ -186,15 +188,37 @@ class Level:
         return scale_functions(self.exponent, self.killing)
 
     def _general(self, kind: str, *arguments: sp.Expr) -> sp.Expr:
-        """For SpectrallyNegative. With an added drift, the functions get a number, and a line that explains them."""
+        """For SpectrallyNegative. With an added drift, a line explains each function."""
         if self.drift == 0:
             return Unspecified.of(kind, self.killing, *arguments)
-        name, parameters = kind.lstrip("d"), (_t, _theta)[: len(arguments)]
-        body = Unspecified.of(f"{kind}_drift", self.killing, *parameters, self.drift)
-        note = (f"{{0}} is {name}{chr(39) * (len(kind) - len(name))} for the exponent {{1}}",)
-        note_parts = (*note, self.frame.psi(_theta) + self.drift * _theta)
-        own = Definition(f"{name}_{self.frame.number(self.drift)}", parameters, body, tag=self.killing, note=note_parts)
-        return replace(own, primes=len(kind) - len(name))(*arguments)
+        name, parameters, level = kind.lstrip("d"), (_t, _theta)[: len(arguments)], self.killing
+        if kind == "Phi":
+            parameters, arguments, level = (bound("s"),), (level,), bound("s")
+        body = Unspecified.of(f"{kind}_drift", level, *parameters[kind == "Phi" :], self.drift)
+        primes, exponent = len(kind) - len(name), self.frame.psi(_theta) + self.drift * _theta
+        note = f"{{0}} is {name}{chr(39) * primes} for the exponent {{1}}", exponent
+        own = Definition(name, parameters, body, tag=None if kind == "Phi" else level, primes=primes, note=note)
+        return self._numbered(own)(*arguments)
+
+    def _numbered(self, function: Definition) -> Definition:
+        """With an added drift, it and all that it names get a number, as W_1 and Phi_1."""
+        if self.drift == 0:
+            return function
+        number = self.frame.number(self.drift)
+
+        @cache
+        def renamed(d: Definition) -> Definition:
+            name = d.name and f"{d.name}_{number}"
+            return replace(d, name=name, body=inside(d.body), note=(*d.note[:1], *map(inside, d.note[1:])))
+
+        def inside(expr: sp.Basic) -> sp.Basic:
+            if not expr.has(Use):
+                return expr
+            if isinstance(expr, Use):
+                return renamed(expr.definition)(*map(inside, expr.arguments))
+            return rebuilt(expr, [inside(part) for part in expr.args])
+
+        return renamed(function)
 
     def scale(self, kind: str, t: sp.Expr) -> sp.Expr:
         """W, dW, ddW, Wbar, Z or Zbar at t ≥ 0."""
@@ -207,8 +231,11 @@ class Level:
         place = t.xreplace(self.frame.paths.choices.near)
         if kind == "dW" and not is_open(place + self.killing) and not self.exponent.has_symbols:
             near = ScaleNearZero(OneSided(self.exponent, self.killing))
-            return near.derivative(1, near.covers(Fraction(nearby(place))))(t)
-        return named(self.functions, kind)(t)
+            function = near.derivative(1, near.covers(Fraction(nearby(place))))
+        else:
+            function = named(self.functions, kind)
+        assert isinstance(function, Definition)
+        return self._numbered(function)(t)
 
     def Z(self, t: sp.Expr, theta: sp.Expr) -> sp.Expr:
         """Z(t, θ)."""
@@ -220,7 +247,7 @@ class Level:
             return self._general("Z", t, theta)
         body = on_the_line(self.functions, "Z", _t, _theta)
         body = body if isinstance(self.functions, Inversion) else body.args[0][0]  # the sum holds at 0 too
-        return Definition("Z", (_t, _theta), body, tag=self.killing)(t, theta)
+        return self._numbered(Definition("Z", (_t, _theta), body, tag=self.killing))(t, theta)
 
     def convolved(self, t: sp.Expr, theta: sp.Expr, power: int) -> sp.Expr:
         """∫₀^t W(t - y) y**power exp(θy) dy, without an integral if the books have a name for it."""

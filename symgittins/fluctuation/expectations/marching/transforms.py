@@ -12,7 +12,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property
 from typing import ClassVar
 
 import sympy as sp
@@ -23,9 +23,9 @@ from symgittins.evaluation.signs import sign
 from symgittins.expressions.definitions import Definition
 from symgittins.expressions.inverse_laplace import InverseLaplace, InverseOfTail, Kinked
 from symgittins.expressions.nested_inversion import RESOLUTION, InverseByRule
-from symgittins.expressions.special_functions import RealPart
 from symgittins.expressions.substitution import cases, substitute
 from symgittins.expressions.symbols import X, bound
+from symgittins.expressions.transforms import Remembered
 from symgittins.fluctuation.adjustment import lundberg_root
 from symgittins.fluctuation.expectations.marching.levels import Frame, Level, Unfit, is_open
 from symgittins.fluctuation.scale_by_inversion import Inversion
@@ -127,6 +127,17 @@ class ByTransform:
         assert self.level is not None
         return (self._N(s) - self.source.laplace(s)) / self.level.gap(s)
 
+    @cached_property
+    def _residue(self) -> sp.Expr:
+        """That of F at a complex Φ. It is left out of the inversions, whose samples would have to reach that high."""
+        level = self.level
+        if level is None or not level.is_complex or self._falls:
+            return sp.S.Zero
+        return _kept(self.growth() / level.gap(level.Phi, 1))
+
+    def _without_pole(self, s: sp.Expr) -> sp.Expr:
+        return self._F(s) - (self._residue / (s - self.level.Phi) if self.level and self._residue != 0 else 0)
+
     @property
     def _falls(self) -> bool:
         return self.level is not None and (self.is_settled or self.level.heading != 1)
@@ -136,14 +147,16 @@ class ByTransform:
         level = self.level
         assert level is not None
         rates = [m.rate for m in self.source.terms]
-        if self._falls:
+        if self._falls or level.is_complex:
             return _largest(rates if sp.S.Zero in rates else [-_decay(level), *rates])
-        root = RealPart(level.Phi) if level.is_complex else level.functions.Phi
-        return _largest([root, *(rate for rate in rates if is_open(rate) or sign(rate) == 1)])
+        return _largest([level.functions.Phi, *(rate for rate in rates if is_open(rate) or sign(rate) == 1)])
 
     @property
     def _searched(self) -> sp.Tuple:
-        return sp.Tuple(Kinked.of(self.level.gap(_s), self.frame.exponent.plain_end)) if self.level else sp.Tuple()
+        if (level := self.level) is None:
+            return sp.Tuple()
+        known = _s - level.Phi if level.is_complex and level.heading == 1 else 1
+        return sp.Tuple(Kinked.of(level.gap(_s) / known, self.frame.exponent.plain_end))
 
     def _with_kinks(
         self, t: sp.Expr, times: Callable[[sp.Expr], sp.Expr], plus: Callable[[sp.Expr], sp.Expr], poles: list[sp.Expr]
@@ -176,7 +189,10 @@ class ByTransform:
         if self.frame.exponent.delays and not self.depth:
             return self._with_kinks(t, lambda s: s**order, lambda _: sp.S.Zero, [])
         kind = InverseOfTail if self._falls and not self.source.terms else InverseLaplace
-        return self._invert(_s**order * self._F(_s), t, self._abscissa(), kind)
+        found = self._invert(_s**order * self._without_pole(_s), t, self._abscissa(), kind)
+        if self.level and self._residue != 0:
+            found += self._residue * self.level.Phi**order * sp.exp(self.level.Phi * t)
+        return found
 
     def at(self, x: sp.Expr) -> sp.Expr:
         if self.start is not None and x == self.knot:
@@ -214,7 +230,9 @@ class ByTransform:
             return self
         if self._F(_s) == 0:
             return type(self)(self.frame, knot, lambda *_: sp.S.Zero, sp.S.Zero)
-        pull = self._pulled(knot - self.knot, self._abscissa(), self.source.laplace(_s), self._F(_s), level.gap)
+        pull = self._pulled(
+            knot - self.knot, self._abscissa(), self.source.laplace(_s), self._without_pole(_s), level.gap
+        )
         end = _kept(self.at(knot))
         return type(self)(self.frame, knot, lambda s, psi: pull(s, psi) - level.drift * end, end, depth=self.depth + 1)
 
@@ -245,12 +263,19 @@ class ByNestedTransforms(ByTransform):
 
     nests = True
 
+    def _sharing(self, function: sp.Lambda, s: sp.Expr, name: str) -> sp.Lambda:
+        """Each name has a memory of its own."""
+        known = Remembered(sp.Lambda(bound(name), self.frame.psi(bound(name))), s)
+        return sp.Lambda(_u, function.expr.xreplace({self.frame.psi(s): known}))
+
     def _invert(
         self, F: sp.Expr, t: sp.Expr, shift: sp.Expr, kind: type = InverseLaplace, pole: sp.Expr | None = None
     ) -> sp.Expr:
         if F == 0:
             return F
         F, searched = (sp.Lambda(_u, substitute(part, {_s: _u + shift})) for part in (F, self._searched))
+        if self.frame.is_complex:  # an inversion in time asks for hundreds of levels, which share the values of ψ
+            F, searched = self._sharing(F, _u + shift, "v"), self._sharing(searched, _u + shift, "theta")
         if t == 0:
             return InverseLaplace(F, t, searched)
         rest = [RESOLUTION, self.depth + 1, int(not self.frame.is_complex), *([] if pole is None else [pole - shift])]
@@ -262,7 +287,12 @@ class ByNestedTransforms(ByTransform):
         @cache
         def forcing(s: sp.Expr) -> sp.Expr:
             one, of_f, of_F = (self._invert(part, length, shift, pole=s) for part in (sp.S.One, f, F))
-            return self._N(s) * one - of_f - G(s) * of_F
+            found = self._N(s) * one - of_f - G(s) * of_F
+            if self.level and self._residue != 0:
+                root = self.level.Phi
+                slope = self.level.gap(root, 1) if s == root else G(s) / (s - root)
+                found += self._residue * slope * (sp.exp(root * length) - one)
+            return found
 
         named = Definition("N", (_s,), forcing(_s))
         return lambda s, _: named(s) if s.has(_s, _u) else _kept(forcing(s))
