@@ -42,7 +42,11 @@ def test_a_name_is_never_used_for_two_things():
             lambda: sg.gittins_index("Arm(BM(sigma), R(x))"),
             "p*R(x) + (1 - p)*Phi(q)*Integral(R(x + y)*exp(-Phi(q)*y), (y, 0, oo))",
         ),
-        (lambda: sg.gittins_index("Arm(Refracted(BM(1), 0, 1))"), "C_4(x) - C_3(x) - C_2(x)*exp(Phi(q)*x) = 0"),
+        (lambda: sg.gittins_index("Arm(Refracted(BM(1), 0, 1))"), "A(x) = Phi(q)*(1 - E(x))/(1 + E(x))"),
+        (
+            lambda: sg.gittins_index("Arm(Reflected(Refracted(BM(1), 0, 1), -1))"),
+            "C_4(x) + C_3(x)*exp(Phi(q)*x) - C_5(x) = 0",
+        ),
         (lambda: sg.diffusion_functions("OU(1)", 0.5).decreasing, "phi(1/2, x) ="),
     ],
 )

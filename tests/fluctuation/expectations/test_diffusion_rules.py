@@ -149,6 +149,7 @@ def test_a_clock_that_only_pays_does_not_change_the_mean():
     assert agree(value("OU(1)", ["Earn(pays=x, observed=Erlang(2, 2))"], 1, 1), mp.mpf(1) / 3, 11)
 
 
+@slow
 def test_a_state_space_far_from_zero_and_a_clock_with_a_symbol():
     """By symmetry each ring pays 1/2 on average, and the rings sum to L(1)/(1 - L(1)) = 4/5, or 27/37 for three phases."""
     rule = "Earn(pays=sigmoid(x - 1000), observed=Erlang(2, r))"
