@@ -175,11 +175,18 @@ def parisian_scale(q, x):
     return mp.exp(-1) * weighted(c) + mp.quad(lambda y: weighted(c - y) * density(y), [0, c + min(x, 0)])
 
 
-@pytest.mark.parametrize("x", [-1, slow(2)])
+@pytest.mark.parametrize("x", [-1, 2])
+@pytest.mark.slow
 def test_a_fixed_delay_against_the_law_of_the_process(x):
     found = sg.expectation("SNLP(3/2, 0, 1, 1)", ["Stop(x < 0, delay=Fixed(1))", "Stop(x > 3, pays=1)"], 0.25)
     assert agree(found(x, digits=10), parisian_scale(mp.mpf(0.25), x) / parisian_scale(mp.mpf(0.25), 3), 9)
     assert found(-1.75) == 0  # it cannot come back in time
+
+
+def test_a_delay_does_not_reach_past_a_stop():
+    above = ["Stop(0 < x < 1, pays=1)", "Kill(x > 2, rate=1)"]
+    found = sg.expectation("BM(1)", ["Stop(x < 0, pays=3, delay=Fixed(1))", *above], 0.5)
+    assert agree(found(3), sg.expectation("BM(1)", above, 0.5)(3), 15)
 
 
 def test_parisian_ruin():

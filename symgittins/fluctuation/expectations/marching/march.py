@@ -325,6 +325,7 @@ class March(Generic[Solution]):
         return found
 
     def run(self) -> None:
+        """Each piece takes over from the one below. `steps` are multiples of W that a delay hands to the next."""
         pieces, below, steps = self._pieces(), None, list[tuple[int, Form]]()
         limit: Form = {}  # v just below the knot, where a rule acts at once
         for place, (k, piece) in enumerate(pieces):
@@ -340,7 +341,7 @@ class March(Generic[Solution]):
                     limit = self._floor(piece, not pieces[place + 1][1].regime.at_once)
                 elif place + 1 < len(pieces) and lived:
                     limit = self._action(regime.at_once, low) if rose else self.edge[0]()
-                self.level = None
+                self.level, steps = None, []
             elif below is None and regime.delayed:
                 steps = [(0, self._delayed(k, piece, regime.delayed))]
             elif below is None:
