@@ -70,6 +70,8 @@ def test_the_passage_time_of_a_refracted_diffusion_against_the_rational_route():
 def test_refusals():
     with pytest.raises(sg.InputError, match=r"index for the reward exp\(2\*x\) is infinite"):
         index("RBM(0, 1)", "exp(2*x)", "Erlang(2, 3)", [1])
+    with pytest.raises(sg.InputError, match=r"reward = R\(x\)"):
+        sg.gittins_index("Arm(OU(1), R(x), Erlang(2, 2))")
     with pytest.raises(sg.InputError, match="Ask for the index"):
         repr(sg.index_measure("Arm(RBM(0, 1), x, Erlang(2, 2))", 0.5))
 

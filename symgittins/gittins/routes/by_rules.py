@@ -14,6 +14,7 @@ import sympy as sp
 from symgittins.errors import InputError
 from symgittins.expressions.assumptions import Condition
 from symgittins.expressions.definitions import Definition, parametrised
+from symgittins.expressions.special_functions import Unknown
 from symgittins.expressions.substitution import cases, substitute
 from symgittins.expressions.symbols import X, bound, variable
 from symgittins.fluctuation.expectations.problem import Problem, Solved
@@ -123,6 +124,11 @@ class _Quotient(Measure):
             yield index(high, order) if self.arm.is_running else reward(high), True
 
     def _solution(self, reward: Reward) -> tuple[sp.Expr, list[Condition]]:
+        if reward.expr.has(Unknown):
+            raise InputError(
+                f"reward = {reward.expr}, but for {self.arm.process} with holding times {self.arm.holding} it must be "
+                "a formula in x. Write the function out, or use Exp holding times"
+            )
         if reward not in self._found:
             conditions: list[Condition] = []
             z = variable("z", symbols_in((self.arm, self.q, reward.expr)))
