@@ -19,7 +19,7 @@ from sweep.kinds import KINDS, case
 from sweep.outcomes import outcomes, typed
 
 COLUMNS = "certified", "estimated", "refused", "no answer", "wrong", "no expected value"
-EXPORTS = "exports of the extreme kinds, to 1e-12"
+EXPORTS = "exports, to 1e-12"
 
 
 class TooLong(BaseException):

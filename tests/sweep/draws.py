@@ -21,6 +21,7 @@ class Case(NamedTuple):
     function: str = "gittins_index"
     y: str | None = None
     given: str | dict | None = None
+    export: bool = False
 
     @property
     def point(self):

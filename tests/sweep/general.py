@@ -59,7 +59,10 @@ def _holds(condition):
 
 
 def specialised(formula, given):
-    """`given` is a process, or a dictionary of numbers. It is refused if the assumptions of the formula exclude it."""
+    """`given` is a process, or a dictionary of numbers. It is refused if the assumptions of the formula exclude it.
+
+    An expectation assumes one order of its levels, so for another it is derived anew.
+    """
 
     def put(expr):
         if isinstance(given, str):
@@ -68,6 +71,8 @@ def specialised(formula, given):
 
     for condition in formula.assumptions:
         if not isinstance(condition, Unverified) and not _holds(put(condition)):
+            if formula.name == "expectation" and not isinstance(given, str):
+                return formula.subs({s.name: given[s.name] for s in formula._symbols})
             raise sg.InputError(f"the formula assumes {condition}")
     tree = put(formula._short)
     assert not tree.has(LeastPoint)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import mpmath as mp
 
-from sweep import diffusions, exponents, extremes, generator, refusals, risk, series
+from sweep import diffusions, expectations, exponents, extremes, generator, refusals, risk, series
 from sweep.draws import Draw
 
 # Orders of Bessel processes. The order -1/2 would be typed as Brownian motion, which has no end at 0.
@@ -73,6 +73,26 @@ def unspecific(form, ways):
         fix(risk.dividends, **named),
     )
 
+
+def ruled(process, **named):
+    return fix(expectations.expectation, process=process, **named)
+
+
+def jumping(ways, **named):
+    return fix(expectations.levy, ways=ways, **named)
+
+
+def within(inner):
+    return fix(expectations.controlled, inner=inner)
+
+
+def diffusing(names):
+    return fix(expectations.diffusion, names=names)
+
+
+FEW_PHASES = jumping(ANY_WAY, sizes="Exp Exp Erlang")
+NEARLY_RATIONAL = jumping(DOWN * 2 + UP, sizes="Exp Erlang", nudged=True, any_drift=False)
+TAME = "constant polynomial kinked"
 
 KINDS = {
     "extreme: W of rational ψ": Kind(60, extremes.scale),
@@ -168,6 +188,25 @@ KINDS = {
         18, in_turn(*(series_of(what, f"Pareto {ACTIVE} Gamma", form="general") for what in ("exit", "dividends")))
     ),
     "general: symbols": Kind(45, unspecific("symbols", ANY_WAY), quick=5),
+    "expect: Brownian motion": Kind(40, ruled(jumping([()]), clocks="Exp")),
+    "expect: rational ψ": Kind(80, ruled(jumping(ANY_WAY))),
+    "expect: bounded variation": Kind(80, ruled(jumping(DOWN * 2 + UP + TWO_WAYS, sigmas=[0]), clocks="Exp", most=4)),
+    "expect: phase-type clocks": Kind(40, ruled(FEW_PHASES, clocks="Erlang HyperExp PhaseType", most=2)),
+    "expect: delays": Kind(40, ruled(FEW_PHASES, delays="Exp Erlang HyperExp PhaseType", most=2)),
+    "expect: delays and Poisson times": Kind(20, ruled(FEW_PHASES, clocks="Exp", delays="Erlang HyperExp")),
+    "expect: renewal claims": Kind(40, ruled(expectations.renewal, clocks="Exp", delays="Exp", most=2)),
+    "expect: reflected or refracted": Kind(40, ruled(within(FEW_PHASES), clocks="Exp")),
+    "expect: other payoffs": Kind(20, ruled(FEW_PHASES, clocks="Exp", payoffs="series", digits=12, most=2)),
+    "expect: symbols": Kind(40, ruled(FEW_PHASES, clocks="Exp", symbols=0.3, most=2)),
+    "expect: exported": Kind(30, ruled(FEW_PHASES, clocks="Exp Exp Erlang", export=True)),
+    "expect: OU, CIR, GBM": Kind(30, ruled(diffusing("OU CIR GBM"), clocks="Exp", payoffs=TAME, digits=12, most=2)),
+    "expect: typed diffusions": Kind(16, ruled(diffusing("cubic wide"), clocks="Exp", digits=10, most=2)),
+    "expect: diffusions with barriers": Kind(16, ruled(within(diffusing("OU CIR cubic")), payoffs=TAME, digits=10)),
+    "expect: nearly rational ψ": Kind(40, ruled(NEARLY_RATIONAL, clocks="Exp", digits=10, most=2)),
+    "expect: Pareto claims": Kind(12, ruled(jumping(DOWN, sizes="Pareto"), is_boxed=True, digits=10, most=2)),
+    "expect: horizon": Kind(
+        16, fix(expectations.before_horizon, process=jumping(ANY_WAY, sizes="Exp", sigmas=[1]), payoffs=TAME, most=1)
+    ),
     "to refuse: ruin, exit and dividends": Kind(12, risk.refused),
     "to refuse: barriers with other laws": Kind(12, refusals.law_with_barrier),
     "to refuse: diffusions with other laws": Kind(10, refusals.law_with_diffusion),

@@ -1,5 +1,7 @@
 """Put a case to the package, and judge what comes back."""
 
+from fractions import Fraction
+
 import mpmath as mp
 
 import symgittins as sg
@@ -38,8 +40,8 @@ def outcomes(case, export=False):
     except Exception as error:
         yield "wrong", repr(error)
         return
-    if export and 1e-290 < abs(case.value) < 1e290:
-        yield exported(formula, float(case.x))
+    if (export or case.export) and case.value and 1e-290 < abs(case.value) < 1e290:
+        yield exported(formula, float(Fraction(case.x)))
 
 
 def exported(formula, x):

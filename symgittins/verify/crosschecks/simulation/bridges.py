@@ -59,10 +59,11 @@ class Bridged(Paths):
         self.tempo = cells.most_hazard + 1 / self.horizon + sum(1 / np.median(draw(rng, 99)) for draw in clocks)
         changes = dict(zip(cells.levels[~is_closed], np.diff(cells.drift[::2])[~is_closed], strict=True))
         kinks = motion.kinks if isinstance(motion, Diffusing) else []
-        for level in {*kinks, *(level for level, change in changes.items() if change)}:
+        levels = sorted({*kinks, *(level for level, change in changes.items() if change)})
+        for level in levels:
             drift, sigma = motion.at(level + 1e-9 * self.length * np.array([-1, 1]))
             speed, sigma = np.abs(drift).max() + np.abs(cells.drift).max(), np.min(sigma)
-            gap = np.abs(cells.levels[cells.levels != level] - level).min(initial=math.inf)
+            gap = min(abs(other - level) for other in (*self.marks, *levels) if other != level)
             if sigma > 0:
                 pace = (3 * speed / sigma) ** 2 + (5 * sigma / gap) ** 2 + 3 * self.tempo
                 found.append((level, self.fineness / pace))

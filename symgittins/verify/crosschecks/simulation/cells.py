@@ -127,25 +127,3 @@ class Cells:
         near = np.flatnonzero(self.holds[:, cell - cell % 2 : cell + cell % 2 + 1].any(axis=1))
         names = " and ".join(str(self.rules[k]) for k in near if isinstance(self.rules[k], Stop | Push))
         return InputError(f"{names} would act at the same moment at x = {x:g}. Move their regions apart")
-
-    def flow(self, drift: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Without a Brownian part: the velocity in each cell, and two cells whose rules apply there, with the share of
-        the first. They differ from the cell only on a level. Against a wall, the velocity is what the wall takes away.
-        """
-        velocity = drift + self.drift
-        velocity[np.abs(velocity) < 1e-14 * abs(drift)] = 0
-        seen, share = np.tile(np.arange(self.count), (2, 1)), np.ones(self.count)
-        for i in range(self.levels.size):
-            cell = 2 * i + 1
-            is_closed = [self.walls[i] == way or self.entered[i, side] != NONE for side, way in enumerate((1, -1))]
-            below, above = (cell if closed else cell + way for closed, way in zip(is_closed, (-1, 1), strict=True))
-            rising, own, falling = velocity[below], velocity[cell], velocity[above]
-            if rising >= 0 >= falling and (rising * falling or own * (rising - falling)):  # the drifts meet
-                seen[:, cell], share[cell], velocity[cell] = (above, below), rising / (rising - falling), 0
-            elif falling > 0 and (rising > 0 or own > 0):
-                seen[:, cell], velocity[cell] = above, falling
-            elif rising < 0 and (falling < 0 or own < 0):
-                seen[:, cell], velocity[cell] = below, rising
-            else:
-                velocity[cell] = 0
-        return velocity, seen, share

@@ -180,25 +180,38 @@ class Paths(ABC):
 
 
 class Drifting(Paths):
-    """Without a Brownian part a path is straight up to the next level, so every step is exact."""
+    """Without a Brownian part a path is straight up to the next level, so every step is exact.
+
+    On a level it sets out the way of the drift there. A wall holds it back, with a `pressure`. A piece whose drift sends
+    it back has such a `share` of its time that the two drifts cancel.
+    """
 
     def __init__(self, motion: Motion, cells: Cells, *arguments: float) -> None:
         super().__init__(motion, cells, *arguments)
-        self.velocity, self.sides, self.share = cells.flow(motion.drift)
-        self.at_once, self.pressure = cells.at_once.copy(), np.zeros(cells.count)
+        free = motion.drift + cells.drift
+        free[np.abs(free) < 1e-14 * abs(motion.drift)] = 0
+        self.velocity, self.at_once = free.copy(), cells.at_once.copy()
+        self.pressure, self.share, self.ways = np.zeros(cells.count), np.zeros(cells.count), np.sign(free).astype(int)
         for i, wall in enumerate(cells.walls):
             cell = 2 * i + 1
-            if wall * self.velocity[cell] < 0:
-                self.pressure[cell], self.velocity[cell] = abs(self.velocity[cell]), 0
-            elif self.velocity[cell] and self.at_once[cell] == NONE:
-                self.at_once[cell] = cells.entered[i, int(self.velocity[cell] > 0)]
+            way, own = self.ways[cell], free[cell]
+            if not way or self.at_once[cell] != NONE:
+                continue
+            if way == -wall:
+                self.velocity[cell], self.pressure[cell] = 0, abs(own)
+            elif (rule := cells.entered[i, int(way > 0)]) != NONE:
+                self.at_once[cell] = rule
+            elif self.ways[cell + way] == way:
+                self.velocity[cell], self.share[cell] = free[cell + way], 1
+            else:
+                self.velocity[cell], self.share[cell] = 0, own / (own - free[cell + way])
         every = np.arange(cells.count)
         ahead = np.where(self.velocity > 0, (every + 1) // 2 + 1, every // 2)
         self.ahead = np.array([-math.inf, *cells.levels, math.inf])[ahead]
 
     def seen(self, which: np.ndarray) -> np.ndarray:
         cell = self.cells.of(self.x[which])
-        return self.sides[(self.rng.random(which.size) >= self.share[cell]).astype(int), cell]
+        return cell + self.ways[cell] * (self.rng.random(which.size) < self.share[cell])
 
     def longest_step(self) -> np.ndarray:
         self._cell = cell = self.cells.of(self.x)
