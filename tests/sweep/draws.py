@@ -11,7 +11,7 @@ BOUNDED, LINEAR, CUBIC, EXPONENTIAL = range(4)
 class Case(NamedTuple):
     """`request` holds the arguments of `function`. A `value` of None says that it must be refused.
 
-    `given` is the process or the numbers to be put into a general formula.
+    `given` is the process or the numbers to be put into a general formula. A `band` is the error of a simulation.
     """
 
     request: tuple
@@ -22,6 +22,7 @@ class Case(NamedTuple):
     y: str | None = None
     given: str | dict | None = None
     export: bool = False
+    band: float = 0
 
     @property
     def point(self):

@@ -9,6 +9,9 @@ from flint import acb
 
 from sweep.draws import Case, call
 from sweep.fluid import ONE, Law, Model, Payoff, Rule, expected
+from symgittins.models import process as models
+from symgittins.models.rules import read_rules
+from symgittins.verify.crosschecks.simulation.estimate import simulated
 
 
 class Process(NamedTuple):
@@ -50,6 +53,8 @@ def law(draw, names, nudged=False):
         n = {"Exp": 1, "Erlang": 2, "Erlang3": 3}[name]
         text = call("Gamma", f"{n} + 1e-30", a) if nudged else call("Erlang", n, a) if n > 1 else call("Exp", a)
         return Law(text, [1] + [0] * (n - 1), [[a * ((j == i + 1) - (j == i)) for j in range(n)] for i in range(n)])
+    if name == "Fixed":  # for the simulation only
+        return Law(call("Fixed", a / 2), [], [])
     if name == "HyperExp":
         return Law(f"HyperExp([1/4, 3/4], [{a}, {b}])", [F(1, 4), F(3, 4)], [[-a, 0], [0, -b]])
     if name == "Pareto":  # a gamma mixture of exponential laws, by Gauss's rule: right to 16 digits up to the size 5
@@ -254,3 +259,57 @@ def before_horizon(draw, process, **named):
     with mp.workdps(16):
         want = mp.invertlaplace(lambda p: value(acb(p.real, p.imag)) / p, float(time), method="cohen")
     return Case((*request, str(time)), x, want, 8, "expectation")
+
+
+def active(draw, say):
+    """Jumps one way, and no finite number of phases comes near them."""
+    text = draw.turn(
+        "Stable(3/2, mu=1/2)",
+        "JumpDiffusion(2, 0, down=(1, Fixed(3/4)))",
+        "GammaProcess(3/2, 0, 2, 2)",
+        "JumpDiffusion(-2, 0, up=(1, Uniform(0, 2)))",
+        "TemperedStable(1/2, 2, 3/2, mu=-1)",
+        "JumpDiffusion(1, 1, down=(1, Weibull(1/2, 1/2)))",
+        "InverseGaussianProcess(2, 1, 1, 1)",
+    )
+    return Process(text, Model([F(1, 2)], []), q=some(draw, 0.5, 2))
+
+
+def on_paths(draw, process, **named):
+    """Against the package's own simulation, which shares nothing with the solvers, within a wide band.
+
+    A sample that is in doubt is drawn anew.
+    """
+    request, x, *_ = drawn(draw, process, **named)
+    model, rules = models.Process.read(request[0]), read_rules(request[1])
+    found = simulated(model, rules, float(F(request[2])), float(F(x)), paths=40_000)
+    if found.doubts:
+        return on_paths(draw, process, **named)
+    band = 5 * found.error + found.bias + 1e-4
+    return Case(request, x, mp.mpf(found.value), 5, "expectation", band=band)
+
+
+def best_level(draw, family):
+    """The most that a level b in (0, 16) pays, from a grid and a search. If that is at an end, it draws anew."""
+    say, q, x = Speller(draw, 0), draw.choice([F(1, 20), F(1, 10), F(1, 4)]), some(draw, 0.25, 2)
+    process, clock = family(draw, say), draw.choice([None, law(draw, "Exp")])
+    floor = draw.choice([Rule("Stop", high=0), Rule("Push", high=0, amount=-some(draw, 1.25, 3), to=0)])
+    call_option, rate = Payoff("x - 2", lambda y: {(1, 0): 1, ONE: -2}), Payoff("1/4", lambda y: {ONE: F(1, 4)})
+    above = draw.turn(
+        lambda b: [Rule("Push", b, amount=1, to=b, observed=clock)],
+        lambda b: [Rule("Stop", b, pays=call_option, observed=clock)],
+        lambda b: [Rule("Drift", b, amount=F(-1, 4)), Rule("Earn", b, pays=rate)],
+    )
+
+    def paid(b):
+        return expected(process.model, [floor, *above(F(b))], q, x)
+
+    grid = [1e-9, *(k / 4 for k in range(1, 16)), *range(4, 17)]
+    if (k := max(range(len(grid)), key=lambda k: paid(grid[k]))) in (0, len(grid) - 1):
+        return best_level(draw, family)
+    low, high = grid[k - 1], grid[k + 1]
+    while high - low > 1e-9:
+        left, right = low + 0.49 * (high - low), low + 0.51 * (high - low)
+        low, high = (left, high) if paid(left) < paid(right) else (low, right)
+    rules = [spelled(rule, say).replace("99", "b") for rule in [floor, *above(F(99))]]
+    return Case((process.text, rules, str(q), "b", str(x)), str(x), paid(low), 8, "best_levels")

@@ -92,6 +92,8 @@ def diffusing(names):
 
 FEW_PHASES = jumping(ANY_WAY, sizes="Exp Exp Erlang")
 NEARLY_RATIONAL = jumping(DOWN * 2 + UP, sizes="Exp Erlang", nudged=True, any_drift=False)
+ONE_PHASE = jumping(ANY_WAY, sizes="Exp", any_drift=False)
+FALLING = jumping([(), *DOWN], sizes="Exp", any_drift=False)
 TAME = "constant polynomial kinked"
 
 KINDS = {
@@ -207,6 +209,13 @@ KINDS = {
     "expect: horizon": Kind(
         16, fix(expectations.before_horizon, process=jumping(ANY_WAY, sizes="Exp", sigmas=[1]), payoffs=TAME, most=1)
     ),
+    "expect: other jumps one way, simulated": Kind(
+        14, fix(expectations.on_paths, process=expectations.active, clocks="Exp", payoffs="constant", most=1)
+    ),
+    "expect: fixed delays, simulated": Kind(
+        12, fix(expectations.on_paths, process=FALLING, delays="Fixed", payoffs="constant", most=1)
+    ),
+    "expect: best level": Kind(18, fix(expectations.best_level, family=ONE_PHASE)),
     "to refuse: ruin, exit and dividends": Kind(12, risk.refused),
     "to refuse: barriers with other laws": Kind(12, refusals.law_with_barrier),
     "to refuse: diffusions with other laws": Kind(10, refusals.law_with_diffusion),

@@ -182,8 +182,8 @@ class Paths(ABC):
 class Drifting(Paths):
     """Without a Brownian part a path is straight up to the next level, so every step is exact.
 
-    On a level it sets out the way of the drift there. A wall holds it back, with a `pressure`. A piece whose drift sends
-    it back has such a `share` of its time that the two drifts cancel.
+    On a level it sets out the way of the drift there. A wall holds it back, with a `pressure`. A piece whose drift
+    sends it back has such a `share` of its time that the two drifts cancel.
     """
 
     def __init__(self, motion: Motion, cells: Cells, *arguments: float) -> None:
