@@ -92,3 +92,13 @@ def test_side_conditions_and_doubtful_digits(case, run, tmp_path):
         assert result.code == 0, result.err
         row = result.json[case["part"]] if "part" in case else result.json["values"][0]
         assert agree(row["value"], mp.mpf(case["value"]), case["digits"] - 1)
+
+
+@pytest.mark.parametrize("case", [marked(case) for case in cases("expect", "cells")])
+def test_rules_and_the_commands_that_are_made_of_them(case, run):
+    result = run(*case["args"], f"--digits={case.get('digits', 12)}", "--json")
+    assert result.code == (2 if case.get("refuse") else 0), result.err
+    if not case.get("refuse"):
+        row = result.json["best"][case["part"].removeprefix("best.")] if "part" in case else result.json["values"][0]
+        assert_rounded(row["value"], case)
+        assert row["certified"] or not case.get("certified")

@@ -313,3 +313,16 @@ def best_level(draw, family):
         low, high = (left, high) if paid(left) < paid(right) else (low, right)
     rules = [spelled(rule, say).replace("99", "b") for rule in [floor, *above(F(99))]]
     return Case((process.text, rules, str(q), "b", str(x)), str(x), paid(low), 8, "best_levels")
+
+
+def index(draw, process):
+    """By the quotient of the paper's Proposition 2.1, for the reward x."""
+    process, holding = process(draw, Speller(draw, 0)), law(draw, "Erlang HyperExp PhaseType")
+    q, z = some(draw, 0.25, 1), draw.choice([F(0), F(1, 5), F(1), F(9, 5)])
+
+    def paid(form):
+        rules = [Rule("Stop", high=z, closed=(z,)), Rule("Earn", z, pays=Payoff("", lambda y: form))]
+        return expected(process.model, [*process.rules, *(r._replace(observed=holding) for r in rules)], q, z)
+
+    value = (mp.mpf(z.numerator) / z.denominator + paid({(1, 0): 1})) / (1 + paid({ONE: 1}))
+    return Case((call("Arm", process.text, "x", holding.text), str(q)), str(z), value)

@@ -108,6 +108,7 @@ KINDS = {
     "rational ψ, two barriers": Kind(18, levy(generator.two_barriers)),
     "rational ψ, refracted": Kind(18, levy(generator.refracted), quick=1),
     "rational ψ, refracted with barriers": Kind(6, levy(generator.refracted_within_barriers)),
+    "rational ψ, barriers or refraction, phase-type": Kind(18, fix(expectations.index, process=within(ONE_PHASE))),
     "no jumps up, Exp or continuous": Kind(18, fix(exponents.arm, digits=20)),
     "no jumps up, Exp or continuous, by series": Kind(4, spitzer(NO_UP, "Exp continuous")),
     "no jumps up, phase-type": Kind(3, fix(exponents.arm, phases=True), quick=2),
@@ -190,9 +191,11 @@ KINDS = {
         18, in_turn(*(series_of(what, f"Pareto {ACTIVE} Gamma", form="general") for what in ("exit", "dividends")))
     ),
     "general: symbols": Kind(45, unspecific("symbols", ANY_WAY), quick=5),
-    "expect: Brownian motion": Kind(40, ruled(jumping([()]), clocks="Exp")),
+    "expect: Brownian motion": Kind(40, ruled(jumping([()]), clocks="Exp"), quick=1),
     "expect: rational ψ": Kind(80, ruled(jumping(ANY_WAY))),
-    "expect: bounded variation": Kind(80, ruled(jumping(DOWN * 2 + UP + TWO_WAYS, sigmas=[0]), clocks="Exp", most=4)),
+    "expect: bounded variation": Kind(
+        80, ruled(jumping(DOWN * 2 + UP + TWO_WAYS, sigmas=[0]), clocks="Exp", most=4), quick=2
+    ),
     "expect: phase-type clocks": Kind(40, ruled(FEW_PHASES, clocks="Erlang HyperExp PhaseType", most=2)),
     "expect: delays": Kind(40, ruled(FEW_PHASES, delays="Exp Erlang HyperExp PhaseType", most=2)),
     "expect: delays and Poisson times": Kind(20, ruled(FEW_PHASES, clocks="Exp", delays="Erlang HyperExp")),
@@ -200,23 +203,31 @@ KINDS = {
     "expect: reflected or refracted": Kind(40, ruled(within(FEW_PHASES), clocks="Exp")),
     "expect: other payoffs": Kind(20, ruled(FEW_PHASES, clocks="Exp", payoffs="series", digits=12, most=2)),
     "expect: symbols": Kind(40, ruled(FEW_PHASES, clocks="Exp", symbols=0.3, most=2)),
-    "expect: exported": Kind(30, ruled(FEW_PHASES, clocks="Exp Exp Erlang", export=True)),
-    "expect: OU, CIR, GBM": Kind(30, ruled(diffusing("OU CIR GBM"), clocks="Exp", payoffs=TAME, digits=12, most=2)),
+    "expect: exported": Kind(30, ruled(FEW_PHASES, clocks="Exp Exp Erlang", export=True), quick=2),
+    "expect: OU, CIR, GBM": Kind(
+        30, ruled(diffusing("OU CIR GBM"), clocks="Exp", payoffs=TAME, digits=12, most=2), quick=2
+    ),
     "expect: typed diffusions": Kind(16, ruled(diffusing("cubic wide"), clocks="Exp", digits=10, most=2)),
     "expect: diffusions with barriers": Kind(16, ruled(within(diffusing("OU CIR cubic")), payoffs=TAME, digits=10)),
-    "expect: nearly rational ψ": Kind(40, ruled(NEARLY_RATIONAL, clocks="Exp", digits=10, most=2)),
-    "expect: Pareto claims": Kind(12, ruled(jumping(DOWN, sizes="Pareto"), is_boxed=True, digits=10, most=2)),
+    "expect: nearly rational ψ": Kind(40, ruled(NEARLY_RATIONAL, clocks="Exp", digits=10, most=2), is_slow=True),
+    "expect: Pareto claims": Kind(
+        12, ruled(jumping(DOWN, sizes="Pareto"), is_boxed=True, digits=10, most=2), is_slow=True
+    ),
     "expect: horizon": Kind(
-        16, fix(expectations.before_horizon, process=jumping(ANY_WAY, sizes="Exp", sigmas=[1]), payoffs=TAME, most=1)
+        16,
+        fix(expectations.before_horizon, process=jumping(ANY_WAY, sizes="Exp", sigmas=[1]), payoffs=TAME, most=1),
+        is_slow=True,
     ),
     "expect: other jumps one way, simulated": Kind(
-        14, fix(expectations.on_paths, process=expectations.active, clocks="Exp", payoffs="constant", most=1)
+        14,
+        fix(expectations.on_paths, process=expectations.active, clocks="Exp", payoffs="constant", most=1),
+        is_slow=True,
     ),
     "expect: fixed delays, simulated": Kind(
-        12, fix(expectations.on_paths, process=FALLING, delays="Fixed", payoffs="constant", most=1)
+        12, fix(expectations.on_paths, process=FALLING, delays="Fixed", payoffs="constant", most=1), is_slow=True
     ),
-    "expect: best level": Kind(18, fix(expectations.best_level, family=ONE_PHASE)),
-    "to refuse: ruin, exit and dividends": Kind(12, risk.refused),
+    "expect: best level": Kind(18, fix(expectations.best_level, family=ONE_PHASE), is_slow=True),
+    "to refuse: ruin, exit and dividends": Kind(8, risk.refused),
     "to refuse: barriers with other laws": Kind(12, refusals.law_with_barrier),
     "to refuse: diffusions with other laws": Kind(10, refusals.law_with_diffusion),
     "to refuse: barriers of non-rational ψ": Kind(12, refusals.barrier),

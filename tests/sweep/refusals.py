@@ -11,7 +11,7 @@ def refused(process, reward="x", holding="Exp(1)", x=1, q="0.5", **named):
 def other_law(draw):
     a = draw.between(1.2, 1.9)
     laws = [call("Fixed", a), call("Gamma", a, 1), call("InverseGaussian", a, 1), "FromTransform(exp(-sqrt(s)))"]
-    return draw.choice([generator.phase_type(draw)[0], draw.choice(laws)])
+    return draw.choice(laws)
 
 
 def law_with_barrier(draw):

@@ -346,17 +346,13 @@ def refused(draw):
     down, both = (levy(draw, [ways], sigmas=[1]).text for ways in ((-1,), (-1, 1)))
     atoms, a = "down=(1, Fixed(1))", text(draw.between(0.5, 2))
     function, *request = draw.turn(
-        ("ruin_probability", f"OU({a})"),
-        ("ruin_probability", f"Reflected({down}, upper=3)"),
         ("ruin_probability", down, 0, a, "Fixed(1)"),
         ("ruin_probability", "NIG(2, 0.5, 1)", 0, a),
         ("ruin_probability", f"JumpDiffusion(2, 1, {atoms})", 0, a),
         ("ruin_probability", f"JumpDiffusion(2, 0, {atoms})", 0, a, "Exp(1)"),
-        ("exit_transform", both, 0, 2),
+        ("exit_transform", "NIG(2, 0.5, 1)", 0, 2),
         ("resolvent", both, 0, 2),
-        ("exit_transform", down, 0, 2, "up", a, "Erlang(2, 1)"),
-        ("dividends", both, a),
-        ("dividends", f"OU({a})", a, 2),
-        ("dividends", f"JumpDiffusion(-{a}, 0, {atoms})", a),
+        ("exit_transform", down, 0, 2, "up", a, "Fixed(1)"),
+        ("dividends", "NIG(2, 0.5, 1)", a),
     )
     return Case(tuple(request), "1", None, function=function)
