@@ -42,6 +42,7 @@ def parisian(s):
         (CLAIMS, RUIN, 0, 0, 2 / 3),
         (CLAIMS, "Stop(x < 0); Push(x > 0, price=1)", 0.5, 0, 1),
         (CLAIMS, "Stop(x < 0); Drift(x > 0, by=-6); Earn(x > 0, rate=6)", 0.5, 0, 1),  # a quarter of the time above
+        (LINE, "Drift(x > 0, by=-4); Earn(x > 0, rate=4); Kill(x < 0, rate=9)", 1, 0, 1),  # and none of it below
         ("SparreAndersen(1, Erlang(2, 2), Exp(2))", RUIN, 0, 0, (3 - 5**0.5) / 2),
         ("JumpDiffusion(1, 0, down=(1, Pareto(3, 1)))", "Stop(x <= 1, pays=x); Push(x > 2, to=1, price=1)", 1, 3, 3),
         (LINE, "Earn(x > 1/2, pays=x, observed=Fixed(1)); Stop(x > 5/2)", 1, 0, math.exp(-1) + 2 * math.exp(-2)),

@@ -165,7 +165,9 @@ def _kinks(problem: Problem, frame: Frame) -> list[sp.Expr]:
 
 def is_quotient(problem: Problem) -> bool:
     """Whether v is a multiple of W, as W(x)/W(b) is: only a ceiling pays, and a jump leads to the end."""
-    if (frame := _frame(problem)) is None or problem.live != [1] or len(problem.pieces) != 3 or problem.is_complex:
+    if problem.live != [1] or len(problem.pieces) != 3 or problem.is_complex:
+        return False
+    if any(piece.regime.delayed for piece in problem.pieces) or (frame := _frame(problem)) is None:
         return False
     floor, inside, _ = (piece.regime for piece in problem.pieces[:: frame.way])
     rises = frame.level(frame.way * inside.drift, inside.killing).heading == 1
