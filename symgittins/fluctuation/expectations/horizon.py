@@ -19,6 +19,7 @@ from symgittins.fluctuation.expectations.problem import Piece, Problem, Solved
 from symgittins.fluctuation.expectations.routes import solved
 from symgittins.fluctuation.expectations.statement import problem_of
 from symgittins.models.base import symbols_in
+from symgittins.models.laws.fixed import Fixed
 from symgittins.models.process import Process
 from symgittins.models.rules import Earn, Push, Rule, Stop
 
@@ -83,18 +84,23 @@ def _earliest(problem: Problem, k: int) -> sp.Expr:
     return time
 
 
+def _delay(problem: Problem) -> sp.Expr:
+    """A fixed delay, if nothing is paid but at its end."""
+    regimes = [piece.regime for piece in problem.pieces if pays(piece.regime)]
+    laws = {getattr(regime.delayed.rule, "delay", None) if regime.delayed else None for regime in regimes}
+    if len(laws) != 1 or any(pays(replace(regime, delayed=None)) for regime in regimes):
+        return sp.S.Zero
+    return law.moment(1) if isinstance(law := laws.pop(), Fixed) else sp.S.Zero
+
+
 def _drift(problem: Problem) -> sp.Expr | None:
     paths = problem.paths
     return paths.process.c if isinstance(paths, RenewalPaths) else getattr(paths.exponent, "drift", None)  # type: ignore[attr-defined]
 
 
 def _cycles(process: Process, rules: Sequence[Rule], q: sp.Expr, near: Near) -> Iterator[sp.Expr]:
-    """The transforms of the times that may repeat: of clocks, delays and waits, and from one push to the next."""
-    laws = [
-        getattr(model, name, None)
-        for model in (*rules, process.dynamics.free)
-        for name in ("observed", "delay", "waits")
-    ]
+    """The transforms of the times that may repeat: of clocks and waits, and from one push to the next."""
+    laws = [getattr(model, name, None) for model in (*rules, process.dynamics.free) for name in ("observed", "waits")]
     yield from (law.transform(q + _p) for law in dict.fromkeys(laws) if law and law.exponential_rate is None)
     leaps = [rule for rule in rules if isinstance(rule, Push) and rule.target not in rule.region.edges]
 
@@ -113,6 +119,12 @@ def before(
 ) -> tuple[Problem, Solved]:
     """The problem, and its solution up to the horizon. A total that grows exponentially has that growth taken out."""
     problem, found = _at_rate(process, rules, q, near)
+    fixed = [rule for rule in rules if isinstance(getattr(rule, "delay", None), Fixed)]
+    if fixed and (problem.paths.jumps(1) or problem.paths.jumps(-1)):
+        raise InputError(
+            f"{fixed[0]} has a fixed delay, which with jumps is not supported before a horizon: both would need an "
+            "inversion in time. Use Erlang(n, n/r) for the delay r, or no horizon"
+        )
     rates = [rate for condition in found.conditions if (rate := _least_rate(condition)) is not None]
     shift = sp.Max(0, *(rate for rate in rates if rate.free_symbols or sign(rate) == 1))
     others = [c for c in found.conditions if _least_rate(c) is None and c is not True]
@@ -126,12 +138,12 @@ def before(
     searched = sp.Lambda(_p, sp.Tuple(*_cycles(process, rules, q + shift, near))), sp.Lambda(theta, psi)
     values, steps = {}, []
     for k, value in found.values.items():
-        start = _earliest(problem, k)
+        start = _earliest(problem, k) + _delay(problem)
         transform = sp.Lambda(_p, value * sp.exp((_p + shift) * start) / (_p + shift))
         values[k] = sp.exp(shift * (horizon - start)) * InverseOfSmallTotal(transform, horizon - start, *searched)
         if start != 0:
             values[k] = cases((values[k], start < horizon), (sp.S.Zero, True))
-            steps.append(linear_zero(start - horizon, X))
+            steps += [linear_zero(start - horizon, X)] * start.has(X)
     conditions = tuple(everywhere(condition, {_p: 1 / (2 * horizon) + shift}) for condition in others)
     problem.paths.choices.assumed[:] = [c for c in problem.paths.choices.assumed if _p not in sp.S(c).free_symbols]
     route = f"{found.route}, and Laplace inversion in time" if values else found.route

@@ -128,3 +128,13 @@ def test_jumps_that_are_not_phase_type():
 
     value = sg.expectation("GammaProcess(2, 0, 1, 1)", "Stop(x > 1, pays=1)", 0, 3).evaluate(x=0, digits=12)
     assert agree(value, mp.quad(density, [0.5, 1, 3]), 12)
+
+
+def test_a_fixed_delay():
+    """Up to twice the delay r, the first long excursion below 0 starts at t with the density 1/(2π√(rt))."""
+    rule = "Stop(x < 0, pays=1, delay=Fixed(2))"
+    value = sg.expectation("BM(1)", rule, 0, "T")
+    assert value.evaluate(x=0, T=1.5) == 0
+    assert agree(value.evaluate(x=0, T=3), mp.sqrt(mp.mpf(1) / 2) / mp.pi, 15)
+    with pytest.raises(sg.InputError, match="Use Erlang"):
+        sg.expectation(CLAIMS, rule, 0, 5)

@@ -117,7 +117,7 @@ class Stay:
         e = self.level.exponent
         is_brownian = isinstance(e, RationalExponent) and not e.jumps_down and e.variance != 0
         is_plain = not self.earns.terms and not any(m.power for m in self.pays.terms)
-        return is_brownian and is_plain and not self.level.is_complex
+        return is_brownian and is_plain
 
     def _passage(self, rate: sp.Expr, t: sp.Expr) -> sp.Expr:
         e = self.level.exponent
