@@ -29,7 +29,7 @@ with Appendix("Periodic dividends") as page:
     barriers = [sg.best_levels(SURPLUS, rules(rate), Q, "b", x=1).levels["b"].evaluate(digits=5) for rate in (7, 700)]
     limit = sg.optimal_barrier(SURPLUS, Q).evaluate(digits=5)
     page.say(f"With the rates 7 and 700 it rises to {barriers[0]} and {barriers[1]}, towards de Finetti's {limit}.")
-    page.holds &= barrier < barriers[0] < barriers[1] < limit
+    page.holds &= bool(barrier < barriers[0] < barriers[1] < limit)
 
     if page.picture:
         axes = best.value.plot((0, 10))

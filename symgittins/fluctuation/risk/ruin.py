@@ -184,7 +184,7 @@ def adjustment_coefficient(process: Process | str, q: Scalar = 0) -> Formula:
             "Use ruin_probability, which needs none"
         )
     if levy is None:
-        root, conditions = renewal_root(process, q, lacks)  # type: ignore[arg-type]
+        root, conditions = renewal_root(process, q, lacks)
         route = "the positive root of Lundberg's equation for one wait and one claim"
         return derivation.formula(heading("adjustment"), root, route=route, conditions=conditions, **about)  # type: ignore[arg-type]
     exponent = levy.exponent
