@@ -45,8 +45,12 @@ class Laurent:
     def __getitem__(self, k: int) -> sp.Expr:
         return self._coefficient(k) if k >= self.start else sp.S.Zero
 
+    @staticmethod
+    def sum(terms: Sequence[Laurent]) -> Laurent:
+        return Laurent(lambda k: sp.Add(*(term[k] for term in terms)), min((term.start for term in terms), default=0))
+
     def __add__(self, other: Laurent) -> Laurent:
-        return Laurent(lambda k: self[k] + other[k], min(self.start, other.start))
+        return Laurent.sum([self, other])
 
     def __mul__(self, other: Laurent | sp.Expr | int) -> Laurent:
         if not isinstance(other, Laurent):

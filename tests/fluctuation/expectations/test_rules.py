@@ -67,7 +67,7 @@ def test_spellings_of_a_region():
         ("SparreAndersen(2, Erlang(2, 1), Exp(1))", ["Earn(rate=exp(-x))"], 100, "moment"),
         ("SNLP(3, 1, 2, 1)", ["Stop(x < 0, pays=sqrt(x + 1))"], 1, "no real value"),
         ("SNLP(3, 1, 2, 1)", ["Stop(x < 0, pays=log(-x))"], 1, "no real value at x = 0"),
-        ("SparreAndersen(2, Erlang(2, 1), Exp(1))", ["Stop(x < 0, pays=1, delay=Erlang(2, 1))"], 1, "side by side"),
+        ("BM(1)", ["Stop(x < 0, observed=Erlang(2, 1))", "Stop(x < 1, pays=1, delay=Erlang(2, 1))"], 1, "side by side"),
     ],
 )
 def test_refusals_name_the_rule_and_the_reason(process, rules, q, words):

@@ -11,9 +11,9 @@ from symgittins.expressions.assumptions import Condition
 from symgittins.expressions.symbols import X
 from symgittins.fluctuation.expectations.diffusions import growth
 from symgittins.fluctuation.expectations.diffusions.shapes import CLOSED, Equation, General, Side
-from symgittins.fluctuation.expectations.joints import Joints, has_phases
+from symgittins.fluctuation.expectations.joints import Joints, timers_of
 from symgittins.fluctuation.expectations.paths import DiffusionPaths
-from symgittins.fluctuation.expectations.phases import Vector
+from symgittins.fluctuation.expectations.phases import Phases, Vector
 from symgittins.fluctuation.expectations.problem import Action, Piece, Problem, Solved
 from symgittins.fluctuation.fundamental_solutions import x
 
@@ -25,8 +25,8 @@ def _ramp(piece: Piece, way: int) -> sp.Expr:
 
 
 class _Solver(Joints):
-    def __init__(self, problem: Problem, paths: DiffusionPaths) -> None:
-        super().__init__(problem, problem.clock)
+    def __init__(self, problem: Problem, paths: DiffusionPaths, phases: list[Phases]) -> None:
+        super().__init__(problem, phases)
         self.paths = paths
         self.conditions: list[Condition] = []
         self._at = cache(self._at)  # type: ignore[method-assign]
@@ -44,9 +44,8 @@ class _Solver(Joints):
         return action if action and action.target == self.pieces[k].end(way) else None
 
     def _level(self, k: int) -> sp.Expr:
-        """The least eigenvalue of K: the rate at which a long stay in the piece ends."""
-        regime, law = self.pieces[k].regime, self.phases[k].law
-        return regime.killing + (law.as_jumps.reach if law and (regime.on_ring or regime.delayed) else 0)
+        """The least eigenvalue of the matrix K: the rate at which a long stay in the piece ends."""
+        return self.pieces[k].regime.killing + sum(law.as_jumps.reach for law in self._ending(k))
 
     def _side(self, k: int, way: int) -> Side:
         piece, stay = self.pieces[k], self.phases[k].stay
@@ -65,15 +64,9 @@ class _Solver(Joints):
         is_paid = piece.regime.source != 0 or piece.regime.ring_pays != 0
         return Side.ESCAPE if is_endless and self.paths.escapes(way, piece.regime.drift, is_paid) else Side.FREE
 
-    def _matrix(self, k: int) -> sp.Matrix:
-        """K. A ring at which nothing acts only starts the clock anew."""
-        regime, phases, n = self.pieces[k].regime, self.phases[k], len(self.phases[k])
-        renews = self.problem.clock is not None and not regime.on_ring
-        last = [int(renews) * top - bottom for top, bottom in zip(phases.top, phases.bottom, strict=False)]
-        return regime.killing * sp.eye(n) - sp.Matrix([*sp.eye(n)[1:, :].tolist(), last])
-
     def _general(self, k: int) -> General:
-        piece, phases, matrix = self.pieces[k], self.phases[k], self._matrix(k)
+        piece, phases = self.pieces[k], self.phases[k]
+        matrix = piece.regime.killing * sp.eye(len(phases)) - phases.generator(self._renewing(k))
         process, sides = self.paths.drifted(piece.regime.drift), {way: self._side(k, way) for way in (-1, 1)}
         source, moved = sp.zeros(len(phases), 1), [Linear()] * len(phases)
         for entry, weight, payment in self._sources(k):
@@ -137,6 +130,6 @@ class _Solver(Joints):
 
 def solve(problem: Problem) -> Solved | None:
     diffusion = problem.paths.process.as_diffusion()
-    if diffusion is None or not has_phases(problem, [problem.clock] if problem.clock else []):
+    if diffusion is None or (phases := timers_of(problem)) is None:
         return None
-    return _Solver(problem, DiffusionPaths(diffusion, problem.paths.choices)).solved()
+    return _Solver(problem, DiffusionPaths(diffusion, problem.paths.choices), phases).solved()

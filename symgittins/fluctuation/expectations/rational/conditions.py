@@ -17,13 +17,14 @@ from symgittins.expressions.definitions import Use
 from symgittins.expressions.special_functions import RealPart
 from symgittins.expressions.substitution import integral, substitute
 from symgittins.expressions.symbols import THETA, X, bound
-from symgittins.fluctuation.expectations.joints import Joints, added, has_phases
+from symgittins.fluctuation.expectations.joints import Joints, added, timers_of
 from symgittins.fluctuation.expectations.paths import LevyPaths, RenewalPaths
-from symgittins.fluctuation.expectations.phases import Vector
+from symgittins.fluctuation.expectations.phases import Phases, Vector
 from symgittins.fluctuation.expectations.problem import Problem, Solved
 from symgittins.fluctuation.expectations.rational import growth
 from symgittins.fluctuation.expectations.rational.functionals import SLOPE, VALUE, AfterJump
 from symgittins.fluctuation.expectations.rational.generator import Generator
+from symgittins.fluctuation.expectations.rational.resolvent import Resolvent
 from symgittins.fluctuation.expectations.rational.solutions import GeneralSolution, Payment, Source
 from symgittins.models.rational_exponent import RationalExponent
 
@@ -34,15 +35,17 @@ class _Solver(Joints):
     def __init__(
         self,
         problem: Problem,
+        phases: list[Phases],
         paths: LevyPaths | RenewalPaths,
         exponent: RationalExponent,
         claims: RationalExponent | None,
     ) -> None:
-        super().__init__(problem, paths.process.waits if isinstance(paths, RenewalPaths) else problem.clock)
+        super().__init__(problem, phases)
         self.paths = paths
         self.exponent, self.claims, self.jumps = exponent, claims, claims or exponent
         self._drifts = list(dict.fromkeys([sp.S.Zero, *(self.pieces[k].regime.drift for k in problem.live)]))
         self._after_jump, self._exponent = cache(self._mean_after), cache(self._with_drift)
+        self._resolvent = cache(Resolvent)
         self.solutions = {k: self._general(k) for k in problem.live}
 
     def _general(self, k: int) -> GeneralSolution:
@@ -62,12 +65,10 @@ class _Solver(Joints):
             way = 1 if piece.high is sp.oo else -1 if piece.low is -sp.oo else 0
             if way or not (mean := self.paths.mean + regime.drift).free_symbols or vanishes(mean):
                 trend = self.paths.trend(regime.drift, (way or 1) * (1 if regime.source == 0 or not way else -1))
-        renews = self.problem.clock is not None and not regime.on_ring
         number = self._drifts.index(regime.drift)
         suffix = "" if not number else f"_{chr(ord('a') + number) if number < 26 else number}"
-        return Generator(
-            self._exponent(regime.drift), regime.killing, self.phases[k], renews, self.claims, trend, suffix
-        )
+        resolvent = self._resolvent(self.phases[k], self._renewing(k)["clock"])
+        return Generator(self._exponent(regime.drift), regime.killing, resolvent, self.claims, trend, suffix)
 
     def _mean_after(self, k: int, jump: AfterJump) -> Vector:
         """The mean of v after a jump that enters piece k."""
@@ -102,7 +103,7 @@ class _Solver(Joints):
             for jump in (AfterJump(way, way * v, n + 1) for v in pole.each() for n in range(pole.multiplicity)):
                 true = phases.entering(self.phases[k + way], self._after_jump(k + way, jump))
                 gaps = [a - b for a, b in zip(self.solutions[k](jump, knot), true, strict=True)]
-                yield from [phases.at_start(gaps)] if self.claims else gaps
+                yield from phases.restarted("waits" if self.claims else None, gaps)
 
     def _equations(self) -> Iterator[Linear]:
         for k in self.solutions:
@@ -117,7 +118,7 @@ class _Solver(Joints):
                 yield from growth.after_jumps(Payment.of(action.pays), self.jumps, regime, way)
             for source in self.solutions[k].sources if k in self.solutions else ():
                 yield from growth.over_time(
-                    source.payment, self.solutions[k].generator, regime, way, self.paths.choices
+                    source.payment, self.solutions[k].generator, self._ending(k), regime, way, self.paths.choices
                 )
 
     @cached_property
@@ -143,12 +144,12 @@ def _between_claims(paths: RenewalPaths) -> RationalExponent:
 
 
 def solve(problem: Problem) -> Solved | None:
-    paths, shared = problem.paths, [problem.clock] if problem.clock else []
-    if isinstance(paths, RenewalPaths) and isinstance(claims := paths.process.claims.as_jumps, RationalExponent):
-        solver = (paths, _between_claims(paths), claims.dual())
-        shared.append(paths.process.waits)
+    paths, waits = problem.paths, None
+    if isinstance(paths, RenewalPaths) and isinstance(as_jumps := paths.process.claims.as_jumps, RationalExponent):
+        exponent, claims, waits = _between_claims(paths), as_jumps.dual(), paths.process.waits
     elif isinstance(paths, LevyPaths) and isinstance(paths.exponent, RationalExponent):
-        solver = (paths, paths.exponent, None)  # type: ignore[assignment]
+        exponent, claims = paths.exponent, None
     else:
         return None
-    return _Solver(problem, *solver).solved() if has_phases(problem, shared) else None
+    phases = timers_of(problem, waits)
+    return None if phases is None else _Solver(problem, phases, paths, exponent, claims).solved()

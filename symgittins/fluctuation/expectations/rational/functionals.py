@@ -7,7 +7,7 @@ import sympy as sp
 
 from symgittins.algebra.laurent_series import Laurent
 from symgittins.expressions.definitions import Use
-from symgittins.fluctuation.expectations.rational.generator import is_zero
+from symgittins.fluctuation.expectations.rational.resolvent import is_zero
 
 
 @dataclass(frozen=True)

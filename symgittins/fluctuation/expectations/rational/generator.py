@@ -1,14 +1,13 @@
 """The generator on one piece, as a function of θ: its roots, and its series about a point.
 
-With s(θ) = killing - ψ(θ), the equation is (s(∂) - Q) v = f. Q is the companion matrix of E(s) = D(s) - R N(s), where R
-says what follows a ring: 1 if the clock just begins anew, the transform of a claim for SparreAndersen, and 0 if the
-ring stops or pushes. So v = (1, s, s², ...) w solves the homogeneous equation if E(s(∂)) w = 0.
+With s(θ) = killing - ψ(θ), the equation is (s(∂) - Q) v = f, where Q is the generator of the phases. Its homogeneous
+solutions have the roots of E(s(θ)) as their rates, E being the determinant of s - Q. Without phases, E(s) = s.
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 from math import factorial
 from typing import NamedTuple
 
@@ -18,18 +17,13 @@ from symgittins.algebra.laurent_series import Laurent
 from symgittins.algebra.rational_functions import Coefficients, irreducible_factors, polynomial, rational_function
 from symgittins.algebra.root_groups import Roots
 from symgittins.evaluation.polynomial_roots import named_roots
-from symgittins.evaluation.signs import sign, vanishes
 from symgittins.expressions.definitions import Use
 from symgittins.expressions.symbols import THETA, bound
-from symgittins.fluctuation.expectations.phases import Phases
+from symgittins.fluctuation.expectations.rational.resolvent import R, Resolvent, S, Symbol, is_zero
 from symgittins.fluctuation.exponent_roots import ExponentRoots, psi, roots_on_side
 from symgittins.models.rational_exponent import RationalExponent
 
-_s, _theta = bound("s"), bound("theta")
-
-
-def is_zero(expr: sp.Expr) -> bool:
-    return vanishes(expr) if expr.free_symbols else sign(expr) == 0
+_theta = bound("theta")
 
 
 class Family(NamedTuple):
@@ -59,7 +53,7 @@ def _series(exponent: RationalExponent, point: sp.Expr, name: str) -> Laurent:
 
 @dataclass(frozen=True)
 class Generator:
-    """`claims` is the transform of a claim, less 1. `renews` says whether a ring does nothing else.
+    """`claims` is the transform of a claim, less 1.
 
     `trend` is the sign of the long-run drift where the roots depend on it, and None if symbols may leave it open.
     `suffix` tells the names of its roots from those on a piece with another drift.
@@ -67,8 +61,7 @@ class Generator:
 
     exponent: RationalExponent
     killing: sp.Expr
-    phases: Phases
-    renews: bool = False
+    resolvent: Resolvent
     claims: RationalExponent | None = None
     trend: int | None = None
     suffix: str = ""
@@ -91,14 +84,19 @@ class Generator:
             found += [Family(roots if side > 0 else -roots, side) for roots in groups]
         return found
 
-    def _of_polynomial(self, in_s: sp.Expr, degree: int, shown: sp.Eq) -> list[Family]:
-        """The roots of a polynomial in s(θ). `shown` is an equation in s and θ that has the same."""
-        ratio = rational_function(in_s.xreplace({_s: self.killing - self.exponent.psi}), THETA)
+    def _of_polynomial(self, factor: Coefficients) -> list[Family]:
+        """The roots of a factor of E. For SparreAndersen alone they are shown as those of Lundberg's equation."""
+        whole, claim = polynomial(factor, S), 1 + self.claims.psi if self.claims else sp.S.Zero
+        ratio = rational_function(whole.xreplace({S: self.killing - self.exponent.psi, R: claim}), THETA)
         assert ratio is not None
-        named = psi(self.exponent, name=f"psi{self.suffix}")
-        left = shown.lhs.xreplace({_s: self.killing - (named.at if self.claims else named)(_theta)})
-        has_zero = self.claims is not None and self.killing == 0
-        return self._split(ratio.numerator, degree * self.exponent.right_roots, has_zero, left, shown.rhs)
+        named, timers = psi(self.exponent, name=f"psi{self.suffix}"), self.resolvent.phases.timers
+        left, right = (
+            (timers[0].law.transform(S) * R, sp.S.One) if self.claims and not timers[1:] else (whole, sp.S.Zero)
+        )
+        there = {S: self.killing - (named.at if self.claims else named)(_theta), R: claim.xreplace({THETA: _theta})}
+        has_zero = self.killing == 0 and sp.expand(whole.xreplace({S: 0, R: 1})) == 0
+        count = (len(factor) - 1) * self.exponent.right_roots
+        return self._split(ratio.numerator, count, has_zero, left.xreplace(there), right)
 
     def _of_level(self, s: sp.Expr) -> list[Family]:
         e, roots, level = self.exponent, ExponentRoots(self.exponent, self.suffix), self.killing - s
@@ -110,23 +108,16 @@ class Generator:
 
     @cached_property
     def _factors(self) -> list[tuple[Coefficients, int]]:
-        whole = polynomial(self.phases.bottom, _s) - polynomial(self.phases.top, _s) * int(self.renews)
-        ratio = rational_function(whole, _s)
+        ratio = rational_function(self.resolvent.determinant, S)
         assert ratio is not None
         return irreducible_factors(ratio.top)
 
     @cached_property
     def families(self) -> list[Family]:
-        if self.claims and self.phases.law:
-            lundberg = self.phases.law.transform(_s) * (1 + self.claims.at(_theta))
-            whole = polynomial(self.phases.bottom, _s) - polynomial(self.phases.top, _s) * (1 + self.claims.psi)
-            return self._of_polynomial(whole, len(self.phases), sp.Eq(lundberg, 1, evaluate=False))
         found = []
         for factor, power in self._factors:
-            if len(factor) == 2:
-                own = self._of_level(sp.cancel(-factor[0] / factor[1]))
-            else:
-                own = self._of_polynomial(in_s := polynomial(factor, _s), len(factor) - 1, sp.Eq(in_s, 0))
+            is_level = len(factor) == 2 and not self.claims
+            own = self._of_level(sp.cancel(-factor[0] / factor[1])) if is_level else self._of_polynomial(factor)
             found += [f._replace(roots=Roots(f.roots.value, f.roots.count, f.roots.multiplicity * power)) for f in own]
         return found
 
@@ -138,50 +129,10 @@ class Generator:
         """`family` is that of the point, if it is one of the roots."""
         own = Laurent.constant(self.killing) + _series(self.exponent, point, f"psi{self.suffix}") * -1
         s = own if family is None or family.s is None else Laurent.constant(family.s) + own.dropped(1)
-        after = Laurent.constant(int(self.renews))
-        if self.claims:
-            after = Laurent.constant(1) + _series(self.claims, point, "chi")
-        return Symbol(self.phases, s, after, family and family.roots.multiplicity)
+        claim = Laurent.sum([Laurent.constant(1), _series(self.claims, point, "chi")] if self.claims else [])
+        return Symbol(self.resolvent, s, claim, family.roots.multiplicity if family else None)
 
     @property
     def far_out(self) -> Symbol:
         """The limit as θ grows, for a process without drift and Brownian part."""
-        s = self.killing + self.exponent.rate
-        return Symbol(self.phases, Laurent.constant(s), Laurent.constant(int(self.renews)), 0)
-
-
-class Symbol:
-    """The series of s(θ) - Q(θ) about a point, at which E vanishes to this `order`. With None, that is tested."""
-
-    def __init__(self, phases: Phases, s: Laurent, after: Laurent, order: int | None) -> None:
-        pairs = zip(phases.bottom, (*phases.top, sp.S.Zero), strict=True)
-        self._coefficients = [Laurent.constant(d) + after * -n for d, n in pairs]
-        self._size, self._order = len(phases), order
-        self.powers = [Laurent.constant(1), s]
-        while len(self.powers) <= self._size:
-            self.powers.append(self.powers[-1] * s)
-        self.inverse = cache(self._inverse)
-
-    def _part(self, terms: range, shift: int) -> Laurent:
-        return sum((self._coefficients[k] * self.powers[k + shift] for k in terms), Laurent.constant(0))
-
-    @cached_property
-    def determinant(self) -> Laurent:
-        """E."""
-        return self._part(range(self._size + 1), 0)
-
-    @cached_property
-    def _over_determinant(self) -> Laurent:
-        whole = self.determinant
-        return (whole.stripped(is_zero) if self._order is None else whole.dropped(self._order)).inverse()
-
-    def _inverse(self, j: int, i: int, power: int | None = None) -> Laurent:
-        """The entry in row j and column i of the inverse matrix, by the adjugate of a companion matrix.
-
-        On x**power at a root, the later terms of 1/E only add a homogeneous solution, so they are left out.
-        """
-        terms, way = (range(i + 1, self._size + 1), 1) if j <= i else (range(i + 1), -1)
-        over = self._over_determinant
-        if power is not None and over.start < 0:
-            over = over.cut(power + 1)
-        return self._part(terms, j - i - 1) * over * way
+        return Symbol(self.resolvent, Laurent.constant(self.killing + self.exponent.rate), Laurent.constant(0), 0)

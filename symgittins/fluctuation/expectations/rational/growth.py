@@ -1,6 +1,7 @@
 """Whether what is paid far out has a finite mean. If symbols leave that open, the conditions are returned."""
 
 from collections.abc import Iterator
+from itertools import product
 
 import sympy as sp
 
@@ -14,8 +15,10 @@ from symgittins.expressions.special_functions import RealPart
 from symgittins.expressions.symbols import X
 from symgittins.fluctuation.expectations.choices import Choices
 from symgittins.fluctuation.expectations.problem import Regime
-from symgittins.fluctuation.expectations.rational.generator import Generator, is_zero
+from symgittins.fluctuation.expectations.rational.generator import Generator
+from symgittins.fluctuation.expectations.rational.resolvent import is_zero
 from symgittins.fluctuation.expectations.rational.solutions import Payment
+from symgittins.models.law import Law
 from symgittins.models.rational_exponent import RationalExponent
 
 _MOMENT = "the jumps have no such exponential moment. Use a payment that grows less"
@@ -44,6 +47,11 @@ def _poles(jumps: RationalExponent, way: int) -> list[sp.Expr]:
     return _real_parts(jumps.up_poles if way > 0 else jumps.down_poles, way)
 
 
+def _decays(law: Law) -> list[sp.Expr]:
+    assert isinstance(law.as_jumps, RationalExponent)
+    return _poles(law.as_jumps, 1)
+
+
 def _integrable(rest: sp.Expr, rates: list[sp.Expr], way: int, error: InputError) -> Iterator[Condition]:
     """What the expansions leave open is left to the integral, which has no digits unless its tail is bounded."""
 
@@ -69,15 +77,16 @@ def after_jumps(payment: Payment, jumps: RationalExponent, regime: Regime, way: 
 
 
 def over_time(
-    payment: Payment, generator: Generator, regime: Regime, way: int, choices: Choices
+    payment: Payment, generator: Generator, ending: list[Law], regime: Regime, way: int, choices: Choices
 ) -> Iterator[Condition]:
     """For a piece on which the process lives. exp(ax) must grow more slowly than each root's exponential that way.
 
-    The slowest of those is real, and by convexity it is the first zero of E(s(a)). So no root is needed.
+    The slowest of those is real, and by convexity it is the first zero of E(s(a)). So no root is needed. Each
+    timer of `ending` adds the rate at which its tail falls to the discount.
     """
     growing = [f.roots for f in generator.families if f.side in (way, 0)]
     is_endless = any(roots.value == 0 for roots in growing)
-    error, law = _infinite(regime, way, _NO_END if is_endless else _DISCOUNT), generator.phases.law
+    error = _infinite(regime, way, _NO_END if is_endless else _DISCOUNT)
     for rate in dict.fromkeys(term.rate for term in payment.closed.terms):
         if (growth := choices.sign(way * rate, 1)) >= 0 and is_endless:
             raise error
@@ -86,11 +95,11 @@ def over_time(
         for pole in _poles(generator.claims or generator.exponent, way):
             yield _positive(pole - way * rate, _infinite(regime, way, _MOMENT))
         symbol = generator.about(rate)
-        if law is None or generator.renews:
-            yield _positive(symbol.powers[1][0], error)
-        else:
-            assert isinstance(law.as_jumps, RationalExponent)
-            yield from (_positive(symbol.powers[1][0] + pole, error) for pole in _poles(law.as_jumps, 1))
-            yield _positive(symbol.determinant[0], error) if generator.claims else True
+        for s in (symbol.s[0] + sum(decays) for decays in product(*map(_decays, ending))):
+            if generator.claims:
+                waits = generator.resolvent.phases.timers[0]
+                yield from (_positive(s + decay, error) for decay in _decays(waits.law))
+                s = waits.characteristic(s, symbol.claim[0])
+            yield _positive(s, error)
     if payment.rest != 0:
         yield from _integrable(payment.rest, _real_parts(growing, way), way, error)

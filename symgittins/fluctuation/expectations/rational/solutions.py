@@ -46,6 +46,8 @@ class GeneralSolution:
     def __init__(self, piece: Piece, generator: Generator, sources: list[Source], system: System) -> None:
         self.piece, self.generator, self.sources = piece, generator, sources
         self._about, self._parts = cache(generator.about), cache(self._centred)
+        timers = generator.resolvent.phases.timers
+        self._scale = timers[0].ones[0] if len(timers) == 1 else sp.S.One  # so that v has no needless factor
         self._modes = [
             (family, power, system.unknown(family.roots.count))
             for family in generator.families
@@ -63,13 +65,13 @@ class GeneralSolution:
 
     def _homogeneous(self, functional: Functional, j: int, x: sp.Expr) -> Iterator[Linear]:
         series = {
-            f: functional.about(f.roots.value) * self._about(f.roots.value, f).powers[j]
+            f: functional.about(f.roots.value) * self._about(f.roots.value, f).kernel(j)
             for f in self.generator.families
         }
         for family, power, unknown in self._modes:
             t = x - self._origin(family)
             shape = series[family].residue(power, t) * sp.exp(family.roots.value * t)
-            yield unknown * (shape / self.generator.phases.top[0])
+            yield unknown * (shape * self._scale)
 
     def _centred(self, source: ExpSum) -> list[tuple[ExpSum, sp.Expr]]:
         """Parts of a source, each as a function of x - origin. Powers are taken about an end, unless that is longer."""
@@ -113,5 +115,5 @@ class GeneralSolution:
         """The functional at x, in each phase."""
         return [
             Linear.sum([*self._homogeneous(functional, j, x), *self._particular(functional, j, x)])
-            for j in range(len(self.generator.phases))
+            for j in range(self.generator.resolvent.size)
         ]
