@@ -151,7 +151,7 @@ def test_a_clock_that_only_pays_does_not_change_the_mean():
 
 @slow
 def test_a_state_space_far_from_zero_and_a_clock_with_a_symbol():
-    """By symmetry each ring pays 1/2 on average, and the rings sum to L(1)/(1 - L(1)) = 4/5, or 27/37 for three phases."""
+    """By symmetry a ring pays 1/2 on average. The rings sum to L(1)/(1 - L(1)) = 4/5, or 27/37 for three phases."""
     rule = "Earn(pays=sigmoid(x - 1000), observed=Erlang(2, r))"
     formula = sg.expectation("OU(1, mean=1000)", [rule, "Stop(x > 1008, observed=Erlang(2, r))"], 1)
     assert agree(formula.evaluate(x=1000, r=2, digits=10), mp.mpf("0.4"), 9)
