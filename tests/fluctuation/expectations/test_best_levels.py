@@ -234,3 +234,11 @@ def test_claims_of_one_size_put_the_barrier_on_a_kink():
     lowest = min((mp.mpf(k) / 20 for k in range(120)), key=lambda b: mp.diff(W, b, direction=1))
     best = sg.best_levels("JumpDiffusion(2, 0, down=(1, Fixed(1)))", BARRIER, 0.2, "b", 0)
     assert level(best, digits=8) == lowest == 2
+
+
+@slow
+def test_a_maximum_beside_a_plateau():
+    """So low a level is hardly ever reached. At the best ones, v' is what a unit costs."""
+    rules = ["Push(x < a, to=b, price=-0.1, fee=1.47)", "Earn(rate=-abs(x))"]
+    best = sg.best_levels("OU(0.92, mean=0.9)", rules, 0.13, "a b", 0.38)
+    assert agree(best.value.diff().evaluate(x=str(level(best)), digits=12), mp.mpf(1) / 10, 12)

@@ -206,7 +206,7 @@ def _newton_step(chart: _Chart, z: list[arb], slopes: list[arb], moving: list[in
 
 def _climb(chart: _Chart, start: Sequence[float], value: arb) -> Summit | Runaway:
     """By Newton's method, with steps that are halved while v falls, or doubled while it rises."""
-    z = [arb(one) for one in start]
+    z, first = [arb(one) for one in start], value
 
     def moved(step: np.ndarray) -> list[arb]:
         ends = zip(z, step, chart.bounds, strict=True)
@@ -233,7 +233,9 @@ def _climb(chart: _Chart, start: Sequence[float], value: arb) -> Summit | Runawa
         while new is not None and (further := chart.value(moved(2 * step))) is not None and further > new:
             step, new = 2 * step, further
         z, value = moved(step), value if new is None else new
-    if not stuck:
+    if not stuck and value.overlaps(first):  # far out, v may be flat to the working precision
+        stuck[0] = 0
+    elif not stuck:
         k = max(range(len(z)), key=lambda k: abs(float(z[k]) - start[k]))
         if abs(z[k] - start[k]) < 4:
             raise Inexact("Newton's method does not settle")
