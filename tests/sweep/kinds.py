@@ -200,6 +200,10 @@ KINDS = {
     "expect: delays": Kind(40, ruled(FEW_PHASES, delays="Exp Erlang HyperExp PhaseType", most=2)),
     "expect: delays and Poisson times": Kind(20, ruled(FEW_PHASES, clocks="Exp", delays="Erlang HyperExp")),
     "expect: renewal claims": Kind(40, ruled(expectations.renewal, clocks="Exp", delays="Exp", most=2)),
+    "expect: several timers": Kind(24, ruled(ONE_PHASE, clocks="Erlang HyperExp", delays="Erlang HyperExp", most=1)),
+    "expect: renewal claims, timers": Kind(
+        16, ruled(expectations.renewal, clocks="Exp Erlang HyperExp", delays="Exp Erlang", payoffs=TAME, most=1)
+    ),
     "expect: reflected or refracted": Kind(40, ruled(within(FEW_PHASES), clocks="Exp")),
     "expect: other payoffs": Kind(20, ruled(FEW_PHASES, clocks="Exp", payoffs="series", digits=12, most=2)),
     "expect: symbols": Kind(40, ruled(FEW_PHASES, clocks="Exp", symbols=0.3, most=2)),
