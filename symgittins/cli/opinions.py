@@ -30,7 +30,8 @@ def with_simulation(command: Callable[[argparse.Namespace], Report], options: ar
         return command(options)
     if not options.x:
         raise InputError("--second-opinion is about values. Give the states with --x")
-    failure, text, data = None, "", {"values": [{"x": x} for x in options.x]}
+    data: dict[str, Any] = {"values": [{"x": x} for x in options.x]}
+    failure, text = None, ""
     try:
         text, data, _ = command(options)
     except SymgittinsError as error:
@@ -39,7 +40,7 @@ def with_simulation(command: Callable[[argparse.Namespace], Report], options: ar
         failure = error
     levels = {name: exact(level["value"]) for name, level in data.get("best", {}).items()}
     process, rules = substituted((Process.read(options.process), read_rules(options.rules)), levels)
-    named = {"horizon": options.horizon, "paths": options.paths, "seed": options.seed or 0}
+    named: dict[str, Any] = {"horizon": options.horizon, "paths": options.paths, "seed": options.seed or 0}
     opinions = [second_opinion(process, options.q, x, rules=rules, **named) for x in options.x]
     if failure and not any(opinion.refusal for opinion in opinions):  # the fault lies in another option
         raise failure

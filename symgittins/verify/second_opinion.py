@@ -6,6 +6,7 @@ The routes work in floats and only estimate their errors, so the result is evide
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import overload
 
 import mpmath
 import sympy as sp
@@ -140,6 +141,23 @@ def _by_simulation(
     return SimulatedOpinion(value, simulated(process, rules, float(q), float(x), end, paths, seed), refusal)
 
 
+@overload
+def second_opinion(arm: Arm | str, q: Scalar, x: Scalar) -> SecondOpinion: ...
+
+
+@overload
+def second_opinion(
+    arm: Process | str,
+    q: Scalar,
+    x: Scalar,
+    *,
+    rules: Rule | str | Iterable[Rule | str],
+    horizon: Scalar | None = None,
+    paths: int | str | None = None,
+    seed: int | str = 0,
+) -> SimulatedOpinion: ...
+
+
 @exclusive()
 def second_opinion(
     arm: Arm | Process | str,
@@ -187,8 +205,8 @@ def second_opinion(
         numbers = non_negative(q, "q"), real(x, "x"), None if horizon is None else positive(horizon, "horizon")
         count = None if paths is None else whole(paths, "paths", 2)
         return _by_simulation(Process.read(arm), read_rules(rules), *numbers, count, whole(seed, "seed", 0))
-    if (horizon, paths, seed) != (None, None, 0):
-        raise InputError("horizon, paths and seed are for the simulation of rules. Give rules=, or leave them out")
+    if isinstance(arm, Process) or (horizon, paths, seed) != (None, None, 0):
+        raise InputError("a process, horizon, paths and seed go with rules. Give rules=, or an arm without them")
     arm = Arm.read(arm)
     q, x = positive(q, "q"), real(x, "x")
     problem = numerical_problem(arm, q, x)

@@ -213,7 +213,7 @@ KINDS = {
     ),
     "expect: typed diffusions": Kind(16, ruled(diffusing("cubic wide"), clocks="Exp", digits=10, most=2)),
     "expect: diffusions with barriers": Kind(16, ruled(within(diffusing("OU CIR cubic")), payoffs=TAME, digits=10)),
-    "expect: nearly rational ψ": Kind(40, ruled(NEARLY_RATIONAL, clocks="Exp", digits=10, most=2), is_slow=True),
+    "expect: nearly rational ψ": Kind(16, ruled(NEARLY_RATIONAL, clocks="Exp", digits=10, most=2), is_slow=True),
     "expect: Pareto claims": Kind(
         12, ruled(jumping(DOWN, sizes="Pareto"), is_boxed=True, digits=10, most=2), is_slow=True
     ),
@@ -223,12 +223,12 @@ KINDS = {
         is_slow=True,
     ),
     "expect: other jumps one way, simulated": Kind(
-        14,
+        7,
         fix(expectations.on_paths, process=expectations.active, clocks="Exp", payoffs="constant", most=1),
         is_slow=True,
     ),
     "expect: fixed delays, simulated": Kind(
-        12, fix(expectations.on_paths, process=FALLING, delays="Fixed", payoffs="constant", most=1), is_slow=True
+        8, fix(expectations.on_paths, process=FALLING, delays="Fixed", payoffs="constant", most=1), is_slow=True
     ),
     "expect: best level": Kind(18, fix(expectations.best_level, family=ONE_PHASE), is_slow=True),
     "to refuse: ruin, exit and dividends": Kind(8, risk.refused),

@@ -31,6 +31,7 @@ from symgittins.fluctuation.risk.ruin import adjustment_coefficient, ruin_probab
 from symgittins.formula import Formula
 from symgittins.models.laws.gamma import Gamma
 from symgittins.models.process import Process
+from symgittins.models.regions import Region
 from symgittins.models.rules import Stop
 from symgittins.numerics.ball import Ball, midpoint
 from symgittins.verify.calls import ProcessFunction, as_lambda
@@ -79,7 +80,7 @@ def _most_paid(process: Process, q: float, x: float) -> Estimate:
 
 def _ruined(process: Process, q: float, horizon: float, shape: float, rate: float, x: float) -> Estimate:
     """The error is 3 standard errors."""
-    rule = Stop("x < 0", pays=1, observed=None if rate == math.inf else Gamma(shape, rate))
+    rule = Stop(Region(high=sp.S.Zero), pays=1, observed=None if rate == math.inf else Gamma(shape, rate))
     found = simulated(process, (rule,), q, x, horizon, paths=600_000)
     return Estimate(found.value, 3 * found.error)
 

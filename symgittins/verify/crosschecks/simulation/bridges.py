@@ -34,7 +34,6 @@ class Bridged(Paths):
 
     def __init__(self, motion: Motion, cells: Cells, *arguments: float) -> None:
         super().__init__(motion, cells, *arguments)
-        self.at_once = cells.at_once.copy()
         for i, entered in enumerate(cells.entered):  # from a level, a path enters both sides at once
             if len(acting := set(entered) - {NONE}) and self.at_once[2 * i + 1] == NONE:
                 self.at_once[2 * i + 1] = CONFLICT if len(acting) > 1 else acting.pop()

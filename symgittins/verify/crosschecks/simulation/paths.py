@@ -35,6 +35,7 @@ class Paths(ABC):
     ) -> None:
         self.motion, self.cells, self.start, self.horizon = motion, cells, start, horizon
         self.length, self.fineness = length, fineness
+        self.at_once = cells.at_once.copy()  # a subclass adds what a path sets off as it leaves a level
         self.payments = np.zeros(len(cells.rules), int)
         self.escapes = [self._escape(way) for way in (-1, 1)]
 
@@ -162,7 +163,7 @@ class Paths(ABC):
             raise self.cells.conflict(self.x[which[chosen == CONFLICT][0]])
         for k in np.flatnonzero(np.bincount(chosen)):
             rule, own = self.cells.rules[k], which[chosen == k]
-            self.pay(k, own)
+            self.pay(int(k), own)
             if isinstance(rule, Push):
                 self.x[own] = float(rule.target)
             else:
@@ -190,7 +191,7 @@ class Drifting(Paths):
         super().__init__(motion, cells, *arguments)
         free = motion.drift + cells.drift
         free[np.abs(free) < 1e-14 * abs(motion.drift)] = 0
-        self.velocity, self.at_once = free.copy(), cells.at_once.copy()
+        self.velocity = free.copy()
         self.pressure, self.share, self.ways = np.zeros(cells.count), np.zeros(cells.count), np.sign(free).astype(int)
         for i, wall in enumerate(cells.walls):
             cell = 2 * i + 1
