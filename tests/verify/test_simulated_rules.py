@@ -137,3 +137,9 @@ def test_it_stands_alone_where_there_is_no_formula(run):
 def test_bad_input(process, named, message):
     with pytest.raises(sg.InputError, match=message):
         sg.second_opinion(process, **{"q": 1, "x": 1, "rules": RUIN} | named)
+
+
+@slow
+def test_a_formula_for_claims_of_one_size_and_no_floor():
+    rules = "Stop(x < -1, observed=Exp(5/2), pays=1)", "Push(x > 3, to=1, price=1)", "Drift(-1 < x < 1/2, by=-1/4)"
+    assert sg.second_opinion("JumpDiffusion(2, 0, down=(1, Fixed(3/4)))", 0.5, -1.5, rules=rules).status == "checked"

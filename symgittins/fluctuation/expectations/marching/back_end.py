@@ -126,7 +126,7 @@ def _by_shorter_integrals(problem: Problem, frame: Frame, shown: Values) -> Valu
     found: Values = {}
     for (k, x), value in shown.items():
         knot = problem.pieces[k].end(-frame.way)
-        if not isinstance(value, Unfit) and value != other[k, x]:
+        if abs(knot) is not sp.oo and not isinstance(value, Unfit) and value != other[k, x]:
             found[k, x] = cases((value, frame.way * (x - knot) < frame.way * (knot - first)), (other[k, x], True))
     return found
 
