@@ -129,7 +129,6 @@ def test_exports_neither_cancel_nor_overflow_in_a_wide_interval():
     [
         (("BM(1)", 1, 1), "increasing order"),
         (("GBM(0, 1)", -1, 1), r"state space \(0, oo\)"),
-        (("RBM(0, 1)", -1, 1), "state space"),
         (("NIG(2, 1, 1)", 0, 1), "jumps one way or phase-type jumps"),
         (("BM(1)", 0, 1, "left"), "up, down"),
         (("BM(1)", 0, 1, "up", 0, "Fixed(1)"), "phase-type"),
@@ -138,3 +137,14 @@ def test_exports_neither_cancel_nor_overflow_in_a_wide_interval():
 def test_bad_input(arguments, words):
     with pytest.raises(sg.InputError, match=words):
         sg.exit_transform(*arguments)
+
+
+@pytest.mark.parametrize("lower", [0, -1])
+def test_a_reflected_process_never_leaves_at_its_barrier(lower):
+    assert agree(sg.exit_transform("RBM(0, 1)", lower, 2, "up", 0.5)(1), mp.cosh(1) / mp.cosh(2), 15)
+    assert sg.exit_transform("RBM(0, 1)", lower, 2, "down", 0.5)(1) == 0
+    seen = sg.exit_transform("RBM(0, 1)", lower, 2, "up", 0.5, "Exp(1.5)")  # beyond 2 it is 3/4 - C exp(-2x)
+    assert agree(seen(-5), 1.5 / (2 * mp.cosh(2) + mp.sinh(2)), 15)
+    assert seen(3) == 1
+    with pytest.raises(sg.InputError, match="strictly inside"):
+        sg.resolvent("RBM(0, 1)", lower, 2)

@@ -21,9 +21,9 @@ def added(*vectors: Vector) -> Vector:
 def timers_of(problem: Problem, waits: Law | None = None) -> list[Phases] | None:
     """The phases on each piece, or None if a law has no rational transform."""
     shared = [Timer(role, law) for role, law in (("waits", waits), ("clock", problem.clock)) if law]
-    rules = [piece.regime.delayed and piece.regime.delayed.rule for piece in problem.pieces]
-    delays = {rule: [Timer(rule, rule.delay)] for rule in rules if isinstance(rule, Stop) and rule.delay}
-    found = {rule: Phases((*shared, *delays.get(rule, ()))) for rule in rules}  # type: ignore[arg-type]
+    rules = [piece.regime.delayed.rule if piece.regime.delayed else None for piece in problem.pieces]
+    found: dict[Rule | None, Phases] = {None: Phases(tuple(shared))}
+    found |= {r: Phases((*shared, Timer(r, r.delay))) for r in rules if isinstance(r, Stop) and r.delay}
     is_rational = all(timer.law.rational is not None for phases in found.values() for timer in phases.timers)
     return [found[rule] for rule in rules] if is_rational else None
 

@@ -14,7 +14,7 @@ from symgittins.expressions.printing import heading
 from symgittins.expressions.substitution import cases
 from symgittins.expressions.symbols import X
 from symgittins.fluctuation.expectations.expectation import Value, value_of
-from symgittins.fluctuation.risk.ruin import observation_law, watching
+from symgittins.fluctuation.risk.ruin import observation_law, starts_beyond, watching
 from symgittins.formula import Formula
 from symgittins.models.domains import choice, non_negative, positive, real, time_limit
 from symgittins.models.law import Law
@@ -49,7 +49,7 @@ class Exit:
             )
         ends = real(lower, "lower"), real(upper, "upper")
         found = Exit(Process.read(process), *ends, non_negative(q, "q"), observation_law(observed))
-        bottom, top = found.process.dynamics.interval
+        bottom, top = found.process.dynamics.free.natural_interval
         gaps = [(found.high - found.low, 1), (found.low - bottom, 0), (top - found.high, 0)]
         if any(not (gap.free_symbols or gap.has(sp.oo)) and (sign(gap) or 0) < least for gap, least in gaps):
             raise InputError(
@@ -64,14 +64,19 @@ class Exit:
 
     def value(self, way: int) -> Value:
         """That of the exit upwards (1) or downwards (-1). Time 0 is an observation, which it is not for a rule."""
-        bottom, top = self.process.dynamics.interval  # nothing lies beyond these, so there the end itself counts
+        free, *barriers, _ = self.process.dynamics
+        bottom, top = free.natural_interval  # nothing lies beyond these, so there the end itself counts
         below, above = Region(high=self.low, has_high=self.low == bottom), Region(self.high, has_low=self.high == top)
-        rules = [Stop(below, int(way < 0), self.law), Stop(above, int(way > 0), self.law)]
+        below_pays = sp.S(int(way < 0))
+        rules = [Stop(below, below_pays, self.law), Stop(above, 1 - below_pays, self.law)]
         found = value_of(self.process, rules, self.q, horizon=self.horizon)
         found = found._replace(conditions=[*self.law.conditions, *also_at_zero(self.q, found.conditions)])
         if self.is_continuous:
             return found
-        return found._replace(tree=self.with_ends(self.inside(found.tree), int(way < 0), int(way > 0)))
+        if barriers == [None, None]:
+            return found._replace(tree=self.with_ends(self.inside(found.tree), below_pays, 1 - below_pays))
+        is_low, is_high = (starts_beyond(self.process, *end) for end in ((self.low, -1), (self.high, 1)))
+        return found._replace(tree=cases((below_pays, is_low), (1 - below_pays, is_high), (found.tree, True)))
 
     def inside(self, tree: sp.Expr) -> sp.Expr:
         """Of the cases of a value, those between the ends."""
@@ -84,7 +89,7 @@ class Exit:
         *others, (final, _) = branches[min(first, last) : last + 1]
         return cases(*others, (final, True))
 
-    def with_ends(self, inside: sp.Expr, below: int, above: int) -> sp.Expr:
+    def with_ends(self, inside: sp.Expr, below: sp.Expr | int, above: sp.Expr | int) -> sp.Expr:
         return cases((sp.S(below), self.low > X), (sp.S(above), self.high < X), (inside, True))
 
     def formula(self, value: Value, derivation: Derivation, head: sp.Expr, title: str) -> Formula:

@@ -155,6 +155,12 @@ def resolvent(
     process, rate = problem.process, problem.law.exponential_rate
     derivation = Derivation(resolvent, (process, problem.low, problem.high, problem.q, problem.law))
     y = variable("y", derivation.symbols)
+    bottom, top = process.dynamics.interval
+    if sp.false in (bottom < problem.low, problem.high < top):
+        raise InputError(
+            f"the ends are {problem.low} and {problem.high}, but for a resolvent they must lie strictly inside the "
+            f"state space ({bottom}, {top}). {_INSTEAD}"
+        )
     if rate is None:
         raise InputError(f"observed = {brief(problem.law)}, but a resolvent needs Poisson times. {_INSTEAD}")
     if not isinstance(process, LevyProcess) and process.dynamics.free.as_diffusion() is None:

@@ -43,6 +43,13 @@ def watching(law: Law) -> str:
     return "" if isinstance(law, Continuous) else f", observed after times {law}"
 
 
+def starts_beyond(process: Process, level: sp.Expr, way: int) -> sp.Basic:
+    """Whether x is above (`way` = 1) or below (-1) a level, once the barriers of the process have moved it."""
+    _, lower, upper, _ = process.dynamics
+    (near, far), beyond = ((upper, lower), sp.Gt) if way > 0 else ((lower, upper), sp.Lt)
+    return (beyond(X, level) | (far is not None and beyond(far, level))) & (near is None or beyond(near, level))
+
+
 def _has_kinks_in_time(exponent: Exponent) -> bool:
     """Whether the drift alone leads to ruin at a fixed time, and jumps may do so before."""
     is_plain = isinstance(exponent, RationalExponent) and exponent.jumps_down and exponent.variance == 0
@@ -50,12 +57,11 @@ def _has_kinks_in_time(exponent: Exponent) -> bool:
 
 
 def _by_rules(process: Process, law: Law, q: sp.Expr, horizon: sp.Expr | None) -> Value:
-    """Time 0 is no ring of a rule's clock, but it is an observation here. A barrier acts before it."""
+    """Time 0 is no ring of a rule's clock, but it is an observation here."""
     value = value_of(process, [Stop(Region(high=sp.S.Zero), 1, law)], q, horizon=horizon)
     if isinstance(law, Continuous):
         return value
-    _, lower, upper, _ = process.dynamics
-    is_ruined = ((X < 0) | (upper is not None and upper < 0)) & (lower is None or lower < 0)
+    is_ruined = starts_beyond(process, sp.S.Zero, -1)
     branches = value.tree.args if isinstance(value.tree, sp.Piecewise) else [(value.tree, True)]
     kept = [(part, where) for part, where in branches if where != is_ruined]
     return value._replace(tree=cases((sp.S.One, is_ruined), *kept))
