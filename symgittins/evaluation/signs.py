@@ -10,7 +10,7 @@ from symgittins.evaluation.evaluator import Evaluator, digits_of
 from symgittins.expressions.constants import by_primes
 from symgittins.expressions.definitions import inline
 from symgittins.expressions.long_numbers import longest_bits
-from symgittins.expressions.unspecified import Unspecified
+from symgittins.expressions.unspecified import is_open
 from symgittins.numerics.ball import Inexact, Undefined, imaginary_part, sign_of
 from symgittins.numerics.precision import exclusive, precision
 from symgittins.numerics.standing import recording
@@ -40,7 +40,7 @@ def sign(expr: sp.Expr) -> int | None:
     """
     if expr.is_Rational:
         return int(sp.sign(expr))
-    if expr.free_symbols or expr.has(Unspecified):
+    if is_open(expr):
         plain = inline(expr)
         assumed = plain.xreplace(positive_symbols(plain))
         for form in (lambda: assumed, lambda: sp.factor(assumed) if sp.count_ops(assumed) < 100 else assumed):
@@ -78,7 +78,7 @@ def proved_sign(expr: sp.Expr) -> int | None:
     """
     if expr.is_Number:
         return None if expr is sp.nan else int(sp.sign(expr))
-    if expr.free_symbols or expr.has(Unspecified):
+    if is_open(expr):
         return None
     try:
         with recording() as reasons:

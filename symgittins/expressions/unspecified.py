@@ -7,6 +7,7 @@ import sympy as sp
 from sympy.core.symbol import Str
 
 from symgittins.errors import InputError
+from symgittins.expressions.definitions import walk
 from symgittins.expressions.printing import heading
 from symgittins.expressions.special import Special
 from symgittins.numerics.ball import Ball
@@ -47,6 +48,11 @@ class Unspecified(Special):
         return is_positive(self.args[0].name, self.args[1:])
 
     _eval_is_positive = _eval_is_extended_positive
+
+
+def is_open(expr: sp.Basic) -> bool:
+    """Whether it is no number. An unspecified function may also stand behind a name, as in Phi_1(2)."""
+    return bool(expr.free_symbols) or any(isinstance(part, Unspecified) for part in walk(expr))
 
 
 def is_positive(name: str, arguments: Sequence[sp.Expr]) -> bool | None:

@@ -8,7 +8,7 @@ import sympy as sp
 
 from symgittins.evaluation.signs import sign
 from symgittins.expressions.assumptions import Condition
-from symgittins.expressions.unspecified import Unspecified
+from symgittins.expressions.unspecified import is_open
 from symgittins.models.base import symbols_in
 
 
@@ -30,7 +30,7 @@ class Choices:
             if found and bound is not None and there.free_symbols - symbols_in((*bound, *self.assumed)):
                 found = None
             self._signs[expr] = found = prefer if found is None else found
-            if (expr.free_symbols or expr.has(Unspecified)) and (found or sign(expr) != 0):
+            if is_open(expr) and (found or sign(expr) != 0):
                 way = -1 if expr.could_extract_minus_sign() and not expr.is_Add else 1
                 self.assumed.append((sp.Lt, sp.Eq, sp.Gt)[way * found + 1](way * expr, 0))
         return self._signs[expr]

@@ -174,6 +174,8 @@ def dividends(
     else:
         q, b = non_negative(q, "q"), non_negative(barrier, "barrier")
         barrier, value, remark, conditions = b, value_of(process, barrier_rules(b), q, horizon=horizon), "", []
+        if horizon is None and _has_scale_function(process):  # W(x)/W'(b) holds at the barrier 0 too
+            value = value._replace(conditions=also_at_zero(b, value.conditions))
     where = "the best barrier" if barrier is None else f"the barrier {barrier}"
     where += "" if horizon is None else f" before time {horizon}"
     return Derivation(dividends, (process, q, barrier, horizon)).formula(

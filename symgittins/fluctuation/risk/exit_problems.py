@@ -25,9 +25,9 @@ from symgittins.numerics.precision import exclusive
 from symgittins.parsing.exact import Scalar, is_infinite
 
 
-def also_at_zero(q: sp.Expr, conditions: list[Condition]) -> list[Condition]:
-    """On a bounded interval nothing needs the discount, and a formula in q is continuous at 0."""
-    return [non_negative.condition(q) if condition == positive.condition(q) else condition for condition in conditions]
+def also_at_zero(value: sp.Expr, conditions: list[Condition]) -> list[Condition]:
+    """For a formula that is continuous at 0 in this value, as it is in the discount on a bounded interval."""
+    return [non_negative.condition(value) if c == positive.condition(value) else c for c in conditions]
 
 
 @dataclass(frozen=True)

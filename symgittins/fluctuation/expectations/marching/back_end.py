@@ -17,9 +17,10 @@ from symgittins.expressions.nested_inversion import RESOLUTION, AtTwoResolutions
 from symgittins.expressions.substitution import cases
 from symgittins.expressions.symbols import X
 from symgittins.expressions.transforms import Shown
+from symgittins.expressions.unspecified import is_open
 from symgittins.fluctuation.expectations.marching.convolutions import InScaleFunctions, OverThePast
 from symgittins.fluctuation.expectations.marching.ends import assume, infinite
-from symgittins.fluctuation.expectations.marching.levels import Frame, InfiniteMoment, Unfit, is_open
+from symgittins.fluctuation.expectations.marching.levels import Frame, InfiniteMoment, Unfit
 from symgittins.fluctuation.expectations.marching.march import March
 from symgittins.fluctuation.expectations.marching.transforms import ByNestedTransforms, ByTransform
 from symgittins.fluctuation.expectations.paths import LevyPaths

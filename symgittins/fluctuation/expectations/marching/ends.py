@@ -11,9 +11,9 @@ from symgittins.evaluation.growth import Approach
 from symgittins.evaluation.signs import sign
 from symgittins.expressions.assumptions import Unproved, Unverified
 from symgittins.expressions.symbols import THETA, X
-from symgittins.expressions.unspecified import Unspecified
+from symgittins.expressions.unspecified import Unspecified, is_open
 from symgittins.fluctuation.expectations.marching.jumps import levy_measure
-from symgittins.fluctuation.expectations.marching.levels import Frame, InfiniteMoment, Level, is_open
+from symgittins.fluctuation.expectations.marching.levels import Frame, InfiniteMoment, Level
 from symgittins.models.rational_exponent import RationalExponent
 
 

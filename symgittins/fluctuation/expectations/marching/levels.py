@@ -22,7 +22,7 @@ from symgittins.expressions.assumptions import Condition
 from symgittins.expressions.definitions import Definition, Use
 from symgittins.expressions.substitution import integral, rebuilt
 from symgittins.expressions.symbols import bound
-from symgittins.expressions.unspecified import Unspecified
+from symgittins.expressions.unspecified import Unspecified, is_open
 from symgittins.fluctuation.expectations.paths import LevyPaths
 from symgittins.fluctuation.exponent_roots import complex_inverse_of, psi, right_inverse_of
 from symgittins.fluctuation.one_sided_passage import OneSided
@@ -45,11 +45,6 @@ class InfiniteMoment(InputError):
     def __init__(self, order: int) -> None:
         super().__init__(f"moment {order} of the jumps is infinite")
         self.order = order
-
-
-def is_open(expr: sp.Expr) -> bool:
-    """Whether it is no number."""
-    return bool(expr.free_symbols or expr.has(Unspecified))
 
 
 @dataclass(eq=False)

@@ -22,9 +22,10 @@ from symgittins.expressions.inverse_laplace import InverseLaplace
 from symgittins.expressions.substitution import cases, substitute
 from symgittins.expressions.symbols import X, bound
 from symgittins.expressions.transforms import AtInfinity
+from symgittins.expressions.unspecified import is_open
 from symgittins.fluctuation.expectations.marching import ends
 from symgittins.fluctuation.expectations.marching.convolutions import InScaleFunctions, collected
-from symgittins.fluctuation.expectations.marching.levels import Frame, InfiniteMoment, Level, is_open
+from symgittins.fluctuation.expectations.marching.levels import Frame, InfiniteMoment, Level
 from symgittins.fluctuation.expectations.marching.parisian import Stay
 from symgittins.fluctuation.expectations.marching.transforms import ByTransform, exponentials
 from symgittins.fluctuation.expectations.problem import Action, Piece, Problem

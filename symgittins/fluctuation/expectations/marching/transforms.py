@@ -26,8 +26,9 @@ from symgittins.expressions.nested_inversion import RESOLUTION, InverseByRule
 from symgittins.expressions.substitution import cases, substitute
 from symgittins.expressions.symbols import X, bound
 from symgittins.expressions.transforms import Remembered
+from symgittins.expressions.unspecified import is_open
 from symgittins.fluctuation.adjustment import lundberg_root
-from symgittins.fluctuation.expectations.marching.levels import Frame, Level, Unfit, is_open
+from symgittins.fluctuation.expectations.marching.levels import Frame, Level, Unfit
 from symgittins.fluctuation.scale_by_inversion import Inversion
 
 _u, _s = bound("u"), bound("s")
