@@ -16,7 +16,9 @@ from symgittins.expressions.definitions import Definition, Use
 def _named(terms: Sequence[sp.Expr]) -> sp.Expr:
     """Their sum. Unless a long one has a name, products of series grow exponentially with their order."""
     total = sp.Add(*terms)
-    if len(sp.Add.make_args(total)) < 3 or not total.has(Use):
+    if total.has(sp.I) and not total.has(Use) and all(atom.is_Rational or atom is sp.I for atom in total.atoms()):
+        return sp.expand(total)  # SymPy does not multiply out complex numbers by itself
+    if len(sp.Add.make_args(total)) < 3 or not total.has(Use, sp.I):
         return total
     return Definition("h", (INDEX,), total, indexed=True)(INDEX) if total.has(INDEX) else Definition("h", (), total)()
 

@@ -59,7 +59,7 @@ class Splitter:
         found = sign(expr.xreplace(trial)) or 0
         if trial:
             factor, rest = sp.factor_terms(expr).as_independent(*trial, as_Add=False)
-            expr, way = (expr, 1) if factor.is_Rational else (rest, sign(factor) or 0)
+            expr, way = (expr, 1) if factor.is_Rational and rest.is_Add else (rest, sign(factor) or 0)
             self.assumed.append((sp.Lt, sp.Eq, sp.Gt)[way * found + 1](expr, 0) if way else True)
         return found
 

@@ -120,7 +120,7 @@ class RenewalPaths(_WithMean):
 
     @property
     def is_rough(self) -> bool:
-        return bool(self.process.sigma != 0)
+        return bool(self.choices.sign(self.process.sigma, 1))
 
     def heading(self, extra: sp.Expr) -> int:
         return self.choices.sign(self.process.c + extra, self.choices.sign(self.process.c, 1) or 1)

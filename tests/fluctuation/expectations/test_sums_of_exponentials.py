@@ -125,3 +125,40 @@ def test_symbols_survive_derivatives_and_export():
     module = {}
     exec(formula.source(), module)
     assert np.isclose(module["expectation"](1.0, b=2.0, m=0.3), float(at(2)), rtol=1e-11, atol=0)
+
+
+def test_waves_are_paid_in_closed_form():
+    """E exp(iwX) decays at the rate w²/2 - iwμ, and a deficit after exponential claims is exponential."""
+    earned = sg.expectation("BM(1, mu=-1/2)", "Earn(rate=sin(2*x + 1))", 1)
+    assert agree(earned.evaluate(x=1, digits=25), mp.im(mp.expj(3) / (3 + 1j)), 24)
+    deficit = sg.expectation("SNLP(2, 0, 1, 1)", "Stop(x < 0, pays=cos(u*x))", 0)
+    assert deficit.lambdify()(1, u=3) == pytest.approx(np.exp(-0.5) / 20, rel=1e-12)
+    assert not any(word in f"{earned}{deficit}" for word in ("I", "Re"))
+
+
+@pytest.mark.parametrize(
+    ("process", "rule"),
+    [("BM(1, mu=-1/2)", "Earn(x < 1/2, rate=cos(x))"), ("SNLP(2, 0, 1, 1)", "Stop(x < 0, pays=exp(-x)*sin(x))")],
+)
+def test_waves_that_do_not_die_out_have_no_value(process, rule):
+    with pytest.raises(sg.InputError, match=r"infinite or undefined: for (Earn|Stop)"):
+        sg.expectation(process, rule, 0)
+
+
+def test_without_a_mean_a_payment_need_only_be_integrable():
+    """The Green function is 2 min(x, y)."""
+    found = sg.expectation("BM(1)", ["Stop(x < 0)", "Earn(rate=1/(1 + x)^2)"], 0).evaluate(x=1, digits=20)
+    assert agree(found, 2 * mp.log(2), 19)
+
+
+def test_a_symbolic_rate_of_growth_may_have_either_sign():
+    """The derivative at k = 0 pays x, which is a martingale that ends at 0."""
+    earned = sg.expectation("BM(1)", ["Stop(x < 0)", "Earn(rate=exp(k*x))"], 0.5)
+    assert agree(earned.diff("k").evaluate(x=3, k=0, digits=25), 6, 24)
+    assert earned.lambdify()(1, k=-2) == pytest.approx((np.exp(-1) - np.exp(-2)) / 1.5, rel=1e-12)
+
+
+def test_a_symbolic_volatility_between_claims_is_assumed_positive():
+    ruin = sg.expectation("SparreAndersen(1, Erlang(2, 2), Exp(2), sigma=s)", "Stop(x < 0, pays=1)", 0)
+    assert "s > 0" in map(str, ruin.assumptions)
+    assert agree(ruin.evaluate(x=0, s=0, digits=25), (3 - mp.sqrt(5)) / 2, 24)

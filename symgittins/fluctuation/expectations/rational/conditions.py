@@ -13,7 +13,7 @@ import sympy as sp
 from symgittins.algebra.linear_systems import Linear
 from symgittins.evaluation.signs import vanishes
 from symgittins.expressions.assumptions import Condition
-from symgittins.expressions.definitions import Use
+from symgittins.expressions.definitions import Use, walk
 from symgittins.expressions.special_functions import RealPart
 from symgittins.expressions.substitution import integral, substitute
 from symgittins.expressions.symbols import THETA, X, bound
@@ -21,7 +21,7 @@ from symgittins.fluctuation.expectations.joints import Joints, added, timers_of
 from symgittins.fluctuation.expectations.paths import LevyPaths, RenewalPaths
 from symgittins.fluctuation.expectations.phases import Phases, Vector
 from symgittins.fluctuation.expectations.problem import Problem, Solved
-from symgittins.fluctuation.expectations.rational import growth
+from symgittins.fluctuation.expectations.rational import growth, waves
 from symgittins.fluctuation.expectations.rational.functionals import SLOPE, VALUE, AfterJump
 from symgittins.fluctuation.expectations.rational.generator import Generator
 from symgittins.fluctuation.expectations.rational.resolvent import Resolvent
@@ -80,10 +80,8 @@ class _Solver(Joints):
 
         def continued(jump: AfterJump, x: sp.Expr) -> Vector:
             """As if the exponential polynomial held on beyond the piece."""
-            paid = closed.total(
-                lambda m: (
-                    m.coefficient * factorial(m.power) * jump.about(m.rate).residue(m.power, x) * sp.exp(m.rate * x)
-                )
+            paid = waves.total(
+                closed, lambda m: m.coefficient * factorial(m.power) * jump.about(m.rate).residue(m.power, x), x
             )
             return added(phases.in_each(Linear(paid)), self._at_target(k, action.target))
 
@@ -118,21 +116,23 @@ class _Solver(Joints):
                 yield from growth.after_jumps(Payment.of(action.pays), self.jumps, regime, way)
             for source in self.solutions[k].sources if k in self.solutions else ():
                 yield from growth.over_time(
-                    source.payment, self.solutions[k].generator, self._ending(k), regime, way, self.paths.choices
+                    source.payment, self.solutions[k].generator, self._ending(k), regime, way, self.problem
                 )
 
     @cached_property
     def _is_real(self) -> bool:
         poles = (pole.value for pole in (*self.jumps.up_poles, *self.jumps.down_poles))
-        return all(s.generator.has_real_roots for s in self.solutions.values()) and not any(p.has(Use) for p in poles)
+        return all(s.is_real for s in self.solutions.values()) and not any(p.has(Use) for p in poles)
 
     def solved(self) -> Solved:
         conditions = tuple(self._growth())
+        scale, *others = {solution.scale for solution in self.solutions.values()}
         for equation in self._equations():
-            self.system.require(equation)
+            self.system.require(equation if others else equation * (1 / scale))
         value = self.system.solution("meet the conditions at the knots")
         found = {k: value(self.phases[k].at_start(solution(VALUE, X))) for k, solution in self.solutions.items()}
-        if not (self._is_real or self.problem.is_complex):
+        is_real = self._is_real and not any(part.has(sp.I) for v in found.values() for part in walk(v))
+        if not (is_real or self.problem.is_complex):
             found = {k: RealPart(v) for k, v in found.items()}
         return Solved(_ROUTE, found, conditions)
 

@@ -6,6 +6,7 @@ from math import comb, factorial
 import sympy as sp
 
 from symgittins.algebra.laurent_series import Laurent
+from symgittins.evaluation.signs import vanishes
 from symgittins.expressions.definitions import Use
 from symgittins.fluctuation.expectations.rational.resolvent import is_zero
 
@@ -34,7 +35,7 @@ class AfterJump:
     def about(self, point: sp.Expr) -> Laurent:
         """That of (rate/(rate - way θ))**order."""
         n, gap = self.order, self.rate - self.way * point
-        if not gap.has(Use) and is_zero(gap):
+        if vanishes(gap) if point.has(sp.I) else not gap.has(Use) and is_zero(gap):
             return Laurent(lambda k: (-self.way * self.rate) ** n * int(k == -n), -n)
         return Laurent(lambda k: comb(n + k - 1, k) * self.way**k * (self.rate / gap) ** n / gap**k)
 

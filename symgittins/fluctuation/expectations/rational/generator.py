@@ -41,7 +41,8 @@ def _series(exponent: RationalExponent, point: sp.Expr, name: str) -> Laurent:
     """That of ψ. It keeps its name unless its terms are numbers, or it has a pole at the point."""
     if not point.has(Use):
         bottom = Laurent.polynomial(exponent.denominator, point)
-        if is_zero(bottom[0]) or not (exponent.has_symbols or point.free_symbols):
+        is_long = point.has(sp.I) and not all(part.is_Rational for part in point.as_real_imag())
+        if is_zero(bottom[0]) or not (exponent.has_symbols or point.free_symbols or is_long):
             return Laurent.polynomial(exponent.numerator, point) * bottom.stripped(is_zero).inverse()
 
     def coefficient(k: int) -> sp.Expr:

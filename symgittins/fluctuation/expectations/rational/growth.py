@@ -13,11 +13,11 @@ from symgittins.expressions.assumptions import Condition, Unverified
 from symgittins.expressions.definitions import Use
 from symgittins.expressions.special_functions import RealPart
 from symgittins.expressions.symbols import X
-from symgittins.fluctuation.expectations.choices import Choices
-from symgittins.fluctuation.expectations.problem import Regime
+from symgittins.fluctuation.expectations.problem import Problem, Regime
 from symgittins.fluctuation.expectations.rational.generator import Generator
 from symgittins.fluctuation.expectations.rational.resolvent import is_zero
 from symgittins.fluctuation.expectations.rational.solutions import Payment
+from symgittins.fluctuation.expectations.rational.waves import rate_and_frequency
 from symgittins.models.law import Law
 from symgittins.models.rational_exponent import RationalExponent
 
@@ -26,20 +26,28 @@ _DISCOUNT = "it outgrows the discount. Use a payment that grows less, or a large
 _NO_END = "without discount, it is paid for too long. Give a positive q, or add a Stop there"
 
 
-def _infinite(regime: Regime, way: int, reason: str) -> InputError:
-    return InputError(f"the value is infinite: for {regime.payers}, as x {'rises' if way > 0 else 'falls'}, {reason}")
+def _infinite(payment: Payment, regime: Regime, way: int, reason: str) -> InputError:
+    what = "infinite or undefined" if any(term.rate.has(sp.I) for term in payment.closed.terms) else "infinite"
+    return InputError(f"the value is {what}: for {regime.payers}, as x {'rises' if way > 0 else 'falls'}, {reason}")
+
+
+def _rates(payment: Payment) -> list[sp.Expr]:
+    """At which its terms grow. Waves of distinct frequencies cannot cancel, so each must have a finite mean size."""
+    return list(dict.fromkeys(rate_and_frequency(term.rate)[0] for term in payment.closed.terms))
 
 
 def _positive(expr: sp.Expr, error: InputError) -> Condition:
     if is_zero(expr) or (not expr.free_symbols and sign(expr) != 1):
         raise error
-    return expr > 0 if expr.free_symbols else True
+    if not expr.free_symbols:
+        return True
+    return -expr < 0 if expr.is_Mul and expr.could_extract_minus_sign() else expr > 0
 
 
-def _real_parts(groups: list[Roots] | tuple[Roots, ...], way: int) -> list[sp.Expr]:
+def _real_parts(groups: list[Roots] | tuple[Roots, ...], way: int, are_real: bool = False) -> list[sp.Expr]:
     """Those of `way` times the roots. Without symbols, only the least."""
     values = dict.fromkeys(group.each()[end] for group in groups for end in (0, -1))  # a family is sorted by them
-    found = [RealPart(way * value) if value.has(Use) else way * value for value in values]
+    found = [RealPart(way * value) if value.has(Use) and not are_real else way * value for value in values]
     return found if not found or any(part.free_symbols for part in found) else [min(found, key=rough)]
 
 
@@ -68,32 +76,41 @@ def _integrable(rest: sp.Expr, rates: list[sp.Expr], way: int, error: InputError
 
 def after_jumps(payment: Payment, jumps: RationalExponent, regime: Regime, way: int) -> Iterator[Condition]:
     """For a rule that acts at once, on a piece that is infinite that way."""
-    if payment.rest == 0 and all(term.rate == 0 for term in payment.closed.terms):
+    rates = [way * rate for rate in _rates(payment) if rate != 0]
+    if payment.rest == 0 and not rates:
         return
-    poles, error = _poles(jumps, way), _infinite(regime, way, _MOMENT)
-    for rate in dict.fromkeys(way * term.rate for term in payment.closed.terms if term.rate != 0):
+    poles, error = _poles(jumps, way), _infinite(payment, regime, way, _MOMENT)
+    for rate in rates:
         yield from (_positive(pole - rate, error) for pole in poles)
     yield from _integrable(payment.rest, poles, way, error)
 
 
 def over_time(
-    payment: Payment, generator: Generator, ending: list[Law], regime: Regime, way: int, choices: Choices
+    payment: Payment, generator: Generator, ending: list[Law], regime: Regime, way: int, problem: Problem
 ) -> Iterator[Condition]:
     """For a piece on which the process lives. exp(ax) must grow more slowly than each root's exponential that way.
 
-    The slowest of those is real, and by convexity it is the first zero of E(s(a)). So no root is needed. Each
-    timer of `ending` adds the rate at which its tail falls to the discount.
+    The slowest of those is real, and by convexity it is the first zero of E(s(a)). So no root is needed, though
+    for a symbol a, one root gives the condition for both its signs. Each timer of `ending` adds the rate at which its
+    tail falls to the discount.
     """
     growing = [f.roots for f in generator.families if f.side in (way, 0)]
     is_endless = any(roots.value == 0 for roots in growing)
-    error = _infinite(regime, way, _NO_END if is_endless else _DISCOUNT)
-    for rate in dict.fromkeys(term.rate for term in payment.closed.terms):
-        if (growth := choices.sign(way * rate, 1)) >= 0 and is_endless:
+    error = _infinite(payment, regime, way, _NO_END if is_endless else _DISCOUNT)
+    for rate in _rates(payment):
+        if (
+            rate.free_symbols
+            and not problem.is_complex
+            and len(limits := _real_parts(growing, way, generator.has_real_roots)) < 2
+        ):
+            yield from (_positive(limit - way * rate, error) for limit in limits)
+            continue
+        if (growth := problem.paths.choices.sign(way * rate, 1)) >= 0 and is_endless:
             raise error
         if growth <= 0:
             continue
         for pole in _poles(generator.claims or generator.exponent, way):
-            yield _positive(pole - way * rate, _infinite(regime, way, _MOMENT))
+            yield _positive(pole - way * rate, _infinite(payment, regime, way, _MOMENT))
         symbol = generator.about(rate)
         for s in (symbol.s[0] + sum(decays) for decays in product(*map(_decays, ending))):
             if generator.claims:

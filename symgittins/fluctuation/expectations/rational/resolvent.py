@@ -21,7 +21,7 @@ S, R = bound("s"), bound("R")
 
 
 def is_zero(expr: sp.Expr) -> bool:
-    return vanishes(expr) if expr.free_symbols else sign(expr) == 0
+    return vanishes(expr) if expr.free_symbols or expr.has(sp.I) else sign(expr) == 0
 
 
 class Resolvent:
