@@ -4,18 +4,21 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import sympy as sp
+from sympy.simplify.fu import TR8
 
 from symgittins.errors import InputError
+from symgittins.evaluation.derivatives import derivative
 from symgittins.evaluation.kinks import linear_zero
 from symgittins.evaluation.signs import sign
 from symgittins.expressions.assumptions import Condition
 from symgittins.expressions.definitions import everywhere
 from symgittins.expressions.inverse_laplace import InverseOfSmallTotal
+from symgittins.expressions.special_functions import RealPart
 from symgittins.expressions.substitution import cases, substitute
 from symgittins.expressions.symbols import THETA, X, bound
 from symgittins.fluctuation.expectations.endings import pays
-from symgittins.fluctuation.expectations.paths import LevyPaths, RenewalPaths
-from symgittins.fluctuation.expectations.problem import Piece, Problem, Solved
+from symgittins.fluctuation.expectations.paths import DiffusionPaths, LevyPaths, Paths, RenewalPaths
+from symgittins.fluctuation.expectations.problem import Piece, Problem, Regime, Solved
 from symgittins.fluctuation.expectations.routes import solved
 from symgittins.fluctuation.expectations.statement import problem_of
 from symgittins.models.base import symbols_in
@@ -40,10 +43,13 @@ def _least_rate(condition: Condition) -> sp.Expr | None:
     return None if _p in rest.free_symbols else -rest
 
 
+def _payments(regime: Regime) -> list[sp.Expr]:
+    return [] if regime.at_once else [regime.earns, regime.ring_pays, *(action.pays for action in regime.actions)]
+
+
 def _may_grow(problem: Problem) -> bool:
     """Whether the total can grow faster than a power of the time."""
-    outer = [problem.pieces[0].regime, problem.pieces[-1].regime]
-    payments = [part for r in outer if not r.at_once for part in (r.earns, r.ring_pays, *(a.pays for a in r.actions))]
+    payments = [*_payments(problem.pieces[0].regime), *_payments(problem.pieces[-1].regime)]
     is_levy = isinstance(problem.paths, LevyPaths | RenewalPaths)
     return any(part.has(X) and not (is_levy and part.is_polynomial(X)) for part in payments)
 
@@ -114,6 +120,31 @@ def _cycles(process: Process, rules: Sequence[Rule], q: sp.Expr, near: Near) -> 
         yield from (substitute(problem.joined(found.values), {X: rule.target}) for rule in leaps)
 
 
+def _symbol(paths: Paths, theta: sp.Expr) -> sp.Expr:
+    """ψ(θ). If there is none, that of the drift and the volatility at the state stands for it."""
+    if isinstance(paths, LevyPaths):
+        return substitute(paths.exponent.psi, {THETA: theta})
+    if isinstance(paths, RenewalPaths):
+        return paths.process.c * theta + (paths.process.sigma * theta) ** 2 / 2
+    assert isinstance(paths, DiffusionPaths)
+    drift, variance = paths.process.coefficients(X)
+    return drift * theta + variance * theta**2 / 2
+
+
+def _waves(problem: Problem, horizon: sp.Expr) -> Iterator[sp.Expr]:
+    """A payment that is periodic in x repeats as the process drifts through it. These are the transforms of a period.
+
+    The mean of exp(iux) turns and fades like exp(tψ(iu)).
+    """
+    for regime in (piece.regime for piece in problem.pieces):
+        for wave in sp.Tuple(*map(TR8, _payments(regime))).atoms(sp.sin, sp.cos, sp.tan):
+            if (u := derivative(wave.args[0], X)) == 0:
+                continue
+            rate = _symbol(problem.paths, sp.I * u)
+            turning = sp.Abs(RealPart(-sp.I * rate) + u * regime.drift) + 1 / horizon
+            yield sp.exp(-2 * sp.pi * (_p - RealPart(rate)) / turning)
+
+
 def before(
     horizon: sp.Expr, process: Process, rules: Sequence[Rule], q: sp.Expr, near: Near = None
 ) -> tuple[Problem, Solved]:
@@ -135,7 +166,8 @@ def before(
         problem, found = _at_rate(process, rules, q + shift, near)
     theta = bound("theta")
     psi = problem.paths.exponent.psi.xreplace({THETA: theta}) if isinstance(problem.paths, LevyPaths) else theta
-    searched = sp.Lambda(_p, sp.Tuple(*_cycles(process, rules, q + shift, near))), sp.Lambda(theta, psi)
+    cycles = [*_cycles(process, rules, q + shift, near), *dict.fromkeys(_waves(problem, horizon))]
+    searched = sp.Lambda(_p, sp.Tuple(*cycles)), sp.Lambda(theta, psi)
     values, steps = {}, []
     for k, value in found.values.items():
         start = _earliest(problem, k) + _delay(problem)

@@ -138,3 +138,16 @@ def test_a_fixed_delay():
     assert agree(value.evaluate(x=0, T=3), mp.sqrt(mp.mpf(1) / 2) / mp.pi, 15)
     with pytest.raises(sg.InputError, match="Use Erlang"):
         sg.expectation(CLAIMS, rule, 0, 5)
+
+
+@pytest.mark.parametrize(
+    ("process", "u", "psi", "horizon"),
+    [
+        ("BM(0.01, mu=1)", 10, lambda s: s + s**2 / 20000, 50),
+        pytest.param(CLAIMS, 100, lambda s: 2 * s - s / (1 + s), 3, marks=slow),
+    ],
+)
+def test_a_payment_that_is_periodic_in_the_state_oscillates_in_time(process, u, psi, horizon):
+    rate = psi(mp.mpc(0, u))
+    value = sg.expectation(process, f"Earn(rate=cos({u}*x))", q=0, horizon=horizon).evaluate(x=0, digits=10)
+    assert agree(value, (mp.expm1(rate * horizon) / rate).real, 10)
