@@ -272,3 +272,10 @@ def test_a_complex_discount(process):
             for name in ("marching", "rational")
         )
     assert abs(found - want) < 1e-10 * abs(want)
+
+
+def test_a_barrier_at_the_edge_of_a_fixed_delay():
+    """The premiums are paid until a claim comes. The deficit is then made good in the busy period of an M/M/1 queue."""
+    back = mp.quad(lambda t: mp.sqrt(1.5) * mp.exp(-5.125 * t) * mp.besseli(1, mp.sqrt(24) * t) / t, [0, 1])
+    value = sg.expectation("SNLP(3, 0, 2, 1)", ["Stop(x < 0, delay=Fixed(1))", "Push(x > 0, price=1)"], q=0.125)
+    assert agree(value.evaluate(x=0, digits=10), 3 / (2.125 - 2 * back), 10)

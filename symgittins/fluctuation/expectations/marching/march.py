@@ -174,11 +174,10 @@ class March(Generic[Solution]):
             return _sum((self.edge[1](), self._variance / 2))
         self.values[k] = lambda x: {key: stay.at(x - knot) for key, stay in stays.items()}
         self.state = {key: self.kind.delayed(frame, s.transform, knot, s.invert, s.edge) for key, s in stays.items()}
-
-        def no_slope() -> Form:
-            raise frame.refusal(f"a barrier at the edge of {action.rule}", "Move it further in")
-
-        self.edge = lambda: {key: stay.edge for key, stay in stays.items()}, no_slope
+        self.edge = (
+            lambda: {key: stay.edge for key, stay in stays.items()},
+            lambda: {key: stay.slope_at_the_edge() for key, stay in stays.items()},
+        )
         return {}
 
     def _density(self, piece: Piece, law: Law, payments: sp.Expr) -> ExpSum:

@@ -111,6 +111,10 @@ class Stay:
         is_real = not level.is_complex and not any(s.is_Dummy for s in shifted.free_symbols)
         return sp.exp(shift * time) * InverseByRule(shifted, time, nowhere, RESOLUTION, 0, int(is_real))
 
+    def slope_at_the_edge(self) -> sp.Expr:
+        """From below. With bounded variation its transform has a mass at the delay 0, which no inversion sees."""
+        return self.invert(self.transform.derivative()(sp.S.Zero))
+
     @property
     def is_closed(self) -> bool:
         """Whether the reflection principle gives v."""
