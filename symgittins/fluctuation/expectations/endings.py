@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 import sympy as sp
 
 from symgittins.errors import InputError
+from symgittins.fluctuation.expectations.paths import DiffusionPaths
 from symgittins.fluctuation.expectations.problem import Action, Piece, Problem, Regime
 from symgittins.models.rules import EVERYWHERE, Stop
 
@@ -54,11 +55,22 @@ def escapes(problem: Problem, k: int, way: int) -> bool:
     return problem.paths.escapes(way, regime.drift, prefer=not pays(regime))
 
 
+def _shun_costly_ends(problem: Problem) -> None:
+    """If symbols leave it open, a diffusion is taken not to go to an end on the way to which it would earn for ever."""
+    paths = problem.paths
+    if isinstance(paths, DiffusionPaths) and paths.process.free_symbols:
+        for way, regime in ((-1, problem.pieces[0].regime), (1, problem.pieces[-1].regime)):
+            is_endless = regime.earns != 0 and not regime.actions and regime.discount == 0
+            if is_endless and paths.end(way, regime.drift).has_finite_passage(regime.earns) is False:
+                paths.escapes(way, regime.drift, prefer=False)
+
+
 def check_ends(problem: Problem) -> None:
     def ends(k: int, regime: Regime) -> bool:
         is_stopped = any(action.target is None for action in regime.actions)
         return is_stopped or regime.discount != 0
 
+    _shun_costly_ends(problem)
     ending = _leading_to(problem, (k for k, piece in enumerate(problem.pieces) if ends(k, piece.regime)))
     if len(ending) < len(problem.pieces):
         far = [(0, -1), (len(problem.pieces) - 1, 1)]

@@ -199,3 +199,14 @@ def test_export_with_symbols(process, rules):
 def test_refusals(process, rules, q, message):
     with pytest.raises(sg.InputError, match=message):
         sg.expectation(process, rules, q)
+
+
+@pytest.mark.parametrize(("region", "m"), [("x < 1", 0), ("x > 4", 1)])
+def test_with_symbols_the_case_of_a_finite_mean_time_is_taken(region, m):
+    time = sg.expectation("GBM(m, 1)", [f"Stop({region})", "Earn(rate=1)"], q=0)
+    assert agree(time.evaluate(x=2, m=m), 2 * mp.log(2), 14)  # the distance of log x, over its drift
+
+
+def test_an_infinite_value_names_the_case_of_the_symbols():
+    with pytest.raises(sg.InputError, match=r"infinite if .*m > 0"):
+        sg.expectation("GBM(m, 1)", "Earn(rate=x)", q=0)

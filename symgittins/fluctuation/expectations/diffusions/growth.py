@@ -8,6 +8,7 @@ from symgittins.algebra.standard_forms import summands
 from symgittins.errors import InputError
 from symgittins.evaluation.signs import sign
 from symgittins.expressions.assumptions import Condition, Unproved, Unverified
+from symgittins.expressions.printing import text_of
 from symgittins.expressions.symbols import X
 from symgittins.fluctuation.expectations.diffusion_ends import End
 from symgittins.fluctuation.fundamental_solutions import Solution, x
@@ -46,7 +47,9 @@ def finite(
         (found, conditions), reason = _is_finite(end, payment, level), _DISCOUNT
         yield from conditions
     if found is False:
-        raise InputError(f"the value is infinite: for {payers}, as x goes to {end.place}, {reason}")
+        case = [text_of(c) for c in end.choices.assumed if isinstance(c, sp.Rel) and not end.choices.near]
+        given = f" if {' and '.join(case)} (give numbers for another case)" if case else ""
+        raise InputError(f"the value is infinite{given}: for {payers}, as x goes to {end.place}, {reason}")
     if found is None:
         symbols = (sp.Tuple(payment, level).free_symbols | end.process.free_symbols) - {X}
         words, named = "the payments have a finite mean", [symbol for symbol in symbols if not symbol.is_Dummy]
