@@ -1,5 +1,7 @@
 """The value of a dividend barrier, the best one, and the sufficient condition."""
 
+import runpy
+
 import mpmath as mp
 import numpy as np
 import pytest
@@ -18,6 +20,12 @@ def slope_of_w(premium, sigma, rate, phases, q):
     roots = mp.polyroots(top, maxsteps=500, extraprec=300)
     weights = [mp.polyval(bottom, r) / mp.polyval(top, r, derivative=True)[1] for r in roots]
     return lambda x, k=1: mp.fsum(w * r**k * mp.exp(r * x) for w, r in zip(weights, roots, strict=True)).real
+
+
+def test_exported_code_takes_the_barrier_zero(tmp_path):
+    """The premiums are paid out until the first claim."""
+    sg.dividends("SNLP(2, 0, 1, 1)", 0.25, "b").export(path := tmp_path / "paid.py")
+    assert agree(runpy.run_path(str(path))["dividends"](x=1, b=0), 1 + mp.mpf(2) / 1.25, 13)
 
 
 @pytest.mark.parametrize("shape", ["2", "2 + 1e-25"])

@@ -9,6 +9,8 @@ from collections.abc import Iterable, Iterator
 import sympy as sp
 
 from symgittins.errors import InputError
+from symgittins.evaluation.growth import Approach
+from symgittins.expressions.symbols import X
 from symgittins.fluctuation.expectations.paths import DiffusionPaths
 from symgittins.fluctuation.expectations.problem import Action, Piece, Problem, Regime
 from symgittins.models.rules import EVERYWHERE, Stop
@@ -47,12 +49,19 @@ def without_worthless(problem: Problem) -> list[Piece]:
     return [p if k in paying or is_stop[k] else p._replace(regime=nothing) for k, p in enumerate(problem.pieces)]
 
 
-def escapes(problem: Problem, k: int, way: int) -> bool:
-    """Whether the process may stay in piece k for ever, on its way to an end of the state space."""
+def escapes(problem: Problem, k: int, way: int, must: bool = False) -> bool:
+    """Whether the process may stay in piece k for ever, on its way to an end of the state space.
+
+    If symbols leave that open, the case is taken in which the value can be finite: it escapes if the payments there
+    fade, or if it `must` because it has no other end.
+    """
     regime = problem.pieces[k].regime
     if k != (len(problem.pieces) - 1 if way > 0 else 0) or regime.actions or regime.discount != 0:
         return False
-    return problem.paths.escapes(way, regime.drift, prefer=not pays(regime))
+    paid = regime.earns + regime.ring_pays
+    paid = paid.xreplace(dict.fromkeys(paid.free_symbols - {X}, sp.S.One))  # it only guides the choice
+    prefer = must or paid == 0 or Approach(paid, X, way * sp.oo, way).is_integrable()
+    return problem.paths.escapes(way, regime.drift, bool(prefer))
 
 
 def _shun_costly_ends(problem: Problem) -> None:
@@ -74,7 +83,8 @@ def check_ends(problem: Problem) -> None:
     ending = _leading_to(problem, (k for k, piece in enumerate(problem.pieces) if ends(k, piece.regime)))
     if len(ending) < len(problem.pieces):
         far = [(0, -1), (len(problem.pieces) - 1, 1)]
-        ending |= _leading_to(problem, (k for k, way in far if k not in ending and escapes(problem, k, way)))
+        far = [(k, way) for k, way in far if k not in ending and not problem.pieces[k].regime.actions]
+        ending |= _leading_to(problem, (k for k, way in far if escapes(problem, k, way, must=len(far) == 1)))
     endless = [piece.regime for k, piece in enumerate(problem.pieces) if k not in ending and pays(piece.regime)]
     if endless:
         raise InputError(

@@ -18,6 +18,7 @@ from symgittins.expressions.substitution import cases
 from symgittins.expressions.symbols import X
 from symgittins.expressions.transforms import Shown
 from symgittins.expressions.unspecified import is_open
+from symgittins.fluctuation.expectations.endings import escapes
 from symgittins.fluctuation.expectations.marching.convolutions import InScaleFunctions, OverThePast
 from symgittins.fluctuation.expectations.marching.ends import assume, infinite
 from symgittins.fluctuation.expectations.marching.levels import Frame, InfiniteMoment, Unfit
@@ -184,6 +185,8 @@ def solve(problem: Problem, by_inversion: bool = False) -> Solved | None:
     """`by_inversion` treats a rational exponent as any other."""
     if (frame := _frame(problem)) is None:
         return None
+    if frame.exponent.has_symbols:  # the sign of the mean is chosen only once, and far out it matters most
+        escapes(problem, len(problem.pieces) - 1 if frame.way > 0 else 0, frame.way)
     is_rational = isinstance(frame.exponent, RationalExponent)
     is_delayed = _has_fixed_delay(problem)
     shown = _values(problem, frame, InScaleFunctions)

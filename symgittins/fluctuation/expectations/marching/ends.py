@@ -21,8 +21,13 @@ def infinite(payers: str, reason: str, remedy: str = "Pay something that grows m
     return InputError(f"the value is infinite for {payers}: {reason}. {remedy}")
 
 
+def _like(frame: Frame, growth: sp.Expr) -> sp.Expr:
+    """In the user's states, and without the sign that a mirror gives it."""
+    return growth.xreplace({X: frame.way * X}).as_coeff_Mul()[1]
+
+
 def _outgrows_jumps(frame: Frame, payers: str, growth: sp.Expr) -> InputError:
-    like = growth.xreplace({X: frame.way * X})
+    like = _like(frame, growth)
     return infinite(payers, f"the jumps have no such moment, so a payment like {like} has no mean after one")
 
 
@@ -82,7 +87,7 @@ def _is_below(level: Level, theta: sp.Expr) -> bool:
 
 
 def _outgrows(level: Level, payers: str, growth: sp.Expr) -> InputError:
-    like = growth.xreplace({X: level.frame.way * X})
+    like = _like(level.frame, growth)
     if level.killing == 0:
         reason = f"the process spends so long on the unbounded side that payments like {like} have no finite sum"
         return infinite(payers, reason, "Give a positive q, or add a Stop on that side")

@@ -259,7 +259,8 @@ class Level:
         own = self.frame.psi(_theta) + self.drift * _theta - self.killing, self.frame.psi(_theta, 1) + self.drift
         body = _t * sp.exp(_theta * _t) - sum(own[1 - k] * self._by_quadrature(_t, _theta, k) for k in (0, 1))
         note = ("{0} is the derivative of {1} in {2}", self.Z(_t, _theta), _theta)
-        slope = Definition("Z_theta", (_t, _theta), body, tag=self.killing, note=note)(t, theta)
+        name = "Z_theta" if self.drift == 0 else f"Z_theta_{self.frame.number(self.drift)}"
+        slope = Definition(name, (_t, _theta), body, tag=self.killing, note=note)(t, theta)
         return (t * sp.exp(theta * t) - slope - self.gap(theta, 1) * self.convolved(t, theta, 0)) / gap
 
     def _by_quadrature(self, t: sp.Expr, theta: sp.Expr, power: int) -> sp.Expr:
