@@ -37,7 +37,10 @@ class Domain:
     def __call__(self, value: Scalar | Syntax, what: str) -> sp.Expr:
         expr = in_real_form(exact(value, what))
         if any(symbol.name == X.name for symbol in expr.free_symbols):
-            raise InputError(f"{what} = {brief(expr)}, but x is the state and cannot be a parameter. Use another name")
+            raise InputError(
+                f"{what} = {brief(expr)}, but x is the state and cannot be a parameter. "
+                "Give a constant, or use another name"
+            )
         found = sign(expr) if self.relation or not expr.free_symbols else None
         if self.relation and found is not None and not self.relation(found, 0):
             raise InputError(

@@ -11,6 +11,7 @@ from symgittins.expressions.assumptions import Condition
 from symgittins.expressions.printing import heading
 from symgittins.expressions.symbols import X
 from symgittins.fluctuation.expectations.horizon import before
+from symgittins.fluctuation.expectations.problem import Problem, Solved
 from symgittins.fluctuation.expectations.routes import solved
 from symgittins.fluctuation.expectations.statement import problem_of
 from symgittins.formula import Formula
@@ -29,6 +30,7 @@ class Value(NamedTuple):
     conditions: list[Condition]
     domain: list[Condition]
     landmarks: list[sp.Expr]
+    view: tuple[sp.Expr, sp.Expr] | None = None
 
     def formula(self, derivation: Derivation, head: sp.Expr, title: str, remark: str = "") -> Formula:
         return derivation.formula(
@@ -40,8 +42,20 @@ class Value(NamedTuple):
             conditions=self.conditions,
             domain=self.domain,
             landmarks=self.landmarks,
+            view=self.view,
             remark=remark,
         )
+
+
+def _view(problem: Problem, found: Solved) -> tuple[sp.Expr, sp.Expr] | None:
+    """The range of a plot: the knots, and as far beyond as they are felt, if that is known."""
+    lengths = {way: (found.lengths or {}).get(way, sp.S.Zero) for way in (-1, 1)}
+    outer = {-1: problem.pieces[0], 1: problem.pieces[-1]}
+    if not problem.knots or not problem.live or any(lengths[w] == 0 and not outer[w].regime.at_once for w in outer):
+        return None
+    low, high = problem.knots[0] - 4 * lengths[-1], problem.knots[-1] + 4 * lengths[1]
+    margin = (high - low) / 8
+    return None if margin == 0 or sp.Tuple(low, high).free_symbols else (low - margin, high + margin)
 
 
 def value_of(
@@ -64,7 +78,8 @@ def value_of(
     landmarks = [*problem.knots, *found.landmarks]
     if not any(level.free_symbols for level in landmarks):
         landmarks.sort(key=rough)
-    return Value(problem.joined(found.values, found.at_targets), found.route, conditions, problem.domain, landmarks)
+    tree = problem.joined(found.values, found.at_targets)
+    return Value(tree, found.route, conditions, problem.domain, landmarks, _view(problem, found))
 
 
 def title_of(process: Process, rules: Sequence[Rule], q: sp.Expr, horizon: sp.Expr | None) -> str:

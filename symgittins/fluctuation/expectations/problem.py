@@ -128,6 +128,8 @@ class Solved(NamedTuple):
     landmarks: tuple[sp.Expr, ...] = ()
     at_targets: Mapping[sp.Expr, sp.Expr] | None = None
     """v at the targets of pushes, if that is shorter than to put them in for x."""
+    lengths: Mapping[int, sp.Expr] | None = None
+    """For each way in which the process lives on without end, about how far the last knot is felt."""
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 import mpmath as mp
 import numpy as np
 import pytest
+import sympy as sp
 from oracles import agree
 
 import symgittins as sg
@@ -162,3 +163,13 @@ def test_a_symbolic_volatility_between_claims_is_assumed_positive():
     ruin = sg.expectation("SparreAndersen(1, Erlang(2, 2), Exp(2), sigma=s)", "Stop(x < 0, pays=1)", 0)
     assert "s > 0" in map(str, ruin.assumptions)
     assert agree(ruin.evaluate(x=0, s=0, digits=25), (3 - mp.sqrt(5)) / 2, 24)
+
+
+@pytest.mark.parametrize("unit", [sp.Rational(1, 1000), 1000])
+def test_a_plot_has_the_scale_of_the_process(unit):
+    """The chance of ruin is exp(-x/(2 unit))/2."""
+    axes = pytest.importorskip("matplotlib.figure").Figure().subplots()
+    sg.expectation(sg.SNLP(2 * unit, 0, 1, 1 / sp.S(unit)), "Stop(x < 0, pays=1)", 0).plot(ax=axes)
+    states = axes.lines[0].get_xdata()
+    assert -2 * unit < min(states) < 0
+    assert 5 * unit < max(states) < 20 * unit

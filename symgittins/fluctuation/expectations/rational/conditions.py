@@ -134,7 +134,8 @@ class _Solver(Joints):
         is_real = self._is_real and not any(part.has(sp.I) for v in found.values() for part in walk(v))
         if not (is_real or self.problem.is_complex):
             found = {k: RealPart(v) for k, v in found.items()}
-        return Solved(_ROUTE, found, conditions)
+        outer = ((way, self.solutions.get(k)) for k, way in ((0, -1), (len(self.pieces) - 1, 1)))
+        return Solved(_ROUTE, found, conditions, lengths={way: s.length for way, s in outer if s})
 
 
 def _between_claims(paths: RenewalPaths) -> RationalExponent:

@@ -10,6 +10,7 @@ import sympy as sp
 from symgittins.algebra.exponential_sums import ExpSum, Term
 from symgittins.algebra.linear_systems import Linear, System
 from symgittins.algebra.standard_forms import as_expsum
+from symgittins.expressions.special_functions import RealPart
 from symgittins.expressions.substitution import integral, substitute
 from symgittins.expressions.symbols import X, bound
 from symgittins.fluctuation.expectations.phases import Vector
@@ -67,6 +68,12 @@ class GeneralSolution:
         used = [f for f in self.generator.families if f.roots.value != 0 and (self._powers(f) or not is_closed)]
         counts = (sum(f.roots.count for f in used if f.side == side) for side in (-1, 1))
         return self.generator.has_real_roots or max(counts) < 2
+
+    @property
+    def length(self) -> sp.Expr:
+        """On a half-line, about the distance over which its exponentials fall by the factor e."""
+        rates = {f.side * root for f, _, _ in self._modes for root in f.roots.each()[:: max(f.roots.count - 1, 1)]}
+        return sp.Add(*(1 / RealPart(rate) for rate in rates if rate != 0))
 
     def _origin(self, family: Family) -> sp.Expr:
         finite = self.piece.high if self.piece.low is -sp.oo else self.piece.low
