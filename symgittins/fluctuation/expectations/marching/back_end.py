@@ -22,7 +22,7 @@ from symgittins.fluctuation.expectations.endings import escapes
 from symgittins.fluctuation.expectations.marching.convolutions import InScaleFunctions, OverThePast
 from symgittins.fluctuation.expectations.marching.ends import assume, infinite
 from symgittins.fluctuation.expectations.marching.levels import Frame, InfiniteMoment, Unfit
-from symgittins.fluctuation.expectations.marching.march import March
+from symgittins.fluctuation.expectations.marching.march import PHASES, March
 from symgittins.fluctuation.expectations.marching.transforms import ByNestedTransforms, ByTransform
 from symgittins.fluctuation.expectations.paths import LevyPaths
 from symgittins.fluctuation.expectations.problem import Problem, Solved
@@ -52,12 +52,14 @@ def _frame(problem: Problem) -> Frame | None:
         way = -1 if (0 not in delayed if delayed else is_shorter) else 1
     frame = Frame(paths, way, problem.is_complex)
     for k, action in delayed.items():
-        piece = problem.pieces[k]
-        if abs(piece.end(-way)) is not sp.oo or abs(piece.end(way)) is sp.oo or piece.regime.at_once:
+        piece, is_fixed = problem.pieces[k], isinstance(action.rule.delay, Fixed)  # type: ignore[attr-defined]
+        sides = [side for side in (-way, way) if abs(piece.end(side)) is sp.oo]
+        is_split = [other.rule for other in delayed.values()].count(action.rule) > 1
+        if len(sides) != 1 or (sides == [way] and not is_fixed) or is_split or piece.regime.at_once:
+            region = "x < a or x > b" if is_fixed else f"x {'<' if way > 0 else '>'} a, into which the process jumps"
             raise frame.refusal(
                 f"{action.rule} with these rules",
-                f"This delay needs a region x {'<' if way > 0 else '>'} a, into which the process jumps, with the "
-                "same rules all over it. Use Exp, or phase-type laws for both the delay and the jumps",
+                f"This delay needs a region {region}, with the same rules all over it. {PHASES}",
             )
     payments = [part for p in problem.pieces for part in (p.regime.source, *(a.pays for a in p.regime.actions))]
     frame.rates = [way * m.rate for payment in payments if (found := as_expsum(payment, X)) for m in found.terms]

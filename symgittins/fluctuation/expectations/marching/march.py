@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Generic, TypeVar
 
 import sympy as sp
@@ -26,7 +27,7 @@ from symgittins.expressions.unspecified import is_open
 from symgittins.fluctuation.expectations.marching import ends
 from symgittins.fluctuation.expectations.marching.convolutions import InScaleFunctions, collected
 from symgittins.fluctuation.expectations.marching.levels import Frame, InfiniteMoment, Level
-from symgittins.fluctuation.expectations.marching.parisian import Stay
+from symgittins.fluctuation.expectations.marching.parisian import Stay, in_time
 from symgittins.fluctuation.expectations.marching.transforms import ByTransform, exponentials
 from symgittins.fluctuation.expectations.problem import Action, Piece, Problem
 from symgittins.fluctuation.scale_near_zero import starts_steeply
@@ -38,8 +39,12 @@ from symgittins.models.rational_exponent import RationalExponent
 Solution = TypeVar("Solution", InScaleFunctions, ByTransform)
 Form = dict[sp.Expr, sp.Expr]
 """A coefficient for each unknown, and for 1."""
+Steps = list[tuple[int, Form]]
+"""Further multiples of W and W' at a knot, by the order of the derivative."""
 
 ONE, ZERO = sp.S.One, sp.S.Zero
+PHASES = "Use Exp, or phase-type laws for both the delay and the jumps"
+_p = bound("p")
 
 
 def _sum(*forms: tuple[Mapping[sp.Expr, sp.Expr], sp.Expr | int]) -> Form:
@@ -54,8 +59,8 @@ def _at(form: Form, x: sp.Expr) -> Form:
     return {key: substitute(value, {X: x}) for key, value in form.items()}
 
 
-def _product(factor: sp.Expr, value: sp.Expr) -> sp.Expr:
-    return cases(*((factor * part, where) for part, where in value.args)) if value.is_Piecewise else factor * value
+def _mapped(change: Callable[[sp.Expr], sp.Expr], value: sp.Expr) -> sp.Expr:
+    return cases(*((change(part), where) for part, where in value.args)) if value.is_Piecewise else change(value)
 
 
 def _added(parts: Iterable[sp.Expr]) -> sp.Expr:
@@ -143,16 +148,22 @@ class March(Generic[Solution]):
         self.state = {key: self.kind.below(self.frame, value, knot) for key, value in form.items()}
         self.level = level
 
+    def _in_a_stay(self, piece: Piece, action: Action) -> tuple[sp.Expr, sp.Expr]:
+        """What is paid at the end of a delay, and per unit of time before it."""
+        pays, earns = self._seen(action.pays), self._seen(piece.regime.source)
+        if piece.regime.moves or self._level(piece).heading != 1 or None in (as_expsum(pays, X), as_expsum(earns, X)):
+            raise self.frame.refusal(
+                f"{action.rule}, with a push in its region, no drift against the jumps there, or a payment that is no "
+                "sum of powers and exponentials,",
+                PHASES,
+            )
+        self.frame.theorems["Loeffen, Czarna and Palmowski 2013 for the delay"] = None
+        return pays, earns
+
     def _delayed(self, k: int, piece: Piece, action: Action) -> Form:
         """The lowest piece, with a delay. Returns the factors of W that the next piece needs besides."""
         level, knot, frame = self._level(piece), self._ends(piece)[1], self.frame
-        pays, earns = self._seen(action.pays), self._seen(piece.regime.source)
-        if piece.regime.moves or level.heading != 1 or None in (as_expsum(pays, X), as_expsum(earns, X)):
-            raise frame.refusal(
-                f"{action.rule}, with a push in its region, no drift out of it, or a payment there that is no sum of "
-                "powers and exponentials,",
-                "Use Exp, or phase-type laws for both the delay and the jumps",
-            )
+        pays, earns = self._in_a_stay(piece, action)
         ends.check_overshoot(frame, pays, piece.regime.payers)
         ends.check_overshoot(frame, earns, piece.regime.payers)
         law, self.free, self.level = action.rule.delay, self._unknown(), level  # type: ignore[attr-defined]
@@ -161,7 +172,6 @@ class March(Generic[Solution]):
         if pays != 0 or earns != 0:
             payments = exponentials(frame, pays, knot), exponentials(frame, earns, knot)
             stays[ONE] = Stay(level, delay, ZERO, *payments, self.kind.nests)
-        frame.theorems["Loeffen, Czarna and Palmowski 2013 for the delay"] = None
         if delay is None:
             density = self._density(piece, law, pays + earns)
             form = {key: stay.averaged(density, X - knot) for key, stay in stays.items()}
@@ -275,14 +285,20 @@ class March(Generic[Solution]):
             self.state[self.free], ratios[self.free] = rising, ONE
         self.replaced.append((old, ratios))
 
-    def _live(self, k: int, piece: Piece, is_fresh: bool, steps: Iterable[tuple[int, Form]]) -> None:
-        """`is_fresh` says that v may start with any multiple of W. `steps` are further multiples of W and W'."""
-        (low, high), level, source = self._ends(piece), self._level(piece), self._source(piece)
+    def _enter(self, level: Level, low: sp.Expr, source: Form, steps: Steps) -> None:
         self.state = {key: u.onto(level, low, source.get(key, ZERO)) for key, u in self._each(source, low).items()}
         self.level = level
         for order, form in steps:
             for key, factor in form.items():
                 self._add(key, self.kind.scale(level, low, order), factor)
+
+    def _live(self, k: int, piece: Piece, is_fresh: bool, steps: Steps) -> None:
+        """`is_fresh` says that v may start with any multiple of W."""
+        if piece.regime.delayed:
+            self._outlasted(k, piece, piece.regime.delayed, is_fresh, steps)
+            return
+        (low, high), level, source = self._ends(piece), self._level(piece), self._source(piece)
+        self._enter(level, low, source, steps)
         if level.heading == 1 and is_fresh:
             self.free = self._unknown()
             self.state[self.free] = self.kind.scale(level, low)
@@ -295,6 +311,27 @@ class March(Generic[Solution]):
         self.edge = lambda: self.values[k](high), lambda: self._form(lambda u: u.slope(high), state)
         if low == high and self.kind.settles:
             raise self.frame.refusal("a single state between a floor and a barrier")
+
+    def _outlasted(self, k: int, piece: Piece, action: Action, is_fresh: bool, steps: Steps) -> None:
+        """The highest piece, with a fixed delay: the solution for an exponential one of the rate p, inverted in p."""
+        frame, level, low = self.frame, self._level(piece), self._ends(piece)[0]
+        if self.problem.is_complex:
+            raise frame.refusal(f"{action.rule} before a horizon", "Use Erlang(n, n/r) for the delay r")
+        pays, earns = self._in_a_stay(piece, action)
+        rates = [m.rate for f in (pays, earns) for m in exponentials(frame, f, low).terms]
+        rates = [rate for rate in rates if frame.paths.choices.sign(rate, 1) > 0]  # the others are bounded here
+        delay, depth = action.rule.delay.length, len(self.problem.pieces) + 1  # type: ignore[attr-defined]
+
+        def invert(value: sp.Expr) -> sp.Expr:
+            return in_time(level, _p, value / _p, delay, rates, self.kind.nests, depth)
+
+        faster = frame.level(level.drift, level.killing + _p, is_complex=True)
+        self._enter(faster, low, {ONE: earns + _p * pays}, steps)
+        growths, rising = self._form(lambda u: u.growth(), self.state), self.kind.scale(faster, low)
+        if not is_fresh:
+            self.equations.append({key: self.kind.kept(invert(growth)) for key, growth in growths.items()})
+        state = {key: u.plus(rising, -growths.get(key, ZERO)).settled() for key, u in self.state.items()}
+        self.values[k] = lambda x: self._form(lambda u: _mapped(invert, u.at(x)), state)
 
     def _is_left(self, point: Piece, ceiling: Piece) -> bool:
         """Whether a single state under a barrier is left at once, by one of infinitely many jumps."""
@@ -326,7 +363,7 @@ class March(Generic[Solution]):
 
     def run(self) -> None:
         """Each piece takes over from the one below. `steps` are multiples of W that a delay hands to the next."""
-        pieces, below, steps = self._pieces(), None, list[tuple[int, Form]]()
+        pieces, below, steps = self._pieces(), None, Steps()
         limit: Form = {}  # v just below the knot, where a rule acts at once
         for place, (k, piece) in enumerate(pieces):
             (low, high), regime = self._ends(piece), piece.regime
@@ -407,7 +444,7 @@ class March(Generic[Solution]):
 
         def value(k: int, x: sp.Expr) -> sp.Expr:
             form = self.values[k](self.frame.way * x)
-            return _added(_product(constants[key], part) for key, part in form.items())
+            return _added(_mapped(partial(sp.Mul, constants[key]), part) for key, part in form.items())
 
         return value
 

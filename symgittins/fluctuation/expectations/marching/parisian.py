@@ -1,10 +1,14 @@
-"""A lowest piece in which a Stop acts after a delay r (Loeffen, Czarna and Palmowski, 2013).
+"""A half-line in which a Stop acts after a delay r (Loeffen, Czarna and Palmowski, 2013).
 
-With no jumps up, the process leaves it at its edge. Count the states t ≤ 0 from there. Then
+With no jumps up, the process leaves the lowest piece at its edge. Count the states t ≤ 0 from there. Then
 
     v(t) = v(0) E[the discount up to the edge; it is reached by r] + E[what is paid in this stay].
 
 The Laplace transform in r, at p, solves the equation with the further killing p: it is a sum of exponentials in t.
+
+The highest piece is entered at its edge, and left anywhere below. With v below held fixed, the transform in r is again
+the solution for the further killing p, over p. So is that of the balance of the excursions from the edge, which says
+that v needs no further multiple of W there: their measure does not depend on p.
 """
 
 from __future__ import annotations
@@ -28,6 +32,24 @@ from symgittins.models.compound_exponent import CompoundExponent
 from symgittins.models.rational_exponent import RationalExponent
 
 _p, _theta = bound("w"), bound("theta")
+
+
+def in_time(
+    level: Level, p: sp.Expr, transform: sp.Expr, time: sp.Expr, rates: list[sp.Expr], by_rule: bool, depth: int = 0
+) -> sp.Expr:
+    """The inverse in p. A payment exp(θx), for θ in `rates`, grows at the rate G(θ), which is taken out first."""
+    if transform == 0:
+        return transform
+    rates = [rate for rate in map(level.gap, rates) if not any(symbol.is_Dummy for symbol in rate.free_symbols)]
+    shift = sp.Max(0, *rates, evaluate=False) if rates else sp.S.Zero
+    root, nowhere = level.frame.level(level.drift, level.killing + p, True).Phi, sp.Lambda(p, sp.Tuple())
+    if by_rule:
+        transform = transform.xreplace({root: Remembered(sp.Lambda(p, root), p)})
+    shifted = sp.Lambda(p, substitute(transform, {p: p + shift}))
+    if not by_rule:
+        return sp.exp(shift * time) * InverseInTime(shifted, time, nowhere, sp.Lambda(_theta, level.frame.psi(_theta)))
+    is_real = not level.is_complex and not any(s.is_Dummy for s in shifted.free_symbols - {RESOLUTION})
+    return sp.exp(shift * time) * InverseByRule(shifted, time, nowhere, RESOLUTION, depth, int(is_real))
 
 
 @dataclass(frozen=True)
@@ -93,23 +115,8 @@ class Stay:
         return density.total(part)
 
     def invert(self, transform: sp.Expr, time: sp.Expr | None = None) -> sp.Expr:
-        """The mean of a payment exp(θt) grows with the delay at the rate G(θ), which is taken out first."""
-        if transform == 0:
-            return transform
-        level, time = self.level, self.delay if time is None else time
-        rates = [level.gap(m.rate) for m in (*self.pays.terms, *self.earns.terms) if m.rate != 0]
-        rates = [rate for rate in rates if not any(symbol.is_Dummy for symbol in rate.free_symbols)]
-        shift = sp.Max(0, *rates, evaluate=False) if rates else sp.S.Zero
-        root, nowhere = self._faster.Phi, sp.Lambda(_p, sp.Tuple())
-        if self.by_rule:
-            transform = transform.xreplace({root: Remembered(sp.Lambda(_p, root), _p)})
-        shifted = sp.Lambda(_p, substitute(transform, {_p: _p + shift}))
-        if not self.by_rule:
-            return sp.exp(shift * time) * InverseInTime(
-                shifted, time, nowhere, sp.Lambda(_theta, level.frame.psi(_theta))
-            )
-        is_real = not level.is_complex and not any(s.is_Dummy for s in shifted.free_symbols)
-        return sp.exp(shift * time) * InverseByRule(shifted, time, nowhere, RESOLUTION, 0, int(is_real))
+        rates = [m.rate for m in (*self.pays.terms, *self.earns.terms) if m.rate != 0]
+        return in_time(self.level, _p, transform, self.delay if time is None else time, rates, self.by_rule)
 
     def slope_at_the_edge(self) -> sp.Expr:
         """From below. With bounded variation its transform has a mass at the delay 0, which no inversion sees."""

@@ -264,6 +264,25 @@ class ByNestedTransforms(ByTransform):
 
     nests = True
 
+    @property
+    def _is_complex(self) -> bool:
+        return self.frame.is_complex or bool(self.level and self.level.is_complex)
+
+    @property
+    def _searched(self) -> sp.Tuple:
+        """In a delay, one search serves all rates. The worst is that whose imaginary part cancels the drift."""
+        level, e = self.level, self.frame.exponent
+        if level and level.is_complex and not self.frame.is_complex and hasattr(e, "drift"):
+            return sp.Tuple(self.frame.psi(_s) - e.drift * _s)
+        return super()._searched
+
+    def onto(self, level: Level, knot: sp.Expr, source: sp.Expr) -> ByTransform:
+        found = super().onto(level, knot, source)
+        if self.frame.is_complex or not level.is_complex or (forcing := found._N(_s)) == 0:
+            return found
+        known = sp.Lambda(bound("n"), Definition("N", (_s,), forcing)(bound("n")))  # all rates of a delay share it
+        return replace(found, forcing=lambda s, _: Remembered(known, s))
+
     def _sharing(self, function: sp.Lambda, s: sp.Expr, name: str) -> sp.Lambda:
         """Each name has a memory of its own."""
         known = Remembered(sp.Lambda(bound(name), self.frame.psi(bound(name))), s)
@@ -275,11 +294,11 @@ class ByNestedTransforms(ByTransform):
         if F == 0:
             return F
         F, searched = (sp.Lambda(_u, substitute(part, {_s: _u + shift})) for part in (F, self._searched))
-        if self.frame.is_complex:  # an inversion in time asks for hundreds of levels, which share the values of ψ
+        if self._is_complex:  # an inversion in time asks for hundreds of levels, which share the values of ψ
             F, searched = self._sharing(F, _u + shift, "v"), self._sharing(searched, _u + shift, "theta")
         if t == 0:
             return InverseLaplace(F, t, searched)
-        rest = [RESOLUTION, self.depth + 1, int(not self.frame.is_complex), *([] if pole is None else [pole - shift])]
+        rest = [RESOLUTION, self.depth + 1, int(not self._is_complex), *([] if pole is None else [pole - shift])]
         return sp.exp(shift * t) * InverseByRule(F, t, searched, *rest)
 
     def _pulled(
