@@ -59,6 +59,10 @@ def singularities_of(denominators: Closure) -> Search:
     return _search(_singularities, denominators)
 
 
+def beats_of(psi: Closure) -> Search:
+    return _search(Beats, psi)
+
+
 def _inverted(
     transform: Callable[[Ball], Ball], t: Ball, denominators: Closure, most_terms: int, others: Sequence[Search] = ()
 ) -> Ball:
@@ -257,7 +261,7 @@ class InverseInTime(InverseLaplace):
     @staticmethod
     def enclose(*arguments: Any) -> Ball:
         transform, t, denominators, psi = arguments
-        searches = [singularities_of(denominators), _search(Beats, psi)]
+        searches = [singularities_of(denominators), beats_of(psi)]
         return relatively(lambda: invert(transform, t, searches, 150 if transform.is_costly else 600))
 
 
@@ -270,7 +274,7 @@ class InverseOfTotal(InverseLaplace):
     @staticmethod
     def enclose(*arguments: Any) -> Ball:
         transform, t, cycles, psi = arguments
-        return invert_with_kinks(transform, t, [Cycles(cycles), _search(Beats, psi)], transform.is_costly)
+        return invert_with_kinks(transform, t, [Cycles(cycles), beats_of(psi)], transform.is_costly)
 
     def slope(self, of: Callable[[sp.Expr], sp.Expr], symbol: sp.Symbol) -> sp.Expr:
         """In t, the transform is multiplied by p. The mass at 0 that this adds is not seen by the inversion."""

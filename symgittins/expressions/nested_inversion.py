@@ -11,7 +11,7 @@ from typing import Any
 import sympy as sp
 from flint import acb, fmpq
 
-from symgittins.expressions.inverse_laplace import singularities_of
+from symgittins.expressions.inverse_laplace import beats_of, singularities_of
 from symgittins.expressions.special import Slope, Special
 from symgittins.expressions.symbols import bound
 from symgittins.expressions.transforms import lambda_parts, raised
@@ -29,13 +29,13 @@ class InverseByRule(Special):
     other levels. `is_real` is 1 if F is real on the real line.
     """
 
-    costly = True
+    costly, search = True, staticmethod(singularities_of)
 
-    @staticmethod
-    def enclose(*arguments: Any) -> Ball:
+    @classmethod
+    def enclose(cls, *arguments: Any) -> Ball:
         transform, t, denominators, bits, depth, is_real, *pole = arguments
         if (known := transform.memo.get("rule")) is None or known[0] != (key_of(t), bits, depth):
-            rule = fixed_rule(t, int(bits), int(depth), [singularities_of(denominators)])
+            rule = fixed_rule(t, int(bits), int(depth), [cls.search(denominators)])
             upper = [(r, weight * acb(transform(r)) / 2) for r, weight in rule]
             if is_real:
                 lower = [(r.conjugate(), term.conjugate()) for r, term in upper]
@@ -64,6 +64,12 @@ class InverseByRule(Special):
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         r, body, t = self._shown(printer)
         return raised(rf"\mathcal{{L}}^{{-1}}_{{{r}}}\!\left[{body}\right]\!\left({t}\right)", exp)
+
+
+class InverseInTimeByRule(InverseByRule):
+    """The same in time, with Lambda(θ, ψ) for the denominators: jumps of nearly one size make the value oscillate."""
+
+    search = staticmethod(beats_of)
 
 
 class AtTwoResolutions(Special):

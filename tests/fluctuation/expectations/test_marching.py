@@ -183,6 +183,59 @@ def test_a_fixed_delay_against_the_law_of_the_process(x):
     assert found(-1.75) == 0  # it cannot come back in time
 
 
+def above_zero(c, shape, rate, r, theta):
+    """E[X exp(θX); X > 0] at the time r, for premiums at the rate c and gamma claims at the rate 1."""
+    top, faster = c * r, rate + theta
+
+    def given(a):
+        below = [mp.gammainc(a + k, 0, faster * top, regularized=True) for k in (0, 1)]
+        return (rate / faster) ** a * (top * below[0] - a / faster * below[1])
+
+    return mp.exp(theta * top - r) * (top + sum(r**n / mp.factorial(n) * given(n * shape) for n in range(1, 80)))
+
+
+def test_parisian_ruin_in_the_dual_model():
+    """By Kendall's identity. Here Φ(1/2) = 1/2 for ψ(θ) = 5θ/3 - θ/(1 + θ)."""
+    found = sg.expectation("JumpDiffusion(-5/3, 0, up=(1, Exp(1)))", "Stop(x < 0, pays=1, delay=Fixed(2))", 0.5)
+    plain, tilted = (above_zero(mp.mpf(5) / 3, 1, mp.mpf(1), mp.mpf(2), theta) for theta in (0, 0.5))
+    assert agree(found(3, digits=20), mp.exp(-1.5) * plain / tilted, 19)
+
+
+@pytest.mark.slow
+def test_a_long_delay_with_claims_of_nearly_one_size():
+    """The value oscillates in the delay, faster than the usual samples of its transform show."""
+    c, shape, r = mp.mpf(65) / 64, mp.mpf(200.5), mp.mpf(40.25)
+    process = "JumpDiffusion(65/64, 0, down=(1, Gamma(200.5, 200.5)))"
+    found = sg.expectation(process, "Stop(x < 0, pays=1, delay=Fixed(40.25))", 0)
+    assert agree(found(0, digits=8), 1 - (c - 1) * r / above_zero(c, shape, shape, r, 0), 7)
+
+
+@pytest.mark.slow
+def test_fixed_delays_on_both_sides_of_a_level():
+    """A stay outlasts r at the rate 1/sqrt(r), in local time."""
+    found = sg.expectation("BM(1)", ["Stop(x < 0, delay=Fixed(1))", "Stop(x > 0, pays=1, delay=Fixed(4))"], 0)
+    assert agree(found(0), mp.mpf(1) / 3, 14)
+    assert agree(found(3, digits=12), 1 - 2 * mp.erfc(3 / mp.sqrt(8)) / 3, 11)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("process", "rules", "q"),
+    [
+        (ROUGH, "Stop(x < 0, pays=x); Stop(x > 2, pays=exp(x/2), delay={}); Earn(x > 2, rate=x)", 0),
+        (SMOOTH, "Push(x < 2, price=-1); Stop(x > 2, pays=x, delay={}); Drift(x > 2, by=-1/2)", 0.5),
+    ],
+)
+def test_a_fixed_delay_above_is_the_limit_of_erlang_ones(process, rules, q):
+    def value(law):
+        return sg.expectation(process, rules.format(law).split("; "), q)
+
+    found, near = value("Fixed(1/4)"), {n: value(f"Erlang({n}, {4 * n})") for n in range(2, 7)}
+    for x in (1, 2.5):
+        limit = sum(v(x) * mp.fprod(mp.mpf(n) / (n - m) for m in near if m != n) for n, v in near.items())
+        assert abs(found(x, digits=8) / limit - 1) < 3e-5
+
+
 def test_a_delay_does_not_reach_past_a_stop():
     above = ["Stop(0 < x < 1, pays=1)", "Kill(x > 2, rate=1)"]
     found = sg.expectation("BM(1)", ["Stop(x < 0, pays=3, delay=Fixed(1))", *above], 0.5)
@@ -252,7 +305,9 @@ def test_poisson_exit_has_no_integral_and_a_route_names_its_theorems():
         ("Stable(1.5)", "Stop(x > 0); Earn(rate=1)", 0, "infinite for Earn"),
         ("JumpDiffusion(2, 0, down=(1, Gamma(1/2, 1)))", "Earn(rate=exp(-0.9*x))", 0.1, "outgrows the discount"),
         ("SpectrallyNegative", "Stop(x < 0, pays=sqrt(-x))", 1, "needs the Lévy measure"),
-        (PARETO, "Stop(x > 0, pays=1, delay=Fixed(1))", 1, "needs a region x < a"),
+        (PARETO, "Stop(x > 0, pays=1, delay=Erlang(2, 1))", 1, "needs a region x < a, into"),
+        (SMOOTH, "Stop(x > 0, pays=1, delay=Fixed(1)); Kill(x > 1, rate=1)", 1, "the same rules all over it"),
+        (SMOOTH, "Stop(x > 0, pays=1, delay=Fixed(1)); Drift(x > 0, by=-3)", 1, "no drift against the jumps"),
         ("JumpDiffusion(2, 0, down=(1, Fixed(1)))", "Stop(x < 0, pays=1, delay=Fixed(1))", 1, "atoms or steps"),
     ],
 )

@@ -22,7 +22,7 @@ import sympy as sp
 
 from symgittins.algebra.exponential_sums import ExpSum, Term
 from symgittins.expressions.inverse_laplace import InverseInTime
-from symgittins.expressions.nested_inversion import RESOLUTION, InverseByRule
+from symgittins.expressions.nested_inversion import RESOLUTION, InverseInTimeByRule
 from symgittins.expressions.substitution import cases, substitute
 from symgittins.expressions.symbols import X, bound
 from symgittins.expressions.transforms import Remembered
@@ -42,14 +42,15 @@ def in_time(
         return transform
     rates = [rate for rate in map(level.gap, rates) if not any(symbol.is_Dummy for symbol in rate.free_symbols)]
     shift = sp.Max(0, *rates, evaluate=False) if rates else sp.S.Zero
-    root, nowhere = level.frame.level(level.drift, level.killing + p, True).Phi, sp.Lambda(p, sp.Tuple())
+    root = level.frame.level(level.drift, level.killing + p, True).Phi
+    psi = sp.Lambda(_theta, level.frame.psi(_theta) + level.drift * _theta)
     if by_rule:
         transform = transform.xreplace({root: Remembered(sp.Lambda(p, root), p)})
     shifted = sp.Lambda(p, substitute(transform, {p: p + shift}))
     if not by_rule:
-        return sp.exp(shift * time) * InverseInTime(shifted, time, nowhere, sp.Lambda(_theta, level.frame.psi(_theta)))
+        return sp.exp(shift * time) * InverseInTime(shifted, time, sp.Lambda(p, sp.Tuple()), psi)
     is_real = not level.is_complex and not any(s.is_Dummy for s in shifted.free_symbols - {RESOLUTION})
-    return sp.exp(shift * time) * InverseByRule(shifted, time, nowhere, RESOLUTION, depth, int(is_real))
+    return sp.exp(shift * time) * InverseInTimeByRule(shifted, time, psi, RESOLUTION, depth, int(is_real))
 
 
 @dataclass(frozen=True)
