@@ -20,31 +20,29 @@ from symgittins.parsing.exact import exact
 
 def _statement(formula: Formula, options: argparse.Namespace) -> Statement:
     """With --numeric, the formula has numbers for its roots."""
-    if not getattr(options, "numeric", False):
-        return formula._statement
-    return Statement(formula._heading, formula.numeric(options.digits))
+    right = formula.numeric(options.digits) if getattr(options, "numeric", False) else formula._short
+    return Statement(formula._heading, right, formula.assumptions)
 
 
 def describe(formula: Formula, options: argparse.Namespace) -> dict[str, Any]:
-    assumptions = [text_of(condition) for condition in formula.assumptions]
     statement = _statement(formula, options)
     return {
         "title": formula.title,
         "formula": statement.text(),
         "latex": statement.latex(),
         "route": formula.route,
-        "assumptions": assumptions,
+        "assumptions": [text_of(condition, statement.names) for condition in formula.assumptions],
     }
 
 
 def render(formulas: Sequence[Formula], values: Sequence[tuple[str, Digits]], options: argparse.Namespace) -> str:
     """The title, the formulas, and lines 'name = value'. With --latex, all but the formulas are comments."""
-    first = formulas[0]
-    notes = [f"Assuming {', '.join(map(text_of, first.assumptions))}."] if first.assumptions else []
+    first, statements = formulas[0], [_statement(formula, options) for formula in formulas]
+    assumptions = [text_of(condition, statements[0].names) for condition in first.assumptions]
+    notes = [f"Assuming {', '.join(assumptions)}."] if assumptions else []
     notes += [f"Route: {first.route}.", *[first.remark] * bool(first.remark)]
     if values:
         notes += ["", *(f"{name} = {shown(value)}" for name, value in values), *remarks(value for _, value in values)]
-    statements = [_statement(formula, options) for formula in formulas]
     if options.latex:
         return "\n".join(["\n\\\\\n".join(s.latex() for s in statements), *(f"% {line}" for line in notes if line)])
     return "\n\n".join([first.title, *(s.text() for s in statements), "\n".join(notes)])

@@ -92,14 +92,25 @@ def _entries(d: Definition) -> Iterator[_Equation | _Sentence]:
 
 
 class Statement:
-    """The equation left = right, with a 'where' list that explains each name once, in order of first use."""
+    """The equation left = right, with a 'where' list that explains each name once, in order of first use.
 
-    def __init__(self, left: sp.Expr, right: sp.Expr) -> None:
+    It also explains the names in `conditions`, which are printed beside it.
+    """
+
+    def __init__(self, left: sp.Expr, right: sp.Expr, conditions: Sequence[sp.Basic] = ()) -> None:
         self.first = _Equation(shown(left), shown(right), 0)
         self.entries: dict[Definition, list[_Equation | _Sentence]] = {}
         self.functions: dict[type[Special], None] = {}
         dummies: set[str] = set()
-        waiting = [self.first.right]
+        for whole in (self.first.right, *(shown(condition) for condition in conditions if condition.has(Use))):
+            self._explain(whole, dummies)
+        self._symbols = {
+            s.name for s in sp.Tuple(right, *conditions).free_symbols - set(getattr(left, "arguments", ()))
+        }
+        self.names = self._distinct_names(dummies)
+
+    def _explain(self, expr: sp.Basic, dummies: set[str]) -> None:
+        waiting = [expr]
         for whole in waiting:  # the list grows as definitions are met
             for part in sp.preorder_traversal(whole):
                 if isinstance(part, Use) and (d := part.definition) not in self.entries:
@@ -110,8 +121,6 @@ class Statement:
                     self.functions[type(part)] = None
                 elif part.is_Dummy:
                     dummies.add(part.name)
-        self._symbols = {s.name for s in right.free_symbols - set(getattr(left, "arguments", ()))}
-        self.names = self._distinct_names(dummies)
 
     def _distinct_names(self, dummies: set[str]) -> Names:
         """Rename whatever would be mistaken for one of the user's symbols, or for another definition."""
@@ -245,9 +254,9 @@ class _Page:
         return rows
 
 
-def text_of(expr: sp.Basic) -> str:
-    """One expression, without a 'where' list."""
-    return str(_Text({}).doprint(shown(expr)))
+def text_of(expr: sp.Basic, names: Names | None = None) -> str:
+    """One expression, without a 'where' list. `names` are those of a Statement beside which it stands."""
+    return str(_Text(names or {}).doprint(shown(expr)))
 
 
 def latex_of(expr: sp.Expr) -> str:

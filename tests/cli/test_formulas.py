@@ -42,3 +42,9 @@ def test_measure(run, tmp_path):
 def test_plots(run, tmp_path, command):
     assert run(*command, "--plot", tmp_path / "plot.png").code == 0
     assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_names_in_assumptions_are_explained_and_distinct(run):
+    printed = run("expect", "GBM(m, beta)", "Earn(rate=x^2)", "Stop(x < 1)", "--q", "q").out
+    assert "beta1(s) = " in printed
+    assert "beta1(q) - 2 > 0" in printed
