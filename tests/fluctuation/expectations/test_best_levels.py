@@ -242,3 +242,18 @@ def test_a_maximum_beside_a_plateau():
     rules = ["Push(x < a, to=b, price=-0.1, fee=1.47)", "Earn(rate=-abs(x))"]
     best = sg.best_levels("OU(0.92, mean=0.9)", rules, 0.13, "a b", 0.38)
     assert agree(best.value.diff().evaluate(x=str(level(best)), digits=12), mp.mpf(1) / 10, 12)
+
+
+@pytest.mark.slow
+def test_the_best_barrier_under_a_fixed_delay():
+    """Czarna and Palmowski: it is where the second derivative of ∫ W(x + z) z P(X(1) in dz) vanishes."""
+
+    def bend(s):  # the part of W that is exp(sx)/ψ'(s)
+        claims = mp.quad(
+            lambda y: (3 - y) * mp.exp(-s * y - y) * mp.sqrt(2 / y) * mp.besseli(1, mp.sqrt(8 * y)), [0, 3]
+        )
+        return s**2 * mp.exp(3 * s) * (3 + claims) / (3 - 2 / (1 + s) ** 2)
+
+    low, high = sorted(mp.polyroots([30, 9, -1]))
+    best = sg.best_levels("SNLP(3, 0, 2, 1)", ["Stop(x < 0, delay=Fixed(1))", "Push(x > b, price=1)"], 0.1, "b", x=1)
+    assert agree(best.levels["b"].evaluate(digits=6), mp.log(-bend(low) / bend(high)) / (high - low), 6)

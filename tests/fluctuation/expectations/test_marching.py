@@ -334,3 +334,16 @@ def test_a_barrier_at_the_edge_of_a_fixed_delay():
     back = mp.quad(lambda t: mp.sqrt(1.5) * mp.exp(-5.125 * t) * mp.besseli(1, mp.sqrt(24) * t) / t, [0, 1])
     value = sg.expectation("SNLP(3, 0, 2, 1)", ["Stop(x < 0, delay=Fixed(1))", "Push(x > 0, price=1)"], q=0.125)
     assert agree(value.evaluate(x=0, digits=10), 3 / (2.125 - 2 * back), 10)
+
+
+def test_the_printed_form_of_a_fixed_delay_holds_for_complex_roots():
+    """It gives the digits. Z(x, θ) is taken at complex θ there, so it must not be written as a real part."""
+    process, rule = "JumpDiffusion(3, 0, down=(2, Erlang(3, 3)))", "Stop(x < 0, pays=1, delay=Fixed(1))"
+    ruin = sg.expectation(process, rule, q=0)
+    assert "theta) = Re(" not in repr(ruin)
+
+    def after(n):  # Loeffen, Czarna and Palmowski: from 0, the chance to survive is E[X(1)]/E[max(X(1), 0)]
+        below = (mp.gammainc(3 * n + k, 0, 9, regularized=True) if n else 1 for k in (0, 1))
+        return mp.exp(-2) * 2**n / mp.factorial(n) * (3 * next(below) - n * next(below))
+
+    assert agree(ruin.evaluate(x="1e-12", digits=10), 1 - 1 / sum(map(after, range(30))), 10)

@@ -72,7 +72,9 @@ class Summit:
         return found
 
     def value(self) -> arb:
-        return inexact(as_real(self.objective.at(*self.point())))
+        """An inversion would magnify the radius of the point, which at a summit matters only to second order."""
+        point = [inexact(ball).mid() for ball in self.point()] if self.objective.at.costly else self.point()
+        return inexact(as_real(self.objective.at(*point)))
 
 
 class Runaway(NamedTuple):

@@ -120,8 +120,12 @@ def _inverted(problem: Problem, frame: Frame) -> Values:
     return {k: checked(nested[k]) if isinstance(value, Unfit) else value for k, value in found.items()}
 
 
+def _has_no(expr: sp.Expr, *kinds: type) -> bool:
+    return not any(isinstance(part, kinds) for part in walk(expr))
+
+
 def _is_closed(expr: sp.Expr) -> bool:
-    return not any(isinstance(part, sp.Integral | InverseLaplace) for part in walk(expr))
+    return _has_no(expr, sp.Integral, InverseLaplace)
 
 
 def _by_shorter_integrals(problem: Problem, frame: Frame, shown: Values) -> Values:
@@ -194,8 +198,9 @@ def solve(problem: Problem, by_inversion: bool = False) -> Solved | None:
     shown = _values(problem, frame, InScaleFunctions)
     is_explicit = all(not isinstance(value, Unfit) and _is_closed(value) for value in shown.values())
     inverted: Values = dict.fromkeys(shown, Unfit())
-    # The scale functions have digits only at real arguments and levels.
-    is_complex = problem.is_complex or (is_delayed and not is_explicit)
+    # The scale functions have digits only at real arguments and levels, unless they are sums of exponentials.
+    is_direct = is_rational and all(not isinstance(v, Unfit) and _has_no(v, sp.Integral) for v in shown.values())
+    is_complex = problem.is_complex or (is_delayed and not (is_explicit or is_direct))
     if not frame.is_general and (by_inversion or is_complex or not (is_rational or is_quotient(problem))):
         inverted = _inverted(problem, frame)
         if by_inversion or problem.is_complex:

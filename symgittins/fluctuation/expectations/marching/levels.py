@@ -20,6 +20,7 @@ from symgittins.evaluation.signs import sign
 from symgittins.evaluation.zeros import nearby
 from symgittins.expressions.assumptions import Condition
 from symgittins.expressions.definitions import Definition, Use
+from symgittins.expressions.special_functions import RealPart
 from symgittins.expressions.substitution import integral, rebuilt
 from symgittins.expressions.symbols import bound
 from symgittins.expressions.unspecified import Unspecified, is_open
@@ -242,6 +243,8 @@ class Level:
             return self._general("Z", t, theta)
         body = on_the_line(self.functions, "Z", _t, _theta)
         body = body if isinstance(self.functions, Inversion) else body.args[0][0]  # the sum holds at 0 too
+        if theta.has(sp.I) or any(symbol.is_Dummy for symbol in theta.free_symbols):  # θ is complex in an inversion
+            body = body.xreplace({part: part.args[0] for part in body.atoms(RealPart)})
         return self._numbered(Definition("Z", (_t, _theta), body, tag=self.killing))(t, theta)
 
     def convolved(self, t: sp.Expr, theta: sp.Expr, power: int) -> sp.Expr:
