@@ -293,6 +293,8 @@ def test_poisson_exit_has_no_integral_and_a_route_names_its_theorems():
     [
         (PARETO, "Stop(x < 0, pays=x^5)", 1, r"infinite for Stop\(x < 0, pays=x\*\*5\): the jumps have no such moment"),
         (PARETO, "Stop(x < 0, pays=x^4)", 0, r"infinite for Stop\(x < 0, pays=x\*\*4\): .* moment 5"),
+        (PARETO, "Stop(x < 0, pays=(-x)^(9/2))", 0, "one moment less"),
+        ("Stable(1.5)", "Stop(x < 0, pays=sqrt(-x))", 0, "one moment less"),
         (PARETO, "Stop(x < 0, pays=exp(-x/100))", 1, "no such moment"),
         (PARETO, "Stop(x < 0, pays=(-x)^(11/2))", 1, "no such moment"),
         (
@@ -347,3 +349,23 @@ def test_the_printed_form_of_a_fixed_delay_holds_for_complex_roots():
         return mp.exp(-2) * 2**n / mp.factorial(n) * (3 * next(below) - n * next(below))
 
     assert agree(ruin.evaluate(x="1e-12", digits=10), 1 - 1 / sum(map(after, range(30))), 10)
+
+
+@pytest.mark.parametrize(
+    ("way", "rules", "value"),
+    [
+        (1, "Stop(x <= 0, pays=1); Push(x > 1)", 0.5),
+        (-1, "Stop(x >= 0); Push(x < -1, price=1)", 1),
+        slow(1, "Stop(x < 1/2, pays=Heaviside(x, 1/4)); Push(x > 1)", 0.125),
+        slow(1, "Stop(x <= 0, pays=1); Stop(0 < x < 1/2, pays=3); Push(x > 1)", 0.5),
+    ],
+)
+def test_a_jump_from_a_barrier_exactly_onto_an_edge(way, rules, value):
+    """From the barrier the first claim ends it, and has the mean discount 1/2."""
+    process = f"JumpDiffusion({2 * way}, 0, {'down' if way > 0 else 'up'}=(1, Fixed(1)))"
+    assert agree(sg.expectation(process, rules.split("; "), 1)(way), value, 14)
+
+
+def test_two_barriers_at_one_level_with_infinitely_many_jumps():
+    """All premiums are paid out, and all claims are paid in."""
+    assert sg.expectation("GammaProcess(2, 0, 1, 4)", ["Push(x < 0, price=-1)", "Push(x > 0, price=1)"], 1)(0) == 1.75

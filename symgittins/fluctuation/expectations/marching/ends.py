@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import sympy as sp
 
 from symgittins.algebra.exponential_sums import Term
@@ -12,7 +14,7 @@ from symgittins.evaluation.signs import sign
 from symgittins.expressions.assumptions import Unproved, Unverified
 from symgittins.expressions.symbols import THETA, X
 from symgittins.expressions.unspecified import Unspecified, is_open
-from symgittins.fluctuation.expectations.marching.jumps import levy_measure
+from symgittins.fluctuation.expectations.marching.jumps import levy_density
 from symgittins.fluctuation.expectations.marching.levels import Frame, InfiniteMoment, Level
 from symgittins.models.rational_exponent import RationalExponent
 
@@ -62,19 +64,24 @@ def _check_moment(frame: Frame, term: Term, payers: str) -> None:
             raise _outgrows_jumps(frame, payers, growth)
 
 
-def check_overshoot(frame: Frame, value: sp.Expr, payers: str) -> None:
-    """`value` is paid on the lowest piece."""
+def check_overshoot(frame: Frame, value: sp.Expr, payers: str, top: Level | None = None) -> None:
+    """`value` is paid on the lowest piece. `top` is the level of the highest, if the process lives there."""
     if not frame.exponent.jumps_down:
         return
     if (closed := as_expsum(value, X)) is not None:
         for term in closed.terms:
             _check_moment(frame, term, payers)
-    elif (density := levy_measure(frame, -X)[0]) != 0:
+    elif (density := levy_density(frame, -X)) != 0:
         is_finite = Approach(value * density, X, -sp.oo, -1).is_integrable()
         if is_finite is False:
             raise _outgrows_jumps(frame, payers, value)
         if is_finite is None and not Approach(value, X, -sp.oo, -1).eventually(lambda f: f.is_bounded()):
             assume(frame, "the payment has a finite mean after a jump", value)
+        # The time at each height then has a positive limit, so jumps from all heights add up to one more power.
+        lingers = top is not None and top.killing == 0 and top.heading == 1 and top.trend >= 0
+        is_heavy = lingers and not frame.exponent.has_symbols and frame.exponent.dual().tail_index < math.inf
+        if is_heavy and Approach(X * value * density, X, -sp.oo, -1).is_integrable() is False:
+            raise infinite(payers, "without discount, the overshoot has one moment less than the jumps")
 
 
 def _is_below(level: Level, theta: sp.Expr) -> bool:

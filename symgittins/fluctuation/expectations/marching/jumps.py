@@ -49,32 +49,37 @@ def _of_power(term: sp.Expr, size: sp.Expr) -> sp.Expr | None:
     return factor * sp.exp((THETA - base) * size) * size ** (-1 - power) / sp.gamma(-power)
 
 
-def levy_measure(frame: Frame, size: sp.Expr) -> tuple[sp.Expr, list[tuple[sp.Expr, sp.Expr]]]:
-    """The density at this size, and (rate, size) of each atom."""
+def atoms(frame: Frame) -> list[tuple[sp.Expr, sp.Expr]]:
+    """The rate and the size of each jump that is not random."""
+    jumps = frame.exponent.jumps if isinstance(frame.exponent, CompoundExponent) else ()
+    return [(r, part.length) for rate, law, _ in jumps for r, part in _parts(rate, law) if isinstance(part, Fixed)]
+
+
+def levy_density(frame: Frame, size: sp.Expr) -> sp.Expr:
+    """That of the other jumps."""
     e = frame.exponent
     if isinstance(e, RationalExponent):
-        return e.dual().up_density(size), []
+        return e.dual().up_density(size)
     if isinstance(e, CompoundExponent):
         parts = [part for rate, law, _ in e.jumps for part in _parts(rate, law)]
-        atoms = [(rate, law.length) for rate, law in parts if isinstance(law, Fixed)]
         found = [(rate, law.density(size)) for rate, law in parts if not isinstance(law, Fixed)]
     else:
-        atoms, found = [], [(sp.S.One, _of_power(term, size)) for term in sp.Add.make_args(sp.expand_mul(e.psi))]
+        found = [(sp.S.One, _of_power(term, size)) for term in sp.Add.make_args(sp.expand_mul(e.psi))]
     if any(density is None for _, density in found):
         raise frame.refusal(
             "a value below the floor that is not one sum of powers and exponentials needs the Lévy measure, so it",
             "Pay such a sum in a single region, or name a law of the jumps that has a density",
         )
-    return sp.Add(*(rate * density for rate, density in found)), atoms
+    return sp.Add(*(rate * density for rate, density in found))
 
 
 def landing_rate(frame: Frame, stretches: Iterable[Stretch], x: sp.Expr) -> sp.Expr:
     """∫ f(x - size) over the Lévy measure, for the sum f of the stretches, which lie below x."""
     terms = []
     for low, high, value in stretches:
-        density, atoms = levy_measure(frame, x - _z)
+        density = levy_density(frame, x - _z)
         terms += [integral(value(_z) * density, _z, low, high)] if density != 0 else []
-        for rate, size in atoms:
+        for rate, size in atoms(frame):
             lands = sp.And(x - size < high, True if low is -sp.oo else x - size >= low)
             terms.append(rate * cases((value(x - size), lands), (sp.S.Zero, True)))
     return sp.Add(*terms)

@@ -6,9 +6,10 @@ can rise. So the state is one solution for each of those unknowns, and one, unde
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 from typing import Generic, TypeVar
 
 import sympy as sp
@@ -26,6 +27,7 @@ from symgittins.expressions.transforms import AtInfinity
 from symgittins.expressions.unspecified import is_open
 from symgittins.fluctuation.expectations.marching import ends
 from symgittins.fluctuation.expectations.marching.convolutions import InScaleFunctions, collected
+from symgittins.fluctuation.expectations.marching.jumps import atoms
 from symgittins.fluctuation.expectations.marching.levels import Frame, InfiniteMoment, Level
 from symgittins.fluctuation.expectations.marching.parisian import Stay, in_time
 from symgittins.fluctuation.expectations.marching.transforms import ByTransform, exponentials
@@ -213,10 +215,30 @@ class March(Generic[Solution]):
             AtInfinity(sp.Lambda(s, 2 * self.frame.psi(s) / s**2)) if self.frame.paths.is_rough is not False else ZERO
         )
 
+    def _exact_landings(self, barrier: sp.Expr) -> Iterator[tuple[Form, sp.Expr]]:
+        """What v' at a barrier lacks, if the process waits there and a jump of a fixed size leads exactly to a knot.
+
+        The slope from the right counts v just above that knot, where v itself may have another value.
+        """
+        way, numbered = self.frame.way, list(enumerate(self.problem.pieces))[:: self.frame.way]
+        for rate, size in [] if self.frame.paths.is_rough else atoms(self.frame):
+            for (_, lower), (k, upper) in pairwise(numbered):
+                knot = self._ends(upper)[0]
+                if upper.low == upper.high or not vanishes(barrier - size - knot):
+                    continue
+                owner = lower if (lower.has_high if way > 0 else not upper.has_high) else upper
+                if owner.regime.at_once and not owner.reflects_at(way * knot):
+                    assert self.level is not None
+                    action = upper.regime.at_once
+                    above = _at(self._action(action), knot) if action else self.values[k](knot)
+                    step = _sum((above, 1), (self._action(owner.regime.at_once, knot), -1))
+                    yield step, rate * self.level.scale("W", ZERO)
+
     def _ceiling(self, piece: Piece, knot: sp.Expr) -> None:
         assert piece.regime.at_once is not None
         if piece.reflects_at(self.frame.way * knot):
-            self.equations.append(_sum((self.edge[1](), 1), ({ONE: self._seen(piece.regime.at_once.pays).diff(X)}, -1)))
+            price = {ONE: self._seen(piece.regime.at_once.pays).diff(X)}
+            self.equations.append(_sum((self.edge[1](), 1), (price, -1), *self._exact_landings(knot)))
         else:
             self.equations.append(_sum((self.edge[0](), 1), (self._action(piece.regime.at_once, knot), -1)))
 
@@ -228,7 +250,9 @@ class March(Generic[Solution]):
         self.free = self._unknown() if reflects else None  # it is v at the barrier
         given = self._action(replace(action, target=None)) | {self.free: ONE} if reflects else self._action(action)
         if low is -sp.oo:
-            ends.check_overshoot(self.frame, given.get(ONE, ZERO), str(action.rule))
+            top, pays = self.problem.pieces[:: self.frame.way][-1], given.get(ONE, ZERO)
+            matters = not top.regime.actions and as_expsum(pays, X) is None  # a power asks for its moments by itself
+            ends.check_overshoot(self.frame, pays, str(action.rule), self._level(top) if matters else None)
         if not self.frame.exponent.jumps_down:  # nothing further down is seen
             given = given if reflects else _at(given, high)
         if low is -sp.oo or not self.frame.exponent.jumps_down:
@@ -333,10 +357,10 @@ class March(Generic[Solution]):
         state = {key: u.plus(rising, -growths.get(key, ZERO)).settled() for key, u in self.state.items()}
         self.values[k] = lambda x: self._form(lambda u: _mapped(invert, u.at(x)), state)
 
-    def _is_left(self, point: Piece, ceiling: Piece) -> bool:
+    def _is_left(self, floor: Piece, point: Piece, ceiling: Piece) -> bool:
         """Whether a single state under a barrier is left at once, by one of infinitely many jumps."""
-        level = self._level(point)
-        if point.low != point.high or not ceiling.reflects_at(point.low):
+        level, ends_below = self._level(point), floor.regime.at_once and not floor.reflects_at(point.low)
+        if point.low != point.high or not ceiling.reflects_at(point.low) or not ends_below:
             return False
         is_compound = isinstance(level.exponent, RationalExponent | CompoundExponent)
         is_known = not (is_compound or level.exponent.has_symbols or is_open(level.killing))
@@ -370,7 +394,7 @@ class March(Generic[Solution]):
             lived = below is not None and not below.regime.at_once
             rose = lived and self._level(below).heading == 1  # type: ignore[arg-type]
             if regime.at_once:
-                if rose and place == 2 and pieces[0][1].regime.at_once and self._is_left(pieces[1][1], piece):
+                if rose and place == 2 and self._is_left(pieces[0][1], pieces[1][1], piece):
                     self.equations.append({self.free: ONE})
                 elif rose:
                     self._ceiling(piece, low)
