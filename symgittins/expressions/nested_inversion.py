@@ -6,17 +6,18 @@ one fixed rule, whose error is left out of its ball, and the whole is computed a
 """
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, ClassVar
 
 import sympy as sp
 from flint import acb, fmpq
 
 from symgittins.expressions.inverse_laplace import beats_of, singularities_of
-from symgittins.expressions.special import Slope, Special
+from symgittins.expressions.special import Closure, Slope, Special
 from symgittins.expressions.symbols import bound
 from symgittins.expressions.transforms import lambda_parts, raised
 from symgittins.numerics.ball import Ball, key_of, within
 from symgittins.numerics.estimated.laplace_inversion import fixed_rule, lost_bits
+from symgittins.numerics.estimated.oscillations import Search
 from symgittins.numerics.precision import extra_precision, tolerance
 
 RESOLUTION = bound("bits")
@@ -29,7 +30,8 @@ class InverseByRule(Special):
     other levels. `is_real` is 1 if F is real on the real line.
     """
 
-    costly, search = True, staticmethod(singularities_of)
+    costly = True
+    search: ClassVar[Callable[[Closure], Search]] = singularities_of
 
     @classmethod
     def enclose(cls, *arguments: Any) -> Ball:
@@ -69,7 +71,7 @@ class InverseByRule(Special):
 class InverseInTimeByRule(InverseByRule):
     """The same in time, with Lambda(θ, ψ) for the denominators: jumps of nearly one size make the value oscillate."""
 
-    search = staticmethod(beats_of)
+    search = beats_of
 
 
 class AtTwoResolutions(Special):
