@@ -161,6 +161,13 @@ def test_a_penalty_that_needs_the_levy_measure():
     assert agree(sg.expectation(PARETO, "Stop(x < 0, pays=sqrt(-x))", 0.1)(0, digits=8), want, 7)
 
 
+@pytest.mark.slow
+def test_a_power_of_the_deficit_near_the_tail_index():
+    """From 0 and without discount, the deficit has the density of the claims' tail, over c."""
+    found = sg.expectation(PARETO, "Stop(x < 0, pays=(-x)^3.9)", 0)(0, digits=12)
+    assert agree(found, 4 ** mp.mpf("4.9") * mp.beta("4.9", "0.1") / 1.25, 11)
+
+
 def parisian_scale(q, x):
     """∫ W(x + z) z P(X(1) ∈ dz) over z > 0, for premiums at the rate 3/2 and claims with the rate and the mean 1."""
     c = mp.mpf(3) / 2

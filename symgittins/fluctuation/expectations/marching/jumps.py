@@ -73,12 +73,32 @@ def levy_density(frame: Frame, size: sp.Expr) -> sp.Expr:
     return sp.Add(*(rate * density for rate, density in found))
 
 
+def _by_beta(term: sp.Expr, high: sp.Expr) -> sp.Expr | None:
+    """The integral over z < high, if the term is u**p (a + bu)**-m in u = high - z. Its tail would defeat a quadrature.
+
+    That is a power of the deficit, for Pareto claims or a stable process.
+    """
+    u = sp.Dummy(positive=True)
+    factor, rest = term.xreplace({_z: high - u}).as_independent(u, as_Add=False)
+    powers = dict(rest.as_powers_dict())
+    p = powers.pop(u, sp.S.Zero)
+    if len(powers) != 1:
+        return None
+    ((base, power),) = powers.items()
+    a, b, m = base.xreplace({u: 0}), base.diff(u), -power
+    if not all(number.is_Rational for number in (b, p, m)) or b <= 0 or not 0 < p + 1 < m:
+        return None
+    return factor * sp.gamma(p + 1) * sp.gamma(m - p - 1) / sp.gamma(m) * a ** (p + 1 - m) / b ** (p + 1)
+
+
 def landing_rate(frame: Frame, stretches: Iterable[Stretch], x: sp.Expr) -> sp.Expr:
     """∫ f(x - size) over the Lévy measure, for the sum f of the stretches, which lie below x."""
     terms = []
     for low, high, value in stretches:
         density = levy_density(frame, x - _z)
-        terms += [integral(value(_z) * density, _z, low, high)] if density != 0 else []
+        if density != 0:
+            closed = _by_beta(value(_z) * density, high) if low is -sp.oo else None
+            terms.append(integral(value(_z) * density, _z, low, high) if closed is None else closed)
         for rate, size in atoms(frame):
             lands = sp.And(x - size < high, True if low is -sp.oo else x - size >= low)
             terms.append(rate * cases((value(x - size), lands), (sp.S.Zero, True)))
