@@ -15,12 +15,20 @@ from symgittins.formula import Formula
 from symgittins.models.base import substituted, symbols_in
 
 
+def _meaning(condition: sp.Basic) -> object:
+    """It is the same for a < b, b - a > 0 and 2 b > 2 a."""
+    if not isinstance(condition, sp.Gt | sp.Lt):
+        return condition
+    return (condition.gts - condition.lts).as_content_primitive()[1]
+
+
 def _open(conditions: Iterable[sp.Basic]) -> tuple[sp.Basic, ...]:
     """The conditions that still hold symbols, each once. Given s ≥ 0, s² > 0 becomes s > 0, which replaces it."""
     undecided = [c for c in conditions if c is not sp.true and (c.free_symbols or c.has(Unspecified))]
     non_negative = {c.lhs for c in undecided if isinstance(c, sp.Ge | sp.Gt) and c.rhs == 0}
     simpler = {s**2 > 0: s > 0 for s in non_negative}
-    found = dict.fromkeys(simpler.get(c, c) for c in undecided)
+    first: dict[object, sp.Basic] = {}
+    found = dict.fromkeys(first.setdefault(_meaning(c), c) for c in (simpler.get(c, c) for c in undecided))
     return tuple(c for c in found if not (isinstance(c, sp.Ge) and sp.Gt(*c.args) in found))
 
 

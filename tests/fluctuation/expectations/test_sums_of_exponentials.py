@@ -173,3 +173,8 @@ def test_a_plot_has_the_scale_of_the_process(unit):
     states = axes.lines[0].get_xdata()
     assert -2 * unit < min(states) < 0
     assert 5 * unit < max(states) < 20 * unit
+
+
+def test_each_assumption_is_stated_once():
+    earned = sg.expectation("Levy(b*theta^2)", "Earn(rate=Abs(a*x - 1))", 1)
+    assert sorted(map(str, earned.assumptions)) == ["a > 0", "b > 0"]
