@@ -239,6 +239,16 @@ class Shown(Special):
         return raised(printer._print(self.plain()), exp or "")
 
 
+class AtCentre(Remembered):
+    """AtCentre(Lambda(v, f), v) is f(v), for an f that works at a higher precision than a costly v need have."""
+
+    @staticmethod
+    def enclose(*arguments: Any) -> Ball:
+        f, v = arguments
+        value = f(inexact(v).mid())
+        return value + within(2 * abs(f(inexact(v).upper()) - value))
+
+
 class NearZero(Remembered):
     """NearZero(Lambda(u, f), u) is f(u), for an f that loses twice the digits of 1/u to cancellation."""
 

@@ -14,9 +14,12 @@ from symgittins.errors import InputError, PrecisionError, brief
 from symgittins.evaluation.evaluator import Evaluator
 from symgittins.evaluation.signs import rough, sign
 from symgittins.expressions.assumptions import Condition, Unproved
-from symgittins.expressions.definitions import Definition, everywhere
+from symgittins.expressions.definitions import Definition, everywhere, walk
+from symgittins.expressions.inverse_laplace import InverseLaplace
 from symgittins.expressions.printing import heading, text_of
+from symgittins.expressions.substitution import cases
 from symgittins.expressions.symbols import THETA, X, plain_name
+from symgittins.expressions.transforms import AtCentre, Shown
 from symgittins.fluctuation.expectations.best.objective import Objective, levels_of, objectives
 from symgittins.fluctuation.expectations.best.proof import is_global
 from symgittins.fluctuation.expectations.best.search import Runaway, Summit, searched
@@ -174,6 +177,17 @@ def _states(given: Scalar | Iterable[Scalar] | None, process: Process) -> list[s
     return states
 
 
+def _at_roots(tree: sp.Expr, roots: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
+    """Inside an inversion, a level would be located again at its much higher precision."""
+    if isinstance(tree, sp.Piecewise):
+        return cases(*((_at_roots(part, roots), everywhere(where, roots)) for part, where in tree.args))
+    form = everywhere(tree, roots)
+    if len(roots) != 1 or form == tree or not any(isinstance(part, InverseLaplace) for part in walk(tree)):
+        return form
+    ((name, root),) = roots.items()
+    return Shown.of(form, AtCentre(sp.Lambda(name, tree), root))
+
+
 def _result(summit: Summit, is_proved: bool, names: Sequence[sp.Symbol], call: Derivation, title: str) -> BestLevels:
     objective, fits = summit.objective, equations(summit)
     value, x = objective.value, objective.x
@@ -189,7 +203,7 @@ def _result(summit: Summit, is_proved: bool, names: Sequence[sp.Symbol], call: D
         f"{_PROVED if is_proved else _BY_GRID} It gives the best {one} from x = {x}, not the best of all strategies."
     )
     marks = [mark.xreplace(roots) for mark in (*value.landmarks, *places.values())]
-    at_best = value._replace(tree=everywhere(value.tree, roots), conditions=conditions, landmarks=marks)
+    at_best = value._replace(tree=_at_roots(value.tree, roots), conditions=conditions, landmarks=marks)
     levels = {
         name.name: call.formula(
             heading("level"),
