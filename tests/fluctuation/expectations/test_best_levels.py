@@ -248,12 +248,15 @@ def test_a_maximum_beside_a_plateau():
 def test_the_best_barrier_under_a_fixed_delay():
     """Czarna and Palmowski: it is where the second derivative of ∫ W(x + z) z P(X(1) in dz) vanishes."""
 
-    def bend(s):  # the part of W that is exp(sx)/ψ'(s)
+    def part(s):  # that of the term exp(sx)/ψ'(s) of W, at x = 0
         claims = mp.quad(
             lambda y: (3 - y) * mp.exp(-s * y - y) * mp.sqrt(2 / y) * mp.besseli(1, mp.sqrt(8 * y)), [0, 3]
         )
-        return s**2 * mp.exp(3 * s) * (3 + claims) / (3 - 2 / (1 + s) ** 2)
+        return mp.exp(3 * s) * (3 + claims) / (3 - 2 / (1 + s) ** 2)
 
     low, high = sorted(mp.polyroots([30, 9, -1]))
     best = sg.best_levels("SNLP(3, 0, 2, 1)", ["Stop(x < 0, delay=Fixed(1))", "Push(x > b, price=1)"], 0.1, "b", x=1)
-    assert agree(best.levels["b"].evaluate(digits=6), mp.log(-bend(low) / bend(high)) / (high - low), 6)
+    b = mp.log(-part(low) * low**2 / (part(high) * high**2)) / (high - low)
+    value = sum(part(s) * mp.exp(s) for s in (low, high)) / sum(s * part(s) * mp.exp(s * b) for s in (low, high))
+    assert agree(best.levels["b"].evaluate(digits=6), b, 6)
+    assert agree(best.value.evaluate(x=1, digits=6), value, 6)
