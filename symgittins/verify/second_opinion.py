@@ -13,7 +13,7 @@ import sympy as sp
 
 from symgittins.errors import InputError, SymgittinsError, brief
 from symgittins.fluctuation.expectations.expectation import expectation
-from symgittins.fluctuation.expectations.statement import Conflict
+from symgittins.fluctuation.expectations.sites import Conflict
 from symgittins.gittins.index import gittins_index
 from symgittins.models.arm import Arm
 from symgittins.models.base import symbols_in

@@ -25,7 +25,7 @@ from symgittins.fluctuation.expectations.best.proof import is_global
 from symgittins.fluctuation.expectations.best.search import Runaway, Summit, searched
 from symgittins.fluctuation.expectations.best.smooth_fit import equations, shown
 from symgittins.fluctuation.expectations.expectation import title_of, value_of
-from symgittins.fluctuation.expectations.statement import rules_of
+from symgittins.fluctuation.expectations.sites import rules_of
 from symgittins.formula import Formula
 from symgittins.models.base import symbols_in
 from symgittins.models.domains import non_negative, real, time_limit

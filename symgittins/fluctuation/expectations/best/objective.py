@@ -17,7 +17,7 @@ from symgittins.expressions.substitution import substitute
 from symgittins.expressions.symbols import X
 from symgittins.fluctuation.expectations.best.cells import Cell, cells, solved_for
 from symgittins.fluctuation.expectations.expectation import Value
-from symgittins.fluctuation.expectations.statement import Conflict, acts_at_once, rules_of
+from symgittins.fluctuation.expectations.sites import Conflict, acts_at_once, rules_of
 from symgittins.models.base import substituted
 from symgittins.models.process import Process
 from symgittins.models.rules import Push, Rule, Stop

@@ -18,7 +18,7 @@ from symgittins.expressions.substitution import substitute
 from symgittins.expressions.symbols import X, bound
 from symgittins.fluctuation.expectations.best.objective import Objective, branch
 from symgittins.fluctuation.expectations.best.search import Summit
-from symgittins.fluctuation.expectations.statement import acts_at_once
+from symgittins.fluctuation.expectations.sites import acts_at_once
 from symgittins.models.rules import Drift, Earn, Kill, Push, Rule, Stop
 from symgittins.numerics.ball import Ball, Inexact, Undefined, bound_bits, may_be_zero, size_bits
 from symgittins.numerics.precision import tolerance
