@@ -53,6 +53,8 @@ def assert_agreement(names, process, rules, q):
         (SMOOTH, "Stop(x < 0); Push(x > 3, price=1); Earn(x < 3, rate=1)", 0.1),  # nothing is earned at the barrier
         (SMOOTH, "Stop(x < 0); Drift(x > 2, by=-0.5); Earn(x > 2, rate=0.5)", 0.1),
         (DUAL, "Stop(x < 0); Push(x > 4, price=1)", 0.05),
+        (SMOOTH, "Push(x < 0, price=-2, fee=1); Push(x > 3, price=1)", 0.1),
+        slow(DUAL, "Stop(x < 0); Push(x > 3, price=1, fee=0.2)", 0.05),
         ("SNLP(3/2, 1, 2, 1)", "Stop(x < 0, pays=exp(x)); Earn(rate=exp(x)); Stop(x > 3)", 1),  # Φ is 1
         (ROUGH, "Stop(x < 0, pays=Heaviside(x, 1))", 0.1),
         slow(ROUGH, "Stop(x < 0); Push(x > 3, price=1, observed=Exp(0.7))", 0.1),
@@ -373,6 +375,7 @@ def test_a_jump_from_a_barrier_exactly_onto_an_edge(way, rules, value):
     assert agree(sg.expectation(process, rules.split("; "), 1)(way), value, 14)
 
 
-def test_two_barriers_at_one_level_with_infinitely_many_jumps():
-    """All premiums are paid out, and all claims are paid in."""
+def test_two_barriers_at_one_level():
+    """All premiums are paid out, and each claim costs the fee, or its size."""
+    assert sg.expectation(PARETO, ["Push(x < 0, fee=1)", "Push(x > 0, price=1)"], 1)(0) == 0.25
     assert sg.expectation("GammaProcess(2, 0, 1, 4)", ["Push(x < 0, price=-1)", "Push(x > 0, price=1)"], 1)(0) == 1.75

@@ -75,6 +75,11 @@ def _added(parts: Iterable[sp.Expr]) -> sp.Expr:
     return cases(*((sp.Add(*(p.args[k][0] if p.is_Piecewise else p for p in parts)), where) for k, where in split))
 
 
+def _is_barrier(piece: Piece, knot: sp.Expr) -> bool:
+    """Whether it reflects, and v has no step there. With a fee, the edge is a target like any other."""
+    return piece.reflects_at(knot) and vanishes(piece.regime.at_once.at(knot))  # type: ignore[union-attr]
+
+
 class March(Generic[Solution]):
     """All states are those of `frame`, times its way. So are the pieces, in the order that this gives them."""
 
@@ -227,7 +232,7 @@ class March(Generic[Solution]):
                 if upper.low == upper.high or not vanishes(barrier - size - knot):
                     continue
                 owner = lower if (lower.has_high if way > 0 else not upper.has_high) else upper
-                if owner.regime.at_once and not owner.reflects_at(way * knot):
+                if owner.regime.at_once and not _is_barrier(owner, way * knot):
                     assert self.level is not None
                     action = upper.regime.at_once
                     above = _at(self._action(action), knot) if action else self.values[k](knot)
@@ -246,7 +251,7 @@ class March(Generic[Solution]):
         """A piece on which a rule acts at once. `is_last` says that the process lives just above it."""
         (low, high), action = self._ends(piece), piece.regime.at_once
         assert action is not None
-        reflects = is_last and piece.reflects_at(self.frame.way * high)
+        reflects = is_last and _is_barrier(piece, self.frame.way * high)
         self.free = self._unknown() if reflects else None  # it is v at the barrier
         given = self._action(replace(action, target=None)) | {self.free: ONE} if reflects else self._action(action)
         if low is -sp.oo:
@@ -359,8 +364,8 @@ class March(Generic[Solution]):
 
     def _is_left(self, floor: Piece, point: Piece, ceiling: Piece) -> bool:
         """Whether a single state under a barrier is left at once, by one of infinitely many jumps."""
-        level, ends_below = self._level(point), floor.regime.at_once and not floor.reflects_at(point.low)
-        if point.low != point.high or not ceiling.reflects_at(point.low) or not ends_below:
+        level, knot = self._level(point), point.low
+        if knot != point.high or not ceiling.reflects_at(knot) or not floor.regime.at_once or _is_barrier(floor, knot):
             return False
         is_compound = isinstance(level.exponent, RationalExponent | CompoundExponent)
         is_known = not (is_compound or level.exponent.has_symbols or is_open(level.killing))
@@ -431,7 +436,7 @@ class March(Generic[Solution]):
     def _above_a_floor(self, k: int, piece: Piece, floor: Piece, limit: Form) -> None:
         knot, action, level = self._ends(piece)[0], floor.regime.at_once, self._level(piece)
         assert action is not None
-        if floor.reflects_at(self.frame.way * knot) and floor.low != floor.high:
+        if _is_barrier(floor, self.frame.way * knot) and floor.low != floor.high:
             barrier, price = self.free, self._seen(action.pays).diff(X)
             self._live(k, piece, False, [])
             if level.heading < 0:  # for a process that can rise, Z meets the condition by itself
