@@ -88,6 +88,8 @@ class March(Generic[Solution]):
         self.kind: type[Solution] = kind
         self.state: dict[sp.Expr, Solution] = {}
         self.free: sp.Expr | None = None
+        self.is_flat = False
+        """Whether the solution for the free constant is a constant, which does not grow."""
         self.level: Level | None = None
         self.edge: tuple[Callable[[], Form], Callable[[], Form]] = (dict, dict)
         """v and v' at the top of the last piece on which the process lives."""
@@ -149,7 +151,7 @@ class March(Generic[Solution]):
         if high is sp.oo:
             ends.check_far_up(level, sp.Add(*source.values()), payers)
         elif level.heading == 1:
-            self.free = self._unknown()
+            self.free, self.is_flat = self._unknown(), level.Phi == 0
             form[self.free] = sp.exp(level.Phi * (X - knot))
         self._explicit(k, form, knot)
         self.state = {key: self.kind.below(self.frame, value, knot) for key, value in form.items()}
@@ -252,7 +254,7 @@ class March(Generic[Solution]):
         (low, high), action = self._ends(piece), piece.regime.at_once
         assert action is not None
         reflects = is_last and _is_barrier(piece, self.frame.way * high)
-        self.free = self._unknown() if reflects else None  # it is v at the barrier
+        self.free, self.is_flat = self._unknown() if reflects else None, reflects  # it is v at the barrier
         given = self._action(replace(action, target=None)) | {self.free: ONE} if reflects else self._action(action)
         if low is -sp.oo:
             top, pays = self.problem.pieces[:: self.frame.way][-1], given.get(ONE, ZERO)
@@ -291,7 +293,7 @@ class March(Generic[Solution]):
         assert self.free is not None
         if not is_top:
             rates = [m.rate for f in source.values() for m in exponentials(self.frame, f, ZERO).terms]
-            if level.killing == 0 and (level.exponent.has_symbols or not level.trend or source):
+            if level.killing == 0 and (level.exponent.has_symbols or not level.trend or source or self.is_flat):
                 return
             if any(rate != 0 and (is_open(rate + level.killing) or sign(level.Phi - rate) != 1) for rate in rates):
                 return
@@ -328,6 +330,7 @@ class March(Generic[Solution]):
             return
         (low, high), level, source = self._ends(piece), self._level(piece), self._source(piece)
         self._enter(level, low, source, steps)
+        self.is_flat &= level.killing == 0 and not is_fresh
         if level.heading == 1 and is_fresh:
             self.free = self._unknown()
             self.state[self.free] = self.kind.scale(level, low)
