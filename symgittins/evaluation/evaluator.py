@@ -27,6 +27,7 @@ from symgittins.expressions.indexed_sums import Over
 from symgittins.expressions.operations import Argument, constant, operation
 from symgittins.expressions.roots import PolyRoot
 from symgittins.expressions.special import Closure, Special
+from symgittins.expressions.transforms import Shown
 from symgittins.numerics.ball import ZERO, Ball, Inexact, Undefined, Unsupported, hull
 from symgittins.numerics.certified.elementary import inverse
 from symgittins.numerics.digits import certain
@@ -214,6 +215,8 @@ class Evaluator:
             values = {s: s for s in sorted(expr.definition.free_symbols, key=str)} | expr.values
             inner = {symbol: self._compile(value, scope) for symbol, value in values.items()}
             return self._share((expr.args[0], *inner.values()), lambda: self._compile(expr.definition.body, inner))
+        if isinstance(expr, Shown):
+            return self._compile(expr.args[1], scope)
         if isinstance(expr, Over):
             return self._unrolled(expr, scope)
         if isinstance(expr, sp.Lambda):

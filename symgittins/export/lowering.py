@@ -25,6 +25,7 @@ from symgittins.expressions.printing import text_of
 from symgittins.expressions.roots import Crossing, PolyRoot
 from symgittins.expressions.special_functions import MittagLeffler, RealPart, SigmoidMean, sigmoid, softplus
 from symgittins.expressions.substitution import substitute
+from symgittins.expressions.transforms import Shown
 from symgittins.numerics.ball import Inexact, Undefined
 from symgittins.numerics.precision import precision
 
@@ -208,6 +209,8 @@ class Lowering:
     def _operation(self, expr: sp.Basic) -> sp.Expr:
         if isinstance(expr, Use):
             return self.code(expr.unfold(stable=True))
+        if isinstance(expr, Shown):
+            return self.code(expr.args[1])
         if expr.is_Add or isinstance(expr, SumOver | RealPart):
             return self._stable_sum(expr)
         if expr.is_Mul or (expr.is_Pow and expr.exp.is_Rational and expr.exp < 0):

@@ -213,9 +213,7 @@ class Kept(Remembered):
 
 
 class Shown(Special):
-    """Shown.of(form, value) is printed as `form`. Its digits come from `value`, which is equal but quicker."""
-
-    costly = True
+    """Shown.of(form, value) is printed as `form`. Its digits come from `value`, which is equal but better for that."""
 
     @staticmethod
     def of(form: sp.Expr, value: sp.Expr) -> sp.Expr:

@@ -12,7 +12,7 @@ from symgittins.expressions.printing import heading
 from symgittins.expressions.symbols import X
 from symgittins.fluctuation.expectations.horizon import before
 from symgittins.fluctuation.expectations.problem import Problem, Solved
-from symgittins.fluctuation.expectations.routes import solved
+from symgittins.fluctuation.expectations.routes import in_scale_functions, solved
 from symgittins.fluctuation.expectations.statement import problem_of
 from symgittins.formula import Formula
 from symgittins.models.domains import non_negative, positive, time_limit
@@ -64,10 +64,16 @@ def value_of(
     q: sp.Expr,
     near: Mapping[sp.Symbol, sp.Expr] | None = None,
     horizon: sp.Expr | None = None,
+    is_inside: bool = False,
 ) -> Value:
-    """`near` is as for `problem_of`. With a `horizon`, only what is paid before it counts."""
+    """`near` is as for `problem_of`. With a `horizon`, only what is paid before it counts.
+
+    `is_inside` says that only the bounded pieces will be shown.
+    """
     if horizon is None:
         found = solved(problem := problem_of(process, rules, q, near))
+        shown = [k for k in problem.live if not is_inside or 0 < k < len(problem.pieces) - 1]
+        found = in_scale_functions(problem, found, shown) if near is None else found
     else:
         problem, found = before(horizon, process, rules, q, near)
     conditions = [*process.conditions, *(c for rule in rules for c in rule.conditions)]

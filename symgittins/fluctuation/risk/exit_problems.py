@@ -69,7 +69,7 @@ class Exit:
         below, above = Region(high=self.low, has_high=self.low == bottom), Region(self.high, has_low=self.high == top)
         below_pays = sp.S(int(way < 0))
         rules = [Stop(below, below_pays, self.law), Stop(above, 1 - below_pays, self.law)]
-        found = value_of(self.process, rules, self.q, horizon=self.horizon)
+        found = value_of(self.process, rules, self.q, horizon=self.horizon, is_inside=barriers == [None, None])
         found = found._replace(conditions=[*self.law.conditions, *also_at_zero(self.q, found.conditions)])
         if self.is_continuous:
             return found

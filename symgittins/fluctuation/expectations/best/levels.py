@@ -203,7 +203,9 @@ def _result(summit: Summit, is_proved: bool, names: Sequence[sp.Symbol], call: D
         f"{_PROVED if is_proved else _BY_GRID} It gives the best {one} from x = {x}, not the best of all strategies."
     )
     marks = [mark.xreplace(roots) for mark in (*value.landmarks, *places.values())]
-    at_best = value._replace(tree=_at_roots(value.tree, roots), conditions=conditions, landmarks=marks)
+    low, high = (extreme(map(rough, (*marks, x))) for extreme in (min, max))
+    view = value.view or (float(low - (high - low) / 4), float(high + (high - low) / 2)) if low < high else None
+    at_best = value._replace(tree=_at_roots(value.tree, roots), conditions=conditions, landmarks=marks, view=view)
     levels = {
         name.name: call.formula(
             heading("level"),
