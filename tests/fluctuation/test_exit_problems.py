@@ -148,3 +148,12 @@ def test_a_reflected_process_never_leaves_at_its_barrier(lower):
     assert seen(3) == 1
     with pytest.raises(sg.InputError, match="strictly inside"):
         sg.resolvent("RBM(0, 1)", lower, 2)
+
+
+@pytest.mark.parametrize("side", ["up", "down"])
+def test_poisson_exit_is_printed_in_scale_functions_that_have_its_value(side):
+    formula = sg.exit_transform("SNLP(3, 1, 2, 1)", 0, 2, side, "q", "Exp(1)")
+    assert "Z(q, x, Phi(q + 1))" in str(formula)
+    assert "Integral" not in str(formula) and "C_1" not in str(formula)
+    assert agree(formula.expr.subs({"q": 1, "x": 1}).evalf(15), formula.evaluate(x=1, q=1), 13)
+    assert agree(formula.lambdify()(1, q=0), formula.evaluate(x=1, q=0), 11)
