@@ -131,7 +131,7 @@ class _Solver(Joints):
             self.system.require(equation if others else equation * (1 / scale))
         value = self.system.solution("meet the conditions at the knots")
         found = {k: value(self.phases[k].at_start(solution(VALUE, X))) for k, solution in self.solutions.items()}
-        is_real = self._is_real and not any(part.has(sp.I) for v in found.values() for part in walk(v))
+        is_real = self._is_real and sp.I not in walk(sp.Tuple(*found.values()))
         if not (is_real or self.problem.is_complex):
             found = {k: RealPart(v) for k, v in found.items()}
         outer = ((way, self.solutions.get(k)) for k, way in ((0, -1), (len(self.pieces) - 1, 1)))
