@@ -58,13 +58,13 @@ class Rule(Model, abstract=True):
 
 @dataclass(frozen=True, repr=False)
 class Stop(Rule):
-    """The end, on entering the region.
+    """The process ends as soon as it is in the region.
 
     Args:
         region: "x < a", "x > b" or "a < x < b". With <= or >=, the edge belongs to it.
-        pays: What is paid then, as a formula in the state x, overshoot included.
+        pays: What is received then, as a formula in the state x at which it landed.
         observed: The law of the times between the rings of a clock, if the rule acts only at those. Time 0 is none.
-        delay: The law of a delay. The rule acts when one stay in the region has outlasted it: Parisian ruin.
+        delay: The law of a delay. The process then ends only if a single stay is longer, as in Parisian ruin.
 
     >>> import symgittins as sg
     >>> sg.expectation("BM(1)", sg.Stop("x < 0", pays=1), q=2).evaluate(x=1, digits=5)  # exp(-2x)
@@ -84,7 +84,7 @@ class Stop(Rule):
 
 @dataclass(frozen=True, repr=False)
 class Push(Rule):
-    """The state is moved from the region to `to`, which pays price * distance - fee. To the edge, that is reflection.
+    """A state in the region is put at `to`, and price * distance - fee is received. By default it is reflected.
 
     Args:
         region: "x < a", "x > b" or "a < x < b". With <= or >=, the edge belongs to it.
@@ -143,7 +143,7 @@ class Earn(Rule):
 
 @dataclass(frozen=True, repr=False)
 class Kill(Rule):
-    """The end, unpaid, at a rate while the state is in the region. That is so much more discount.
+    """While it is in the region, the process dies at a rate, and nothing is received. That adds to the discount.
 
     Args:
         region: "x < a", "x > b" or "a < x < b". By default it is everywhere.
