@@ -231,7 +231,13 @@ class Level:
         else:
             function = named(self.functions, kind)
         assert isinstance(function, Definition)
-        return self._numbered(function)(t)
+        return self._numbered(replace(function, body=self._unless_complex(function.body)))(t)
+
+    def _unless_complex(self, body: sp.Expr, theta: sp.Expr = sp.S.Zero) -> sp.Expr:
+        """A sum over complex roots keeps its real part only at a real level and θ. In an inversion they are not."""
+        arguments = sp.Tuple(self.killing, theta)
+        is_complex = arguments.has(sp.I) or any(symbol.is_Dummy for symbol in arguments.free_symbols)
+        return body.replace(RealPart, lambda part: part) if is_complex else body
 
     def Z(self, t: sp.Expr, theta: sp.Expr) -> sp.Expr:
         """Z(t, θ)."""
@@ -243,8 +249,7 @@ class Level:
             return self._general("Z", t, theta)
         body = on_the_line(self.functions, "Z", _t, _theta)
         body = body if isinstance(self.functions, Inversion) else body.args[0][0]  # the sum holds at 0 too
-        if theta.has(sp.I) or any(symbol.is_Dummy for symbol in theta.free_symbols):  # θ is complex in an inversion
-            body = body.xreplace({part: part.args[0] for part in body.atoms(RealPart)})
+        body = self._unless_complex(body, theta)
         return self._numbered(Definition("Z", (_t, _theta), body, tag=self.killing))(t, theta)
 
     def convolved(self, t: sp.Expr, theta: sp.Expr, power: int) -> sp.Expr:
