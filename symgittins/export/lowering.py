@@ -416,7 +416,8 @@ def _origins(expr: sp.Expr, variable: sp.Symbol) -> list[sp.Expr]:
     waiting = list(expr.args)
     for part in waiting:
         if part.has(variable) and len(found) < 3:
-            zero = linear_zero(part, variable) if part.is_Add else None
+            is_plain = isinstance(part, sp.exp) and not (part.exp / variable).has(variable)
+            zero = linear_zero(part, variable) if part.is_Add else sp.S.Zero if is_plain else None
             found |= {} if zero is None or zero.free_symbols else {zero: None}
             waiting += [part.unfold(stable=True)] if isinstance(part, Use) else part.args if zero is None else []
     return list(found) or [sp.S.Zero]

@@ -260,3 +260,11 @@ def test_the_best_barrier_under_a_fixed_delay():
     value = sum(part(s) * mp.exp(s) for s in (low, high)) / sum(s * part(s) * mp.exp(s * b) for s in (low, high))
     assert agree(best.levels["b"].evaluate(digits=6), b, 6)
     assert agree(best.value.evaluate(x=1, digits=6), value, 6)
+
+
+def test_the_value_at_the_best_level_is_exported_in_closed_form():
+    rules = ["Stop(x < 0)", "Push(x > b, price=1, observed=Exp(0.7))"]
+    value, module = sg.best_levels("SNLP(3, 1, 2, 1)", rules, 0.1, "b", 1).value, {}
+    exec(value.source(), module)
+    assert "FITTED_RANGE" not in module
+    assert all(agree(module["expectation"](x), value(x), 12) for x in (1e-12, 1, 1000))

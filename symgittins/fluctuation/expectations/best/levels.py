@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import sympy as sp
@@ -219,6 +219,7 @@ def _result(summit: Summit, is_proved: bool, names: Sequence[sp.Symbol], call: D
         for name in names
     }
     formula = at_best.formula(call, heading("v", X), f"{title}, with the best {' and '.join(levels)}", remark)
+    formula = replace(formula, name="expectation")
     solved = {n.name: text_of(fits[n]) if n in fits else f"{n} = {objective.cell.fixed[n]}" for n in names}
     return BestLevels(levels, formula, x, solved, is_proved)
 
