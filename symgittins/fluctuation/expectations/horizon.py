@@ -93,7 +93,7 @@ def _earliest(problem: Problem, k: int) -> sp.Expr:
 def _delay(problem: Problem) -> sp.Expr:
     """A fixed delay, if nothing is paid but at its end."""
     regimes = [piece.regime for piece in problem.pieces if pays(piece.regime)]
-    laws = {getattr(regime.delayed.rule, "delay", None) if regime.delayed else None for regime in regimes}
+    laws = {regime.delay for regime in regimes}
     if len(laws) != 1 or any(pays(replace(regime, delayed=None)) for regime in regimes):
         return sp.S.Zero
     return law.moment(1) if isinstance(law := laws.pop(), Fixed) else sp.S.Zero

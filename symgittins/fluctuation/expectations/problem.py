@@ -29,7 +29,7 @@ from symgittins.expressions.substitution import cases, substitute
 from symgittins.expressions.symbols import X
 from symgittins.fluctuation.expectations.paths import Paths
 from symgittins.models.law import Law
-from symgittins.models.rules import Rule
+from symgittins.models.rules import Earn, Rule, Stop
 
 
 @dataclass(frozen=True)
@@ -91,6 +91,11 @@ class Regime:
         return [(rate, action.target) for rate, action in self.poisson if action.target is not None]
 
     @property
+    def delay(self) -> Law | None:
+        """The law of the delay of `delayed`."""
+        return self.delayed.rule.delay if self.delayed and isinstance(self.delayed.rule, Stop) else None
+
+    @property
     def actions(self) -> list[Action]:
         """All that may be taken here."""
         others = [*(action for _, action in self.poisson), self.on_ring, self.delayed]
@@ -100,7 +105,7 @@ class Regime:
     def payers(self) -> str:
         """The rules that pay, for messages."""
         paying = [r for r in self.rules if any(getattr(r, n, None) not in (None, 0) for n in ("pays", "price", "fee"))]
-        paying += [r for r in self.rules if type(r).__name__ == "Earn" and r not in paying]
+        paying += [r for r in self.rules if isinstance(r, Earn) and r not in paying]
         return " and ".join(map(str, paying or self.rules))
 
 

@@ -42,7 +42,7 @@ def _frame(problem: Problem) -> Frame | None:
     if not isinstance(paths, LevyPaths) or (paths.jumps(1) and paths.jumps(-1)) or problem.clock:
         return None
     delayed = {k: action for k, piece in enumerate(problem.pieces) if (action := piece.regime.delayed)}
-    if not all(isinstance(law := action.rule.delay, Fixed) or law.rational for action in delayed.values()):  # type: ignore[attr-defined]
+    if not all(isinstance(law, Fixed) or law.rational for piece in problem.pieces if (law := piece.regime.delay)):
         return None
     if paths.jumps(1) or paths.jumps(-1):
         way = -1 if paths.jumps(1) else 1
@@ -52,7 +52,7 @@ def _frame(problem: Problem) -> Frame | None:
         way = -1 if (0 not in delayed if delayed else is_shorter) else 1
     frame = Frame(paths, way, problem.is_complex)
     for k, action in delayed.items():
-        piece, is_fixed = problem.pieces[k], isinstance(action.rule.delay, Fixed)  # type: ignore[attr-defined]
+        piece, is_fixed = problem.pieces[k], isinstance(problem.pieces[k].regime.delay, Fixed)
         sides = [side for side in (-way, way) if abs(piece.end(side)) is sp.oo]
         is_split = [other.rule for other in delayed.values()].count(action.rule) > 1
         if len(sides) != 1 or (sides == [way] and not is_fixed) or is_split or piece.regime.at_once:
@@ -67,9 +67,7 @@ def _frame(problem: Problem) -> Frame | None:
 
 
 def _has_fixed_delay(problem: Problem) -> bool:
-    return any(
-        isinstance(getattr(p.regime.delayed and p.regime.delayed.rule, "delay", None), Fixed) for p in problem.pieces
-    )
+    return any(isinstance(piece.regime.delay, Fixed) for piece in problem.pieces)
 
 
 def _places(problem: Problem) -> list[Place]:
